@@ -1,0 +1,151 @@
+"""Loops of the beat detectors."""
+
+import numpy as np
+
+from ._compile import kernel
+
+
+@kernel
+def decimated(series: np.ndarray, factor: int) -> np.ndarray:
+    """Every `factor`-th sample of the series under a triangular window, which adds no delay."""
+    n = len(series)
+    out = np.empty((n + factor - 1) // factor)
+    for i in range(len(out)):
+        centre = i * factor
+        total = factor * series[centre]
+        for lag in range(1, factor):
+            total += (factor - lag) * (series[max(centre - lag, 0)] + series[min(centre + lag, n - 1)])
+        out[i] = total / (factor * factor)
+    return out
+
+
+@kernel
+def segments(series: np.ndarray, centres: np.ndarray, before: int, after: int) -> np.ndarray:
+    """The samples around each centre, less their linear trend, scaled to length 1."""
+    width = before + after + 1
+    out = np.empty((len(centres), width))
+    ramp = np.arange(width) - (width - 1) / 2
+    ramp_energy = (ramp * ramp).sum()
+    for i in range(len(centres)):
+        row, mean, slope, energy = out[i], 0.0, 0.0, 0.0
+        for j in range(width):
+            row[j] = series[min(max(centres[i] - before + j, 0), len(series) - 1)]
+            mean += row[j]
+            slope += row[j] * ramp[j]
+        for j in range(width):
+            row[j] -= mean / width + slope / ramp_energy * ramp[j]
+            energy += row[j] * row[j]
+        row *= 1 / np.sqrt(energy) if energy > 0 else 0.0
+    return out
+
+
+@kernel
+def likeness(shapes: np.ndarray, at: np.ndarray, models: np.ndarray, reach: int) -> np.ndarray:
+    """Each shape's correlation with the sum of the `models` near position `at`, itself left out.
+
+    `models` holds row numbers of `shapes`.
+    """
+    out = np.zeros(len(shapes))
+    total = np.zeros(shapes.shape[1])
+    first = stop = 0
+    for i in range(len(shapes)):
+        while stop < min(at[i] + reach + 1, len(models)):
+            total += shapes[models[stop]]
+            stop += 1
+        while first < at[i] - reach:
+            total -= shapes[models[first]]
+            first += 1
+        own = 1.0 if at[i] < len(models) and models[at[i]] == i else 0.0
+        product = energy = 0.0
+        for j in range(shapes.shape[1]):
+            others = total[j] - own * shapes[i, j]
+            product += others * shapes[i, j]
+            energy += others * others
+        if energy > 1e-9:
+            out[i] = product / np.sqrt(energy)
+    return out
+
+
+@kernel
+def best_rhythm(
+    times: np.ndarray, evidence: np.ndarray, usual: np.ndarray, early: float, late: float, shortest: float
+) -> np.ndarray:
+    """The candidates with the most evidence, less the cost of intervals unlike the `usual` one.
+
+    Dynamic programming. The cost of a long interval levels off, so a pause is never filled with noise.
+    """
+    n = len(times)
+    score, previous = np.empty(n), np.full(n, -1)
+    far, far_best = 0, -1  # the best path that ended more than two usual intervals ago
+    pause = late * np.log(2.0)
+    for i in range(n):
+        while times[i] - times[far] > max(2 * usual[i], shortest):
+            if far_best < 0 or score[far] > score[far_best]:
+                far_best = far
+            far += 1
+        best = -late * np.log(min(max(times[i] / usual[i], 1.0), 2.0))
+        if far_best >= 0 and score[far_best] - pause > best:
+            best, previous[i] = score[far_best] - pause, far_best
+        for j in range(far, i):
+            interval = times[i] - times[j]
+            if interval >= shortest:
+                ratio = np.log(interval / usual[i])
+                value = score[j] - (late * ratio if ratio > 0 else early * ratio * ratio)
+                if value > best:
+                    best, previous[i] = value, j
+        score[i] = best + evidence[i]
+    chosen = np.zeros(n, np.bool_)
+    if n:
+        last = np.argmax(score - late * np.log(np.minimum(np.maximum((times[-1] - times) / usual, 1.0), 2.0)))
+        while last >= 0:
+            chosen[last] = True
+            last = previous[last]
+    return chosen
+
+
+@kernel
+def extremes(series: np.ndarray, centres: np.ndarray, reach: int, taps: np.ndarray) -> np.ndarray:
+    """The highest and the lowest turning point of the smoothed series within `reach` of each centre.
+
+    Shape (n, 2, 2): for up and down, the position between samples, and the height over the baseline.
+    """
+    half, wide = len(taps) // 2, reach + reach // 2 + 1
+    out = np.zeros((len(centres), 2, 2))
+    raw, smooth = np.empty(2 * (wide + half) + 1), np.empty(2 * wide + 1)
+    for i in range(len(centres)):
+        for j in range(len(raw)):
+            raw[j] = series[min(max(centres[i] - wide - half + j, 0), len(series) - 1)]
+        smooth[:] = 0.0
+        for k in range(len(taps)):
+            for j in range(len(smooth)):
+                smooth[j] += taps[k] * raw[j + k]
+        baseline = 0.5 * (smooth[0] + smooth[-1])
+        for side in range(2):
+            sign = 1.0 - 2 * side
+            out[i, side, 0] = centres[i]
+            for j in range(wide - reach, wide + reach + 1):
+                left, middle, right = sign * smooth[j - 1], sign * smooth[j], sign * smooth[j + 1]
+                height = middle - sign * baseline
+                if middle > left and middle >= right and height > out[i, side, 1]:
+                    out[i, side, 0] = centres[i] - wide + j + 0.5 * (right - left) / (2 * middle - left - right)
+                    out[i, side, 1] = height
+    return out
+
+
+@kernel
+def between(envelope: np.ndarray, peaks: np.ndarray, guard: int) -> np.ndarray:
+    """For each interval, the envelope's lower quartile and its maximum away from both peaks."""
+    out = np.zeros((max(len(peaks) - 1, 0), 2))
+    picked = np.empty(16)
+    for i in range(len(peaks) - 1):
+        start, stop = peaks[i], peaks[i + 1]
+        for j in range(16):  # an insertion sort of 16 evenly spread samples
+            value, k = envelope[start + (stop - start) * (2 * j + 1) // 32], j
+            while k > 0 and picked[k - 1] > value:
+                picked[k] = picked[k - 1]
+                k -= 1
+            picked[k] = value
+        out[i, 0] = picked[4]
+        for j in range(start + guard, stop - guard):
+            out[i, 1] = max(out[i, 1], envelope[j])
+    return out

@@ -1,0 +1,68 @@
+"""A row's intervals, with what several measures share computed once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...core._beats import Beats
+
+
+class Series:
+    """The valid intervals of one row, in ms. No pair or difference spans an invalid one."""
+
+    def __init__(self, beats: Beats, options: Any) -> None:
+        self.beats, self.options = beats, options
+        self.rr, self.valid = beats.rr_ms, beats.valid
+        self.nn = self.rr[self.valid]
+        paired = self.valid[1:] & self.valid[:-1]
+        self.earlier, self.later = self.rr[:-1][paired], self.rr[1:][paired]
+        self.diff = np.round(self.later - self.earlier, 3)
+        self._shared: dict[Any, Any] = {}
+
+    def shared(self, function: Callable[..., Any], *args: Any) -> Any:
+        """``function(self, *args)``, computed once for all the measures that need it."""
+        if (function, args) not in self._shared:
+            self._shared[function, args] = function(self, *args)
+        return self._shared[function, args]
+
+    @cached_property
+    def mean(self) -> float:
+        return self.nn.mean()
+
+    @cached_property
+    def sdnn(self) -> float:
+        return sd(self.nn)
+
+    @cached_property
+    def rmssd(self) -> float:
+        return np.sqrt(self.diff @ self.diff / len(self.diff))
+
+    @cached_property
+    def ordered(self) -> np.ndarray:
+        return np.sort(self.nn)
+
+    def percentile(self, percent: float) -> float:
+        return np.interp(percent / 100 * (len(self.nn) - 1), np.arange(len(self.nn)), self.ordered)
+
+
+def sd(values: np.ndarray) -> float:
+    """Standard deviation with n - 1; exactly 0 for equal values, so that no ratio is made of round-off."""
+    shifted = values - values[0]
+    shifted -= shifted.sum() / len(values)
+    return np.sqrt(shifted @ shifted / (len(values) - 1))
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One HRV feature. The docs' table is made from these."""
+
+    name: str
+    group: str
+    unit: str
+    definition: str
+    compute: Callable[[Series], Any]
+    intervals: int = 2  # the fewest valid intervals that it needs
+    pairs: int = 0  # and the fewest pairs of successive ones

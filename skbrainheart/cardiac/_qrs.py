@@ -1,0 +1,131 @@
+"""The default QRS detector, and the placing and grading of any detector's beats."""
+
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, median_filter
+from scipy.signal import butter, find_peaks, sosfiltfilt
+
+from .._kernels import beats as kernels
+
+WORKING_RATE = 120.0  # Hz; enough to find a QRS complex, whose time is then refined at the full rate
+REFRACTORY = 0.2  # s
+QRS_BAND = (7.0, 28.0)  # Hz
+# What an interval costs, per squared log ratio where it is early and per log ratio where it is late.
+# A clear beat's evidence is about 1.7, so an ectopic beat or a pause outweighs the cost.
+EARLY, LATE = 1.0, 0.75
+
+
+class Grades(NamedTuple):
+    """How far each beat can be told from its surroundings."""
+
+    contrast: np.ndarray  # its QRS energy over the quiet part of the intervals beside it
+    likeness: np.ndarray  # correlation of its shape with its neighbours'
+    rivalry: np.ndarray  # per interval: the largest other deflection, over the smaller of its two beats
+
+
+@lru_cache
+def band_pass(low: float, high: float, sfreq: float) -> np.ndarray:
+    return butter(2, [low, min(high, 0.45 * sfreq)], "bandpass", fs=sfreq, output="sos")
+
+
+def rolling_median(values: np.ndarray, size: int) -> np.ndarray:
+    return median_filter(values, min(size, 2 * len(values) - 1), mode="mirror") if len(values) > 1 else values
+
+
+class Lead:
+    """One ECG lead without gaps. No step depends on its gain or polarity."""
+
+    def __init__(self, series: np.ndarray, sfreq: float) -> None:
+        self.series, self.sfreq = series, sfreq
+        self.factor = max(int(sfreq // WORKING_RATE), 1)
+        self.rate = sfreq / self.factor
+        self.coarse = kernels.decimated(series, self.factor)
+
+    @cached_property
+    def envelope(self) -> np.ndarray:
+        """Root mean square of the QRS band, at the working rate."""
+        sos = band_pass(*QRS_BAND, self.rate)
+        band = sosfiltfilt(sos, self.coarse, padtype="constant", padlen=min(round(self.rate), len(self.coarse) - 1))
+        window = np.hanning(2 * round(0.06 * self.rate) + 3)[1:-1]
+        return np.sqrt(np.convolve(band * band, window / window.sum(), "same"))
+
+    def detect(self, dead: np.ndarray) -> np.ndarray:
+        """Sample numbers near each QRS complex, outside the `dead` samples.
+
+        Each peak of the envelope gets evidence from its height and its shape. The beats are the
+        peaks that together have the most evidence for the least irregular rhythm.
+        """
+        envelope, rate = self.envelope, self.rate
+        peaks = find_peaks(np.r_[0, envelope, 0], distance=max(round(0.12 * rate), 1))[0] - 1
+        peaks = peaks[~dead[peaks * self.factor]]
+        if len(peaks) < 2:
+            return peaks * self.factor
+        level, floor = self._levels(peaks, dead)
+        threshold = np.maximum(0.27 * level, np.minimum(2 * floor, 0.6 * level))
+        keep = envelope[peaks] > 0.2 * threshold
+        peaks, threshold = peaks[keep], threshold[keep]
+        heights, times = envelope[peaks], peaks / rate
+        evidence = np.minimum(np.log(heights / threshold), 1.0)
+        # A P or T wave lies close to a much larger complex.
+        tallest = maximum_filter1d(envelope, 2 * round(0.36 * rate) + 1)[peaks]
+        evidence -= heights < 0.5 * tallest
+
+        chosen = np.flatnonzero(kernels.best_rhythm(times, evidence, np.ones(len(times)), 0.0, 0.0, 0.25))
+        if len(chosen) > 3:
+            shapes = self._shapes(self.refine(peaks * self.factor, chosen), 0.1, 0.1)
+            likeness = kernels.likeness(shapes, np.searchsorted(chosen, np.arange(len(peaks))), chosen, 15)
+            evidence += 2.5 * (np.clip(likeness, 0.6, 1) - 0.7)
+        for _ in range(2):
+            if len(chosen) > 3:
+                usual = np.interp(times, times[chosen[1:]], rolling_median(np.diff(times[chosen]), 15))
+                found = kernels.best_rhythm(times, evidence, np.minimum(usual, 2.5), EARLY, LATE, REFRACTORY)
+                chosen = np.flatnonzero(found)
+        return peaks[chosen] * self.factor
+
+    def _levels(self, peaks: np.ndarray, dead: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The usual height of a beat, and of the background, around each peak."""
+        size = min(round(1.5 * self.rate), len(self.envelope))
+        count = len(self.envelope) // size
+        blocks = self.envelope[: count * size].reshape(count, size)
+        live = dead[:: self.factor][: count * size].reshape(count, size).mean(axis=1) < 0.5
+        live |= not live.any()
+        middles = (np.flatnonzero(live) + 0.5) * size
+        level = rolling_median(blocks.max(axis=1)[live], 5)
+        floor = np.median(blocks[live, :: max(size // 20, 1)], axis=1)
+        return np.interp(peaks, middles, level) + 1e-300, np.interp(peaks, middles, floor)
+
+    def refine(self, samples: np.ndarray, sure: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """Each complex's main peak, between samples.
+
+        The lead's usual direction is kept, or an R and an S wave of like size would take turns and
+        add their distance to the intervals. A beat that points clearly the other way is followed.
+        """
+        if len(samples) == 0:
+            return np.empty(0)
+        sigma = max(0.007 * self.sfreq, 0.6)
+        taps = np.exp(-0.5 * (np.arange(-round(2.5 * sigma), round(2.5 * sigma) + 1) / sigma) ** 2)
+        found = kernels.extremes(self.series, samples, round(0.09 * self.sfreq), taps / taps.sum())
+        heights, lags = np.median(found[sure, :, 1], axis=0), np.median(found[sure, :, 0].T - samples[sure], axis=1)
+        # Of two waves of like size the earlier is the R wave, whichever way the lead is connected.
+        side = int(np.argmin(lags) if heights.min() > 0.5 * heights.max() else np.argmax(heights))
+        usual_ratio = max(heights[1 - side] / (heights[side] + 1e-300), 1.0)
+        other = found[:, 1 - side, 1] > 2 * usual_ratio * found[:, side, 1]
+        return np.where(other, found[:, 1 - side, 0], found[:, side, 0])
+
+    def _shapes(self, positions: np.ndarray, before: float, after: float) -> np.ndarray:
+        centres = np.round(positions / self.factor).astype(np.int64)
+        return kernels.segments(self.coarse, centres, round(before * self.rate), round(after * self.rate))
+
+    def grade(self, positions: np.ndarray) -> Grades:
+        """Grade two or more beats."""
+        peaks = np.clip(np.round(positions / self.factor).astype(np.int64), 0, len(self.envelope) - 1)
+        near = np.arange(-round(0.05 * self.rate), round(0.05 * self.rate) + 1)
+        heights = self.envelope[np.clip(peaks[:, None] + near, 0, len(self.envelope) - 1)].max(axis=1)
+        quiet, rival = kernels.between(self.envelope, peaks, round(0.15 * self.rate)).T
+        beside = (np.r_[quiet[0], quiet] + np.r_[quiet, quiet[-1]]) / 2
+        order = np.arange(len(peaks))
+        likeness = kernels.likeness(self._shapes(positions, 0.2, 0.3), order, order, 8)
+        tiny = 1e-9 * heights.max() + 1e-300
+        return Grades(heights / (beside + tiny), likeness, rival / (np.minimum(heights[1:], heights[:-1]) + tiny))

@@ -1,0 +1,23 @@
+"""Whether a row's beats can describe it."""
+
+import numpy as np
+
+from ..core._beats import Beats
+from ..core._problems import Unusable
+from ..core._table_stages import main_fault
+
+
+def usable_share(beats: Beats) -> float:
+    """Valid intervals as a share of the row, less the two part intervals at its ends."""
+    seconds = np.diff(beats.times)[beats.valid]
+    if len(seconds) == 0:
+        return 0.0
+    total = seconds.sum()
+    return float(total / max(beats.duration - 2 * total / len(seconds), total))
+
+
+def require_intervals(beats: Beats, min_usable: float) -> None:
+    if np.count_nonzero(beats.valid) < 2:
+        raise Unusable(main_fault(beats) or "fewer than 2 valid intervals")
+    if usable_share(beats) < min_usable:
+        raise Unusable(main_fault(beats) or f"valid intervals cover under {min_usable:.0%} of the row")

@@ -1,0 +1,128 @@
+"""The bounded, in-memory cache of samples and of results."""
+
+import math
+import os
+import threading
+from collections import OrderedDict
+from collections.abc import Hashable
+from numbers import Real
+from typing import Any
+
+_ENTRY_BYTES = 500  # what Python spends on a key, its tuples and an array's header
+
+
+class _Pool:
+    """A thread-safe store that drops what was used least recently."""
+
+    def __init__(self) -> None:
+        self.limit = self.used = self.hits = self.misses = 0
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> Any:
+        with self._lock:
+            if key not in self._entries:
+                self.misses += 1
+                return None
+            self.hits += 1
+            self._entries.move_to_end(key)
+            return self._entries[key][0]
+
+    def put(self, key: Hashable, value: Any, nbytes: int) -> None:
+        nbytes += _ENTRY_BYTES
+        with self._lock:
+            if nbytes <= self.limit and key not in self._entries:
+                self._entries[key] = (value, nbytes)
+                self.used += nbytes
+                self._shrink()
+
+    def resize(self, limit: int) -> None:
+        with self._lock:
+            self.limit = limit
+            self._shrink()
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+            self.used = self.hits = self.misses = 0
+
+    def _shrink(self) -> None:
+        while self.used > self.limit:
+            self.used -= self._entries.popitem(last=False)[1][1]
+
+
+# Two pools, so that a stream of large recordings cannot push out the small results.
+samples = _Pool()
+results = _Pool()
+# The recording that each thread last took a window of. It outlives eviction, so that a loop over
+# the windows of a recording too large for the cache still reads and filters it only once.
+in_use = threading.local()
+
+
+def set_cache_size(megabytes: float) -> None:
+    """Size the cache of this process, or switch it off.
+
+    Half holds samples and half holds beats and features. The size at start is 512, or the value
+    of the environment variable ``SKBRAINHEART_CACHE_MB``, which also reaches worker processes.
+
+    Parameters
+    ----------
+    megabytes : float
+        The most that the cache may hold. 0 switches it off.
+
+    Examples
+    --------
+    >>> from skbrainheart import cache_info, set_cache_size
+    >>> set_cache_size(512)
+    >>> cache_info()["size_mb"]
+    512.0
+    """
+    if not isinstance(megabytes, Real) or not 0 <= megabytes < math.inf:
+        raise ValueError(f"The cache size is {megabytes!r}. Give a number of megabytes, or 0 for no cache.")
+    for pool in (samples, results):
+        pool.resize(int(megabytes * 1e6 / 2))
+
+
+def clear_cache() -> None:
+    """Empty the cache of this process and reset its counters.
+
+    Examples
+    --------
+    >>> from skbrainheart import cache_info, clear_cache
+    >>> clear_cache()
+    >>> cache_info()["used_mb"]
+    0.0
+    """
+    samples.clear()
+    results.clear()
+    in_use.recording = None
+
+
+def cache_info() -> dict[str, float]:
+    """Describe the cache of this process.
+
+    Returns
+    -------
+    dict
+        ``size_mb`` and ``used_mb``, and the ``hits`` and ``misses`` for beats and feature rows.
+
+    Examples
+    --------
+    >>> from skbrainheart import cache_info
+    >>> sorted(cache_info())
+    ['hits', 'misses', 'size_mb', 'used_mb']
+    """
+    return {
+        "size_mb": (samples.limit + results.limit) / 1e6,
+        "used_mb": (samples.used + results.used) / 1e6,
+        "hits": results.hits,
+        "misses": results.misses,
+    }
+
+
+try:
+    set_cache_size(float(os.environ.get("SKBRAINHEART_CACHE_MB") or 512))
+except ValueError:
+    raise ValueError(
+        f"SKBRAINHEART_CACHE_MB is {os.environ['SKBRAINHEART_CACHE_MB']!r}. Set it to a number of megabytes."
+    ) from None

@@ -1,0 +1,32 @@
+"""Stretches of samples: gaps, and flat lines."""
+
+import numpy as np
+
+FLAT_SECONDS = 1.0  # a live channel never holds one value for so long
+
+
+def runs(mask: np.ndarray) -> np.ndarray:
+    """Start and stop of each run of True, of shape (n_runs, 2)."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def constant_runs(series: np.ndarray, shortest: int) -> np.ndarray:
+    """Start and stop of each run of at least `shortest` equal samples, and never fewer than 2."""
+    found = runs(series[1:] == series[:-1]) + np.array([0, 1])
+    return found[found[:, 1] - found[:, 0] >= shortest]
+
+
+def flat_runs(series: np.ndarray, sfreq: float) -> np.ndarray:
+    """Where a channel is dead. One that is constant throughout counts, however short."""
+    return constant_runs(series, min(max(round(FLAT_SECONDS * sfreq), 10), len(series)))
+
+
+def bridged(series: np.ndarray, bad: np.ndarray) -> np.ndarray:
+    """The series with straight lines across its bad samples, for code that masks them again."""
+    if not bad.any():
+        return series
+    filled = series.copy()
+    for start, stop in runs(bad):
+        ends = [series[i] for i in (start - 1, stop) if 0 <= i < len(series)] or [0.0]
+        filled[start:stop] = np.linspace(ends[0], ends[-1], stop - start + 2)[1:-1]
+    return filled

@@ -1,0 +1,98 @@
+"""Where a signal's samples come from: memory, a file, or a function of another signal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from . import _cache
+from ._fingerprint import fingerprint
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All that is known of a signal without reading its samples."""
+
+    sfreq: float
+    ch_names: tuple[str, ...]
+    n_times: int
+    t0: float = 0.0
+    unit: str | None = None
+
+
+class Source:
+    """One modality of one whole recording, shared by all its windows."""
+
+    layout: Layout
+    is_row = False  # cut from a longer source for a single row
+
+    @cached_property
+    def key(self) -> str:
+        """Equal only for sources with equal samples and layout."""
+        return fingerprint(self._origin(), vars(self.layout))
+
+    def load(self) -> np.ndarray:
+        """All samples, read-only."""
+        held = getattr(_cache.in_use, "recording", None)
+        if held is not None and held[0] == self.key:
+            return held[1]
+        data = _cache.samples.get(self.key)
+        if data is None:
+            data = np.ascontiguousarray(self._compute(), dtype=np.float64)
+            data.flags.writeable = False
+            if not self.is_row:
+                _cache.samples.put(self.key, data, data.nbytes)
+        return data
+
+    def use(self) -> np.ndarray:
+        """As `load`, and keep the samples at hand for the next window."""
+        data = self.load()
+        if not self.is_row:
+            _cache.in_use.recording = (self.key, data)
+        return data
+
+    def excerpt(self, start: int, stop: int) -> np.ndarray:
+        """A few samples, without reading the rest where the source allows that."""
+        return self.load()[:, start:stop]
+
+    def _origin(self) -> Any:
+        raise NotImplementedError
+
+    def _compute(self) -> np.ndarray:
+        raise NotImplementedError
+
+
+class ArraySource(Source):
+    """Samples in memory. The array must be the source's own."""
+
+    def __init__(self, data: np.ndarray, layout: Layout) -> None:
+        self.data, self.layout = data, layout
+
+    def load(self) -> np.ndarray:
+        self.data.flags.writeable = False  # here, since unpickling resets the flag
+        return self.data
+
+    use = load
+
+    def _origin(self) -> Any:
+        return self.data
+
+
+class DerivedSource(Source):
+    """Samples computed when first needed, so that a cached feature never runs its filters.
+
+    `function` must pickle, and `origin` must determine its result.
+    """
+
+    def __init__(
+        self, function: Callable[[], np.ndarray], layout: Layout, origin: Any, *, is_row: bool = False
+    ) -> None:
+        self._function, self.layout, self._known_by, self.is_row = function, layout, origin, is_row
+
+    def _origin(self) -> Any:
+        return self._known_by
+
+    def _compute(self) -> np.ndarray:
+        return self._function()

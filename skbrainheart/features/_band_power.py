@@ -1,0 +1,181 @@
+"""Spectral power in frequency bands."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import ClassVar
+
+import numpy as np
+
+from ..core._featurizer import ChannelFeaturizer, Outcome
+from ..core._problems import listing
+from ..core._signal import Signal
+from ..core._stage import POSITIVE
+from ..core._table import group_rows
+from ._spectra import band_bins, segment_powers
+
+BANDS = {"delta": (1.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 12.0), "beta": (12.0, 30.0), "gamma": (30.0, 40.0)}
+RATIOS = (("theta", "alpha"), ("theta", "beta"), ("beta", "alpha"), ("gamma", "alpha"))
+_ROWS = 512  # windows whose segments are held at once
+
+
+class BandPower(ChannelFeaturizer):
+    """Power of each channel in frequency bands, by Welch's method.
+
+    Segments have a Hann window and overlap by half. Those with a gap, and constant ones, are left
+    out; a channel that loses more than half of them is NaN.
+
+    Parameters
+    ----------
+    features : list of str or "all", optional
+        Names or groups. By default ``"absolute"``.
+
+        - ``"absolute"``: ``alpha`` and so on, in the signal's unit squared (V² for EEG).
+        - ``"relative"``: ``alpha_relative``, the share of the power from the lowest edge of all
+          bands to the highest.
+        - ``"log"``: ``alpha_log``, log₁₀ of the absolute power. Linear models do best on these.
+        - ``"ratios"``: ``theta_alpha_ratio`` and so on.
+    bands : dict, optional
+        Names and edges in Hz; the upper edge is left out. By default delta 1-4, theta 4-8,
+        alpha 8-12, beta 12-30 and gamma 30-40. A band is NaN in a row that is too short to hold its
+        slowest cycle, and where it reaches above the Nyquist frequency.
+    ratios : list of pairs of str, optional
+        Numerator and denominator of each ratio. By default those of theta/alpha, theta/beta,
+        beta/alpha and gamma/alpha whose bands exist.
+    segment : float, default=4.0
+        Length of Welch's segments in seconds. A shorter row is one segment.
+    on : str, optional
+        The column to read. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Sampling rate in Hz, for plain arrays.
+    n_jobs : int, optional
+        Number of recordings to process at once.
+
+    Attributes
+    ----------
+    ch_names_ : list of str
+        The channels seen in ``fit``. Columns are named ``{channel}_{feature}``.
+
+    Examples
+    --------
+    A sine of amplitude 2 has the power 2.
+
+    >>> import numpy as np
+    >>> from skbrainheart.features import BandPower
+    >>> wave = 2 * np.sin(2 * np.pi * 10 * np.arange(2000) / 250)
+    >>> BandPower(features=["alpha"], sfreq=250).fit_transform([wave]).round(6)
+    array([[2.]])
+    """
+
+    _default_features = "absolute"
+    _parameter_constraints: ClassVar[dict] = {
+        **ChannelFeaturizer._parameter_constraints,
+        "bands": [dict, None],
+        "ratios": ["array-like", None],
+        "segment": [POSITIVE],
+    }
+
+    def __init__(
+        self,
+        features: Sequence[str] | str | None = None,
+        *,
+        bands: Mapping[str, tuple[float, float]] | None = None,
+        ratios: Sequence[tuple[str, str]] | None = None,
+        segment: float = 4.0,
+        on: str | None = None,
+        sfreq: float | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.features = features
+        self.bands = bands
+        self.ratios = ratios
+        self.segment = segment
+        self.on = on
+        self.sfreq = sfreq
+        self.n_jobs = n_jobs
+
+    @property
+    def _bands(self) -> Mapping[str, tuple[float, float]]:
+        return BANDS if self.bands is None else self.bands
+
+    def _check_params(self) -> None:
+        for name, edges in self._bands.items():
+            pair = np.shape(edges) == (2,) and all(isinstance(edge, Real) for edge in edges)
+            if not pair or not 0 <= edges[0] < edges[1] < np.inf:
+                raise ValueError(f"The band {name!r} is {edges!r}. Give its lower and upper edge in Hz, as (8, 12).")
+        for ratio in () if self.ratios is None else self.ratios:
+            if np.shape(ratio) != (2,) or not set(ratio) <= set(self._bands):
+                raise ValueError(f"The ratio {ratio!r} is not a pair of the bands {listing(list(self._bands))}.")
+        super()._check_params()
+
+    def _recipes(self) -> dict[str, tuple[str, int, int | None]]:
+        """Each measure's group, its band, and the band that it is divided by; -1 is the total."""
+        at = {name: number for number, name in enumerate(self._bands)}
+        ratios = [pair for pair in RATIOS if set(pair) <= set(at)] if self.ratios is None else self.ratios
+        return {
+            **{name: ("absolute", at[name], None) for name in at},
+            **{f"{name}_relative": ("relative", at[name], -1) for name in at},
+            **{f"{name}_log": ("log", at[name], None) for name in at},
+            **{f"{top}_{bottom}_ratio": ("ratios", at[top], at[bottom]) for top, bottom in ratios},
+        }
+
+    def _groups(self) -> dict[str, list[str]]:
+        groups: dict[str, list[str]] = {"absolute": [], "relative": [], "log": [], "ratios": []}
+        for name, (group, _, _) in self._recipes().items():
+            groups[group].append(name)
+        return groups
+
+    def _compute_rows(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
+        outcomes: dict[int, Outcome] = {}
+        cells = [row[0] for row in rows]
+        for size, numbers in group_rows(min(round(self.segment * c.sfreq), c.n_times) for c in cells).items():
+            numbers.sort(key=lambda number: cells[number]._start)
+            for first in range(0, len(numbers), _ROWS):
+                batch = numbers[first : first + _ROWS]
+                outcomes.update(zip(batch, self._windows([cells[i] for i in batch], size, measures), strict=True))
+        return [outcomes[number] for number in range(len(rows))]
+
+    def _windows(self, cells: list[Signal], size: int, measures: list[str]) -> list[Outcome]:
+        """Windows of one recording, in order. A segment that several of them share is transformed once."""
+        if size < 4:
+            return [(None, ("too short for a spectrum",))] * len(cells)
+        sfreq, names = cells[0].sfreq, np.array(cells[0].ch_names)
+        edges = list(self._bands.values())
+        edges.append((min(low for low, _ in edges), max(high for _, high in edges)))
+        bins = band_bins(edges, size, sfreq)
+        recipes = [self._recipes()[name] for name in measures]
+        used = {band % len(edges) for _, *bands in recipes for band in bands if band is not None}
+        labels = [f"the {name} band" for name in self._bands] + ["the total for relative power"]
+        faults = {band: why for band in sorted(used) if (why := _fault(edges[band], bins[band], size, sfreq))}
+        reasons = tuple(f"{labels[band]} {why}" for band, why in faults.items())
+
+        wanted = [cell._start + np.arange(0, cell.n_times - size + 1, size - size // 2) for cell in cells]
+        starts = np.unique(np.concatenate(wanted))
+        data = cells[0]._source.use()
+        inside = (starts >= 0) & (starts + size <= data.shape[1])
+        powers = np.full((len(starts), len(data), len(bins)), np.nan)
+        if inside.any():
+            powers[inside] = segment_powers(data, starts[inside], size, bins)
+
+        outcomes: list[Outcome] = []
+        for own in wanted:
+            found = powers[np.searchsorted(starts, own)]
+            counts = (~np.isnan(found[:, :, -1])).sum(axis=0)
+            dead = 2 * counts < len(own)
+            mean = np.nansum(found, axis=0) / np.where(dead, np.nan, counts)[:, None]
+            mean[:, list(faults)] = np.nan
+            columns = [
+                np.log10(mean[:, top]) if group == "log" else mean[:, top] / (1 if bottom is None else mean[:, bottom])
+                for group, top, bottom in recipes
+            ]
+            lost = (f"flat or missing samples in {listing(names[dead].tolist(), 4)}",) if dead.any() else ()
+            outcomes.append((np.stack(columns, axis=1), reasons + lost))
+        return outcomes
+
+
+def _fault(edges: tuple[float, float], bins: slice, size: int, sfreq: float) -> str:
+    low, high = edges
+    if high > sfreq / 2:
+        return f"reaches {high:g} Hz, above the Nyquist frequency of {sfreq / 2:g} Hz"
+    if bins.stop == bins.start or 0 < low * size / sfreq < 1 - 1e-9:
+        return f"({low:g} to {high:g} Hz) needs a longer row or segment"
+    return ""

@@ -1,0 +1,95 @@
+"""Baseline correction of epochs."""
+
+from dataclasses import replace
+from functools import partial
+from numbers import Real
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from ..core._signal import Signal
+from ..core._source import DerivedSource
+from ..core._table import level
+from ..core._table_stages import TableStage
+
+
+class Baseline(TableStage):
+    """Subtract from each channel of each row its mean over a baseline interval.
+
+    The result differs from row to row, so the rows forget their recording: put filters before it.
+
+    Parameters
+    ----------
+    tmin : float, optional
+        Start of the baseline, in seconds from the row's ``onset``: the event of an epoch, or the
+        start of a window or an array. It may lie before the row, inside its recording. By default
+        the row's start.
+    tmax : float, optional
+        End of the baseline, likewise. By default the onset where the baseline starts before it,
+        else the row's end.
+    on : str, optional
+        The column to correct. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Sampling rate in Hz, for plain arrays with `tmin` or `tmax`.
+
+    Examples
+    --------
+    >>> from skbrainheart.preprocessing import Baseline
+    >>> Baseline(0, 1, sfreq=2).fit_transform([[1.0, 3.0, 7.0, 8.0]])
+    array([[-1.,  1.,  5.,  6.]])
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **TableStage._parameter_constraints,
+        "tmin": [Real, None],
+        "tmax": [Real, None],
+    }
+
+    def __init__(
+        self, tmin: float | None = None, tmax: float | None = None, *, on: str | None = None, sfreq: float | None = None
+    ) -> None:
+        self.tmin = tmin
+        self.tmax = tmax
+        self.on = on
+        self.sfreq = sfreq
+
+    @property
+    def _needs_sfreq(self) -> bool:  # type: ignore[override]
+        return self.tmin is not None or self.tmax is not None
+
+    def _check_params(self) -> None:
+        if self.tmin is not None and self.tmax is not None and self.tmin >= self.tmax:
+            raise ValueError(f"tmin={self.tmin} is not before tmax={self.tmax}. Give the baseline's start first.")
+
+    def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
+        onsets = level(table, "onset")
+        new: list[Signal | None] = [None] * len(cells)
+        reasons: dict[int, Any] = {}
+        for row, cell in enumerate(cells):
+            if cell is None:
+                continue
+            start, stop = self._interval(cell, cell.t0 if onsets is None else onsets[row])
+            if start >= stop:
+                reasons[row] = ("the baseline lies outside the recording",)
+            layout = replace(cell._source.layout, t0=cell.t0, n_times=cell.n_times)
+            work = partial(_corrected, cell, start, max(stop - start, 0))
+            new[row] = Signal._of(DerivedSource(work, layout, ("Baseline", cell, start, stop), is_row=True))
+        self._report(table, reasons)
+        return new
+
+    def _interval(self, cell: Signal, onset: float) -> tuple[int, int]:
+        """The baseline in samples of the recording, as far as that reaches."""
+        start = cell._start if self.tmin is None else cell._sample_at(onset + self.tmin)
+        if self.tmax is not None:
+            stop = cell._sample_at(onset + self.tmax)
+        else:
+            # Rounding to samples can put a window's start one sample before its onset.
+            stop = cell._sample_at(onset) if start + 1 < cell._sample_at(onset) else cell._start + cell.n_times
+        return max(start, 0), min(stop, cell._source.layout.n_times)
+
+
+def _corrected(cell: Signal, start: int, n_times: int) -> np.ndarray:
+    baseline = cell._read(start, n_times)
+    counts = (~np.isnan(baseline)).sum(axis=1, keepdims=True)
+    return cell.data - np.nansum(baseline, axis=1, keepdims=True) / np.where(counts > 0, counts, np.nan)

@@ -1,0 +1,139 @@
+"""Stages that choose or combine channels."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from ..core._channels import site_name
+from ..core._problems import listing
+from ..core._runs import flat_runs
+from ..core._signal import Signal
+from ..core._source import Layout
+from ..core._table_stages import SignalStage
+
+
+class AverageReference(SignalStage):
+    """Subtract the mean of all channels from each channel.
+
+    Missing samples and flat stretches stay as they are and do not enter the mean. Where fewer than
+    two channels are live, the result is NaN.
+
+    Parameters
+    ----------
+    on : str, optional
+        The column to re-reference. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Sampling rate in Hz, for plain arrays. It is used only to tell flat stretches.
+
+    Examples
+    --------
+    >>> from skbrainheart.preprocessing import AverageReference
+    >>> AverageReference().fit_transform([[[1.0, 2.0], [3.0, 6.0]]])
+    array([[[-1., -2.],
+            [ 1.,  2.]]])
+    """
+
+    _needs_sfreq = False
+
+    def __init__(self, *, on: str | None = None, sfreq: float | None = None) -> None:
+        self.on = on
+        self.sfreq = sfreq
+
+    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+        if len(layout.ch_names) < 2:
+            why.append("one channel has no average reference")
+        return layout
+
+    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+        live = ~np.isnan(data)
+        for channel, flags in zip(data, live, strict=True):
+            for start, stop in flat_runs(channel, layout.sfreq):
+                flags[start:stop] = False
+        counts = live.sum(axis=0)
+        mean = data.sum(axis=0, where=live) / np.where(counts > 1, counts, np.nan)
+        return np.subtract(data, mean, out=data.copy(), where=live)
+
+
+class PickChannels(SignalStage):
+    """Keep some channels, by name and in the order given.
+
+    A recording that lacks one gets it as NaN, with a warning. A name that no recording has is an error.
+
+    Parameters
+    ----------
+    channels : list of str, optional
+        The names to keep. Letter case and old 10-20 names (T3 for T7) do not matter. The channels
+        of a plain array are ``ch0``, ``ch1`` and so on. By default all.
+    exclude : list of str, optional
+        Names to leave out.
+    on : str, optional
+        The column to pick from. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Not needed.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skbrainheart import Signal, make_table
+    >>> from skbrainheart.preprocessing import PickChannels
+    >>> table = make_table(eeg=[Signal(np.zeros((3, 10)), 100, ["Fz", "Cz", "Pz"])])
+    >>> PickChannels(["Pz", "Fz"]).fit_transform(table)["eeg"].iloc[0].ch_names
+    ['Pz', 'Fz']
+    """
+
+    _needs_sfreq = False
+    _parameter_constraints: ClassVar[dict] = {
+        **SignalStage._parameter_constraints,
+        "channels": [str, "array-like", None],
+        "exclude": [str, "array-like", None],
+    }
+
+    def __init__(
+        self,
+        channels: Sequence[str] | str | None = None,
+        *,
+        exclude: Sequence[str] | str | None = None,
+        on: str | None = None,
+        sfreq: float | None = None,
+    ) -> None:
+        self.channels = channels
+        self.exclude = exclude
+        self.on = on
+        self.sfreq = sfreq
+
+    def _learn(self, cells: list[Signal]) -> None:
+        layouts = dict.fromkeys(cell._source.layout.ch_names for cell in cells)
+        known = list(dict.fromkeys(name for names in layouts for name in names))
+        unknown = [name for name in _listed(self.channels) + _listed(self.exclude) if _find(name, known) is None]
+        if unknown and known:
+            raise ValueError(f"No recording has the channel {listing(unknown)}. Choose from {listing(known, 70)}.")
+
+    def _chosen(self, layout: Layout) -> dict[str, int | None]:
+        names = layout.ch_names if self.channels is None else _listed(self.channels)
+        chosen = {name: _find(name, layout.ch_names) for name in names if _find(name, _listed(self.exclude)) is None}
+        if not chosen:
+            raise ValueError("PickChannels would leave no channel. Check channels and exclude.")
+        return chosen
+
+    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+        chosen = self._chosen(layout)
+        if absent := [name for name, number in chosen.items() if number is None]:
+            why.append(f"no channel {listing(absent, 4)}")
+        return replace(layout, ch_names=tuple(chosen))
+
+    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+        blank = np.full(layout.n_times, np.nan)
+        return np.stack([blank if number is None else data[number] for number in self._chosen(layout).values()])
+
+
+def _listed(names: Sequence[str] | str | None) -> list[str]:
+    return [] if names is None else [names] if isinstance(names, str) else [str(name) for name in names]
+
+
+def _find(name: str, names: Sequence[str]) -> int | None:
+    if name in names:
+        return names.index(name)
+    tidy = [site_name(other) or other.lower() for other in (name, *names)]
+    return tidy.index(tidy[0], 1) - 1 if tidy.count(tidy[0]) == 2 else None

@@ -1,0 +1,177 @@
+"""Zero-phase FIR filters that respect gaps."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy.signal import oaconvolve
+
+from ..core._runs import flat_runs, runs
+from ..core._source import Layout
+from ..core._stage import POSITIVE
+from ..core._table_stages import SignalStage
+
+
+class BandPass(SignalStage):
+    """Keep the frequencies between two limits, with MNE's default zero-phase FIR filter.
+
+    Each stretch between gaps is filtered on its own, so NaN never spreads. A stretch that is flat
+    for a second or more stays flat, so that later stages still see a dead channel as dead.
+
+    Parameters
+    ----------
+    l_freq : float or None, default=1.0
+        Lower edge of the pass band in Hz. None gives a low-pass filter.
+    h_freq : float or None, default=40.0
+        Upper edge of the pass band in Hz. None gives a high-pass filter. A signal too slow to
+        reach it is only high-pass filtered, with a warning.
+    on : str, optional
+        The column to filter. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Sampling rate in Hz, for plain arrays.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skbrainheart.preprocessing import BandPass
+    >>> wave = np.sin(2 * np.pi * 10 * np.arange(2500) / 250)
+    >>> filtered = BandPass(1, 40, sfreq=250).fit_transform([wave + 5])
+    >>> bool(np.abs(filtered[0] - wave)[500:-500].max() < 0.01)
+    True
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **SignalStage._parameter_constraints,
+        "l_freq": [POSITIVE, None],
+        "h_freq": [POSITIVE, None],
+    }
+
+    def __init__(
+        self,
+        l_freq: float | None = 1.0,
+        h_freq: float | None = 40.0,
+        *,
+        on: str | None = None,
+        sfreq: float | None = None,
+    ) -> None:
+        self.l_freq = l_freq
+        self.h_freq = h_freq
+        self.on = on
+        self.sfreq = sfreq
+
+    def _check_params(self) -> None:
+        if self.l_freq is not None and self.h_freq is not None and self.l_freq >= self.h_freq:
+            raise ValueError(f"l_freq={self.l_freq} is not below h_freq={self.h_freq}. To remove a band, use Notch.")
+
+    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+        nyquist = layout.sfreq / 2
+        if self.l_freq is not None and self.l_freq >= nyquist:
+            raise ValueError(
+                f"l_freq={self.l_freq:g} Hz is not below the Nyquist frequency, {nyquist:g} Hz, of {self.on_}. "
+                "Lower it, or check the sampling rate."
+            )
+        if self.h_freq is not None and self.h_freq >= nyquist:
+            why.append(f"no low-pass at {self.h_freq:g} Hz, which reaches the Nyquist frequency of {nyquist:g} Hz")
+        return layout
+
+    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+        h_freq = self.h_freq if self.h_freq is not None and self.h_freq < layout.sfreq / 2 else None
+        if self.l_freq is None and h_freq is None:
+            return data
+        taps = _design(layout.sfreq, self.l_freq, h_freq)
+        return apply_fir(data, taps, layout.sfreq, keeps_mean=self.l_freq is None)
+
+
+class Notch(SignalStage):
+    """Remove line noise, with narrow zero-phase FIR stop bands.
+
+    Gaps and flat stretches are treated as in :class:`BandPass`.
+
+    Parameters
+    ----------
+    freqs : float or list of float, default=50.0
+        Frequencies to remove, in Hz: 50 in Europe and most of Asia, 60 in North America.
+    harmonics : bool, default=True
+        Whether to remove their multiples too, up to the Nyquist frequency.
+    width : float, default=1.0
+        Width of each stop band in Hz. Its edges take a further 0.5 Hz on either side.
+    on : str, optional
+        The column to filter. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Sampling rate in Hz, for plain arrays.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skbrainheart.preprocessing import Notch
+    >>> hum = np.sin(2 * np.pi * 50 * np.arange(5000) / 250)
+    >>> bool(np.abs(Notch(50, sfreq=250).fit_transform([hum])[0, 1000:-1000]).max() < 0.01)
+    True
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **SignalStage._parameter_constraints,
+        "freqs": [POSITIVE, "array-like"],
+        "harmonics": ["boolean"],
+        "width": [POSITIVE],
+    }
+
+    def __init__(
+        self,
+        freqs: float | Sequence[float] = 50.0,
+        *,
+        harmonics: bool = True,
+        width: float = 1.0,
+        on: str | None = None,
+        sfreq: float | None = None,
+    ) -> None:
+        self.freqs = freqs
+        self.harmonics = harmonics
+        self.width = width
+        self.on = on
+        self.sfreq = sfreq
+
+    def _check_params(self) -> None:
+        freqs = np.ravel(self.freqs).astype(float)
+        if len(freqs) == 0 or not np.all(freqs > self.width + 1):
+            raise ValueError(f"freqs is {self.freqs!r}. Give frequencies above {self.width + 1:g} Hz.")
+
+    def _centres(self, sfreq: float) -> list[float]:
+        highest = sfreq / 2 - self.width / 2 - 0.5
+        centres = [np.arange(freq, highest, freq)[: None if self.harmonics else 1] for freq in np.ravel(self.freqs)]
+        return np.unique(np.concatenate(centres)).tolist()
+
+    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+        centres = self._centres(layout.sfreq)
+        for freq in np.ravel(self.freqs):
+            if freq not in centres:
+                why.append(f"no notch at {freq:g} Hz, which reaches the Nyquist frequency of {layout.sfreq / 2:g} Hz")
+        return layout
+
+    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+        taps = np.ones(1)
+        for centre in self._centres(layout.sfreq):
+            reach = self.width / 2 + 0.5
+            taps = oaconvolve(taps, _design(layout.sfreq, centre + reach, centre - reach, 0.5))
+        return apply_fir(data, taps, layout.sfreq, keeps_mean=True)
+
+
+@lru_cache(maxsize=256)
+def _design(sfreq: float, l_freq: float | None, h_freq: float | None, edge: Any = "auto") -> np.ndarray:
+    from mne.filter import create_filter
+
+    return create_filter(None, sfreq, l_freq, h_freq, l_trans_bandwidth=edge, h_trans_bandwidth=edge, verbose="error")
+
+
+def apply_fir(data: np.ndarray, taps: np.ndarray, sfreq: float, *, keeps_mean: bool) -> np.ndarray:
+    filtered, half = np.full(data.shape, np.nan), len(taps) // 2
+    for channel, out in zip(data, filtered, strict=True):
+        for start, stop in runs(~np.isnan(channel)):
+            # An amplifier's offset can be 1,000 times the signal, and the stop band lets 0.2% through.
+            mean = channel[start:stop].mean()
+            padded = np.pad(channel[start:stop] - mean, half, "reflect", reflect_type="odd")
+            out[start:stop] = oaconvolve(padded, taps, "valid") + mean * keeps_mean
+        for start, stop in flat_runs(channel, sfreq):
+            out[start:stop] = channel[start] * keeps_mean
+    return filtered

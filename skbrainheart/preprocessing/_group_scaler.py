@@ -1,0 +1,169 @@
+"""Standardise features within each subject."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from fnmatch import fnmatchcase
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from ..core._problems import Problem, report
+from ..core._table import group_rows, is_table
+
+Moments = tuple[np.ndarray, np.ndarray]
+
+
+class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """Standardise each subject's features by that subject's own rows.
+
+    It uses no labels, but it does use a held-out subject's data: a new subject is scaled by the
+    rows that are transformed together, so give them all at once. A subject seen in ``fit`` keeps the
+    mean and deviation from there, so two people must never share a name.
+
+    The subject comes from the index, so the steps before it need ``set_output(transform="pandas")``.
+    Without one it warns and acts as ``StandardScaler``.
+
+    Parameters
+    ----------
+    by : str, default="subject"
+        The index level that names the groups.
+    baseline : str, list of str, tuple of two floats, or callable, optional
+        The rows that give each group's mean and deviation. By default all of them. A string or a
+        list names recordings, with ``*`` as a wildcard. A tuple is a range of onsets in seconds,
+        its end left out. A function takes the index as a frame and returns a flag per row.
+    with_std : bool, default=True
+        Whether to divide by the standard deviation, which takes at least two rows per group.
+
+    Attributes
+    ----------
+    moments_ : dict
+        For each group seen in ``fit``, the mean and the scale of each feature.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from skbrainheart.preprocessing import GroupScaler
+    >>> X = pd.DataFrame({"rate": [60, 70, 90, 100]}, pd.Index(list("aabb"), name="subject"))
+    >>> GroupScaler().fit_transform(X).ravel()
+    array([-1.,  1., -1.,  1.])
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        "by": [str],
+        "baseline": [str, list, tuple, callable, None],
+        "with_std": ["boolean"],
+    }
+
+    def __init__(
+        self,
+        by: str = "subject",
+        *,
+        baseline: str | Sequence[str] | tuple[float, float] | Callable[[pd.DataFrame], Any] | None = None,
+        with_std: bool = True,
+    ) -> None:
+        self.by = by
+        self.baseline = baseline
+        self.with_std = with_std
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Note each group's mean and deviation.
+
+        Parameters
+        ----------
+        X : DataFrame or array-like of shape (n_rows, n_features)
+            Features. NaN is left out, and stays NaN.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+        """
+        self._validate_params()
+        if is_table(X):
+            raise ValueError("GroupScaler scales features, but was given signals. Put it after a featurizer.")
+        values = validate_data(self, X, dtype=np.float64, ensure_all_finite="allow-nan")
+        self._pooled = _moments(values, self.with_std)
+        self.moments_: dict[Any, Moments] = {}
+        if groups := self._groups(X):
+            in_baseline = self._in_baseline(X)
+            if not in_baseline.any():
+                example = X.index[0]
+                raise ValueError(f"baseline={self.baseline!r} matches no row. The first row is {example}.")
+            for group, rows in groups.items():
+                if in_baseline[rows].any():
+                    self.moments_[group] = _moments(values[rows][in_baseline[rows]], self.with_std)
+        return self
+
+    def transform(self, X: Any) -> np.ndarray:
+        """Standardise each row by its group.
+
+        Parameters
+        ----------
+        X : DataFrame or array-like of shape (n_rows, n_features)
+            Features.
+
+        Returns
+        -------
+        ndarray of shape (n_rows, n_features)
+        """
+        check_is_fitted(self)
+        values = validate_data(self, X, reset=False, dtype=np.float64, ensure_all_finite="allow-nan", copy=True)
+        groups = self._groups(X)
+        if not groups:
+            warnings.warn(
+                f"GroupScaler found no {self.by!r} in the index, and scales all rows together. "
+                'Call .set_output(transform="pandas") on the pipeline, so that the index reaches it.',
+                stacklevel=3,
+            )
+            return (values - self._pooled[0]) / self._pooled[1]
+        in_baseline, known = self._in_baseline(X), ~np.isnan(values)
+        for group, rows in groups.items():
+            own = values[rows]
+            mean, scale = self.moments_.get(group) or _moments(own[in_baseline[rows]], self.with_std)
+            values[rows] = (own - mean) / scale
+        lost = X.index[(known & np.isnan(values)).any(axis=1)]
+        kind = "rows" if self.baseline is None else "baseline rows"
+        reason = f"the {self.by} has too few {kind} with a value to scale by"
+        report([Problem("GroupScaler", row, reason) for row in lost], len(values))
+        return values
+
+    def _groups(self, X: Any) -> dict[Any, list[int]]:
+        if not isinstance(X, pd.DataFrame) or self.by not in X.index.names:
+            return {}
+        return group_rows(X.index.get_level_values(self.by).tolist())
+
+    def _in_baseline(self, X: pd.DataFrame) -> np.ndarray:
+        baseline: Any = self.baseline
+        if baseline is None:
+            return np.ones(len(X), bool)
+        index = X.index.to_frame(index=False)
+        if callable(baseline):
+            return np.asarray(baseline(index), dtype=bool)
+        is_range = isinstance(baseline, tuple) and len(baseline) == 2 and not isinstance(baseline[0], str)
+        needed = "onset" if is_range else "recording"
+        if needed not in index:
+            raise ValueError(f"baseline={baseline!r} needs the index level {needed!r}, which X lacks.")
+        if is_range:
+            return index["onset"].between(*baseline, inclusive="left").to_numpy()
+        patterns = [baseline] if isinstance(baseline, str) else [str(name) for name in baseline]
+        return np.array([any(name == p or fnmatchcase(name, p) for p in patterns) for name in map(str, index[needed])])
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+
+def _moments(values: np.ndarray, with_std: bool) -> Moments:
+    counts = (~np.isnan(values)).sum(axis=0)
+    usable = np.where(counts > with_std, counts, np.nan)
+    mean = np.nansum(values, axis=0) / usable
+    if not with_std:
+        return mean, np.ones_like(mean)
+    scale = np.sqrt(np.nansum((values - mean) ** 2, axis=0) / usable)
+    # A constant feature's deviation is round-off, and dividing by it would make noise of it.
+    return mean, np.where(scale > 1e-12 * np.abs(mean), scale, 1.0)

@@ -1,0 +1,74 @@
+"""Change the sampling rate."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import ClassVar
+
+import numpy as np
+from scipy.signal import resample_poly
+
+from ..core._runs import bridged, flat_runs, runs
+from ..core._source import Layout
+from ..core._stage import POSITIVE
+from ..core._table_stages import SignalStage
+
+
+class Resample(SignalStage):
+    """Bring signals to one sampling rate, with a polyphase anti-aliasing filter.
+
+    Gaps stay gaps, and flat stretches stay flat.
+
+    Parameters
+    ----------
+    new_sfreq : float, default=250.0
+        The new rate in Hz. Where no fraction with a denominator up to 50,000 gives it, the signal
+        carries the nearest rate that one does, so its clock stays right.
+    on : str, optional
+        The column to resample. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        The present rate in Hz, for plain arrays.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skbrainheart.preprocessing import Resample
+    >>> Resample(100, sfreq=500).fit_transform(np.ones((3, 1000))).shape
+    (3, 200)
+    """
+
+    _parameter_constraints: ClassVar[dict] = {**SignalStage._parameter_constraints, "new_sfreq": [POSITIVE]}
+
+    def __init__(self, new_sfreq: float = 250.0, *, on: str | None = None, sfreq: float | None = None) -> None:
+        self.new_sfreq = new_sfreq
+        self.on = on
+        self.sfreq = sfreq
+
+    def _ratio(self, layout: Layout) -> Fraction:
+        if not 1e-4 <= self.new_sfreq / layout.sfreq <= 1e3:
+            raise ValueError(f"new_sfreq={self.new_sfreq:g} is too far from {layout.sfreq:g} Hz. Give it in Hz.")
+        return Fraction(self.new_sfreq / layout.sfreq).limit_denominator(50_000)
+
+    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+        ratio = self._ratio(layout)
+        reached = layout.sfreq * ratio.numerator / ratio.denominator
+        sfreq = float(self.new_sfreq) if math.isclose(reached, self.new_sfreq, rel_tol=1e-9) else reached
+        return replace(layout, sfreq=sfreq, n_times=math.ceil(layout.n_times * ratio))
+
+    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+        ratio = self._ratio(layout)
+        if ratio == 1:
+            return data
+        resampled = np.full((len(data), math.ceil(layout.n_times * ratio)), np.nan)
+        for channel, out in zip(data, resampled, strict=True):
+            missing = np.isnan(channel)
+            if missing.all():
+                continue
+            filled = bridged(channel, missing)
+            mean = filled.mean()  # the phases' gains differ slightly, which would turn an offset into ripple
+            out[:] = resample_poly(filled - mean, ratio.numerator, ratio.denominator, padtype="edge") + mean
+            for start, stop in flat_runs(channel, layout.sfreq).tolist():
+                out[math.ceil(start * ratio) : math.ceil(stop * ratio)] = channel[start]
+            for start, stop in runs(missing).tolist():
+                out[math.floor(start * ratio) : math.ceil(stop * ratio)] = np.nan
+        return resampled
