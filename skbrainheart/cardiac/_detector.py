@@ -26,7 +26,9 @@ class Detector(BeatStage, auto_wrap_output_keys=None):
     def _learn(self, cells: list[Signal]) -> None:
         names = list(dict.fromkeys(name for cell in cells for name in cell._source.layout.ch_names))
         if self.channel is not None and names and self.channel not in names:
-            raise ValueError(f"channel is {self.channel!r}, but {self.on_} has only {listing(names)}. Name one of them.")
+            raise ValueError(
+                f"channel is {self.channel!r}, but {self.on_} has only {listing(names)}. Name one of them."
+            )
 
     def _beats(self, cell: Signal) -> BeatSource:
         if cell.sfreq < self._lowest_rate:

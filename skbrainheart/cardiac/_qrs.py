@@ -107,7 +107,7 @@ class Lead:
         sigma = max(0.007 * self.sfreq, 0.6)
         taps = np.exp(-0.5 * (np.arange(-round(2.5 * sigma), round(2.5 * sigma) + 1) / sigma) ** 2)
         found = kernels.extremes(self.series, samples, round(0.09 * self.sfreq), taps / taps.sum())
-        heights, lags = np.median(found[sure, :, 1], axis=0), np.median(found[sure, :, 0].T - samples[sure], axis=1)
+        heights, lags = (np.median(found[sure, :, 1], axis=0), np.median(found[sure, :, 0].T - samples[sure], axis=1))
         # Of two waves of like size the earlier is the R wave, whichever way the lead is connected.
         side = int(np.argmin(lags) if heights.min() > 0.5 * heights.max() else np.argmax(heights))
         usual_ratio = max(heights[1 - side] / (heights[side] + 1e-300), 1.0)

@@ -8,16 +8,7 @@ import pandas as pd
 from ._beats import Beats
 from ._from_mne import event_times, is_epochs, is_raw, signals_of
 from ._signal import Signal
-from ._table import (
-    MODALITIES,
-    UNKNOWN_SUBJECT,
-    Cell,
-    build_index,
-    is_missing,
-    object_array,
-    require_table,
-    row_spans,
-)
+from ._table import MODALITIES, UNKNOWN_SUBJECT, Cell, build_index, is_missing, object_array, require_table, row_spans
 
 
 def make_table(subject: Any = None, recording: Any = None, **columns: Any) -> pd.DataFrame:

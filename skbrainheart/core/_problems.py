@@ -1,11 +1,14 @@
 """Why a row gave no number: one warning per call, and the details for the report."""
 
+import sys
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple
+
+_LIBRARIES = ("skbrainheart", "sklearn", "imblearn", "joblib", "contextlib")
 
 
 class UnusableDataWarning(UserWarning):
@@ -61,7 +64,15 @@ def report(problems: Sequence[Problem], n_rows: int) -> None:
             by_stage.setdefault(problem.stage, []).append(problem)
     if by_stage:
         message = " ".join(_summary(stage, found, n_rows) for stage, found in by_stage.items())
-        warnings.warn(message, UnusableDataWarning, stacklevel=4)
+        warn(message, UnusableDataWarning)
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the user's own line, however deep inside a pipeline this is."""
+    frame, depth = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _LIBRARIES:
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, category, stacklevel=depth)
 
 
 def _summary(stage: str, problems: Sequence[Problem], n_rows: int) -> str:

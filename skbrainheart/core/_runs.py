@@ -16,9 +16,9 @@ def constant_runs(series: np.ndarray, shortest: int) -> np.ndarray:
     return found[found[:, 1] - found[:, 0] >= shortest]
 
 
-def flat_runs(series: np.ndarray, sfreq: float) -> np.ndarray:
+def flat_runs(series: np.ndarray, sfreq: float, seconds: float = FLAT_SECONDS) -> np.ndarray:
     """Where a channel is dead. One that is constant throughout counts, however short."""
-    return constant_runs(series, min(max(round(FLAT_SECONDS * sfreq), 10), len(series)))
+    return constant_runs(series, min(max(round(seconds * sfreq), 10), len(series)))
 
 
 def bridged(series: np.ndarray, bad: np.ndarray) -> np.ndarray:

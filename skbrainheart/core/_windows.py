@@ -10,23 +10,12 @@ import pandas as pd
 
 from ._problems import Problem, listing, report
 from ._signal import Signal
-from ._table import (
-    LEVELS,
-    build_index,
-    cell_kinds,
-    cells_of,
-    identities,
-    object_array,
-    require_table,
-    row_spans,
-)
+from ._table import LEVELS, build_index, cell_kinds, cells_of, identities, object_array, require_table, row_spans
 
 MAX_WINDOWS = 20_000_000
 
 
-def make_windows(
-    table: pd.DataFrame, length: float, step: float | None = None, context: bool = True
-) -> pd.DataFrame:
+def make_windows(table: pd.DataFrame, length: float, step: float | None = None, context: bool = True) -> pd.DataFrame:
     """Cut each row into sliding windows. No sample is read or copied.
 
     Parameters
@@ -77,9 +66,7 @@ def make_windows(
     return windows
 
 
-def make_epochs(
-    table: pd.DataFrame, events: Any, tmin: float, tmax: float, context: bool = True
-) -> pd.DataFrame:
+def make_epochs(table: pd.DataFrame, events: Any, tmin: float, tmax: float, context: bool = True) -> pd.DataFrame:
     """Cut one epoch around each event. No sample is read or copied.
 
     Parameters
@@ -181,9 +168,7 @@ def _events_by_row(table: pd.DataFrame, events: pd.DataFrame) -> list[np.ndarray
     return chosen
 
 
-def _cut(
-    table: pd.DataFrame, onsets: Sequence[np.ndarray], tmin: float, length: float, context: bool
-) -> pd.DataFrame:
+def _cut(table: pd.DataFrame, onsets: Sequence[np.ndarray], tmin: float, length: float, context: bool) -> pd.DataFrame:
     parents = np.repeat(np.arange(len(table)), [len(times) for times in onsets])
     rows = table.drop(columns=[name for name in LEVELS if name in table.columns]).take(parents)
     for column in cell_kinds(table):

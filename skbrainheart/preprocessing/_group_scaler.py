@@ -1,6 +1,5 @@
 """Standardise features within each subject."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
 from typing import Any, ClassVar, Self
@@ -10,7 +9,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..core._problems import Problem, report
+from ..core._problems import Problem, report, warn
 from ..core._table import group_rows, is_table
 
 Moments = tuple[np.ndarray, np.ndarray]
@@ -114,10 +113,9 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         values = validate_data(self, X, reset=False, dtype=np.float64, ensure_all_finite="allow-nan", copy=True)
         groups = self._groups(X)
         if not groups:
-            warnings.warn(
+            warn(
                 f"GroupScaler found no {self.by!r} in the index, and scales all rows together. "
-                'Call .set_output(transform="pandas") on the pipeline, so that the index reaches it.',
-                stacklevel=3,
+                'Call .set_output(transform="pandas") on the pipeline, so that the index reaches it.'
             )
             return (values - self._pooled[0]) / self._pooled[1]
         in_baseline, known = self._in_baseline(X), ~np.isnan(values)

@@ -1,0 +1,125 @@
+"""The commands. Each is a few public calls."""
+
+import importlib.util
+import io
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .. import model_selection
+from ..core import extract_features, make_windows
+from ..core._output import check_writable, csv_text, write_whole
+from ..core._problems import listing, plural
+from ..core._table import cell_kinds
+from ..datasets import simulate_study
+from ..io import inspect_recording, read_dataset
+from ..pipelines import feature_pipeline, linear_pipeline
+from ._parser import HINTS
+
+
+def demo(args: Namespace) -> None:
+    check_writable(Path(args.output, "report.html"))
+    print("Simulating EEG and ECG of 12 subjects, at rest and during a task.", file=sys.stderr)
+    X = make_windows(simulate_study(12, duration=60, random_state=0), length=16, step=4)
+    result = model_selection.evaluate(
+        linear_pipeline(scale_by="subject"), X, "label", n_permutations=499, progress=True
+    )
+    _finish(result, args)
+
+
+def inspect(args: Namespace) -> None:
+    _print(inspect_recording(args.file, **_hints(args)))
+
+
+def features(args: Namespace) -> None:
+    path = None if args.output in (None, "-") else Path(args.output).expanduser()
+    parquet = path is not None and path.suffix.lower() in (".parquet", ".pq")
+    if path is not None:
+        _check_feature_file(path, parquet, Path(args.source).expanduser())
+    rows = _windows(_read(args), args)
+    found = extract_features(feature_pipeline(args.features, table=rows), rows, args.jobs, progress=not args.quiet)
+    own = rows.drop(columns=list(cell_kinds(rows)))
+    if clashes := own.columns.intersection(found.columns).tolist():
+        raise ValueError(f"Your column {listing(clashes)} has the name of a feature. Rename it.")
+    frame = pd.concat([own.reset_index(), found.reset_index(drop=True)], axis=1)
+    if path is None:
+        sys.stdout.buffer.write(csv_text(frame).encode(errors="replace"))
+        return
+    buffer = io.BytesIO()
+    if parquet:
+        frame.to_parquet(buffer, index=False)
+    write_whole({path: buffer.getvalue() if parquet else csv_text(frame).encode(errors="replace")})
+    if not args.quiet:
+        print(f"Wrote {plural(len(frame), 'row')} of {plural(found.shape[1], 'feature')} to {path}", file=sys.stderr)
+
+
+def evaluate(args: Namespace) -> None:
+    check_writable(Path(args.output, "report.html").expanduser())
+    recordings = _read(args)
+    target = _target(recordings, args.target)
+    task = args.task or _task(recordings[target])
+    model = linear_pipeline(args.features, table=recordings, task=task, scale_by=args.scale_by)
+    result = model_selection.evaluate(
+        model,
+        _windows(recordings, args),
+        target,
+        n_permutations=args.permutations,
+        n_jobs=args.jobs,
+        random_state=args.seed,
+        progress=not args.quiet,
+    )
+    _finish(result, args)
+
+
+def _hints(args: Namespace) -> dict[str, Any]:
+    given = {kind: getattr(args, kind) for kind in HINTS if getattr(args, kind) is not None}
+    return {kind: [name.strip() for name in names.split(",") if name.strip()] for kind, names in given.items()}
+
+
+def _read(args: Namespace) -> pd.DataFrame:
+    if args.step is not None and args.window is None:
+        raise ValueError("--step needs --window. Give both, in seconds.")
+    return read_dataset(args.source, args.pattern, encoding=args.encoding, **_hints(args))
+
+
+def _windows(recordings: pd.DataFrame, args: Namespace) -> pd.DataFrame:
+    return recordings if args.window is None else make_windows(recordings, args.window, args.step)
+
+
+def _check_feature_file(path: Path, parquet: bool, source: Path) -> None:
+    check_writable(path)
+    if not parquet and path.suffix.lower() not in (".csv", ""):
+        raise ValueError(f"Cannot write {path}: its ending is neither .csv nor .parquet. Choose one of them.")
+    if path.exists() and source.exists() and path.samefile(source):
+        raise ValueError(f"{path} is the source, and would be overwritten. Choose another name.")
+    if parquet and importlib.util.find_spec("pyarrow") is None:
+        raise ImportError('Writing Parquet needs pyarrow. Run: pip install "pyarrow>=16"')
+
+
+def _target(recordings: pd.DataFrame, name: str) -> str:
+    own = [column for column in recordings.columns if column not in cell_kinds(recordings)]
+    matches = [column for column in own if column.lower() == name.strip().lower()]
+    if name in own or matches:
+        return name if name in own else matches[0]
+    remedy = f"Choose from {listing(own)}" if own else f"Put {{{name}}} in --pattern, or that column in a manifest"
+    raise ValueError(f"The target {name!r} is no column of this study. {remedy}.")
+
+
+def _task(labels: pd.Series) -> str:
+    numeric = pd.api.types.is_numeric_dtype(labels)
+    return "regression" if numeric and (labels.nunique() > 5 or (labels.dropna() % 1).any()) else "classification"
+
+
+def _finish(result: model_selection.Evaluation, args: Namespace) -> None:
+    report = result.save(args.output, command=args.command_line)
+    grave = [f"{finding.severity.capitalize()}: {finding}" for finding in result.findings if finding.severity != "note"]
+    _print("\n".join([result.verdict, *grave, f"Report: {report}"]))
+
+
+def _print(text: str) -> None:
+    """Also on a console that lacks some of the letters."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, errors="replace").decode(encoding))

@@ -1,0 +1,63 @@
+"""Run a command, and turn a user's mistake into one line."""
+
+import os
+import shlex
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from ._parser import build_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line.
+
+    Parameters
+    ----------
+    argv : list of str, optional
+        The arguments. By default the process's own.
+
+    Returns
+    -------
+    int
+        The exit status: 0, or 2 after a user's mistake.
+
+    Examples
+    --------
+    >>> from skbrainheart.cli import main
+    >>> main(["demo", "-o", "demo"])  # doctest: +SKIP
+    """
+    words = list(sys.argv[1:] if argv is None else argv)
+    args = build_parser().parse_args(words)
+    args.command_line = shlex.join(["skbrainheart", *words])
+    shown: set[str] = set()
+
+    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            _say("warning", message)
+
+    try:
+        from . import _commands
+
+        with warnings.catch_warnings():
+            warnings.showwarning = show_once
+            getattr(_commands, args.command)(args)
+            sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (ValueError, OSError, ImportError) as error:
+        _say("error", error)
+        return 2
+    except MemoryError:
+        _say("error", "Out of memory. Use fewer --jobs, or a longer --step.")
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _say(kind: str, message: object) -> None:
+    line = "".join(filter(str.isprintable, " ".join(str(message).split())))
+    print(f"skbrainheart: {kind}: {line}", file=sys.stderr)

@@ -1,0 +1,6 @@
+"""Simulators with known truth."""
+
+from ._signals import simulate_beats, simulate_ecg, simulate_eeg
+from ._study import simulate_study
+
+__all__ = ["simulate_beats", "simulate_ecg", "simulate_eeg", "simulate_study"]

@@ -1,0 +1,63 @@
+"""Describe a file as it will be read."""
+
+import os
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from ..core._problems import listing, plural
+from ..core._quality import signal_faults
+from ..core._signal import Signal
+from ._recording import Names, given_hints, read_contents
+
+
+def inspect_recording(
+    path: str | os.PathLike, *, eeg: Names = None, ecg: Names = None, ppg: Names = None, resp: Names = None
+) -> str:
+    """Describe a file: its modalities, rates and units, what is left out, and its faults.
+
+    Parameters
+    ----------
+    path : path-like
+        The file.
+    eeg, ecg, ppg, resp : str or list of str, optional
+        Channel hints, as in :func:`read_recording`.
+
+    Returns
+    -------
+    str
+        Text for people to read. Its wording may change.
+
+    Examples
+    --------
+    >>> from skbrainheart.io import inspect_recording
+    >>> print(inspect_recording("Subject00_1.edf"))  # doctest: +SKIP
+    """
+    file = Path(path).expanduser()
+    contents = read_contents(file, given_hints(eeg=eeg, ecg=ecg, ppg=ppg, resp=resp), any_kind=True)
+    lines = [f"{file.name}: {contents.format}"]
+    for kind, cell in contents.cells.items():
+        lines += _describe(kind, cell)
+    if renamed := [f"{old} → {new.name}" for old, new in contents.channels.items() if _renamed(old, new.name)]:
+        lines.append(f"Renamed: {listing(renamed)}")
+    if unused := [f"{name} ({own.kind})" for name, own in contents.channels.items() if own.kind not in contents.cells]:
+        lines.append(f"Left out: {listing(unused, 40)}. To use one, name it with a hint such as --ecg.")
+    if contents.events:
+        counts = Counter(text for _, _, text in contents.events)
+        lines.append(f"Events: {listing([f'{text} ({count})' for text, count in counts.most_common()])}")
+    return "\n".join("".join(filter(str.isprintable, line)) for line in lines + contents.notes)
+
+
+def _renamed(old: str, new: str) -> bool:
+    return new.lower() not in old.lower()
+
+
+def _describe(kind: str, signal: Signal) -> list[str]:
+    head = f"{kind}: {plural(len(signal.ch_names), 'channel')}, {signal.sfreq:g} Hz, {signal.duration:g} s"
+    spreads = [np.std(row[~np.isnan(row)]) for row in signal.data if not np.isnan(row).all()]
+    if spreads:
+        spread = float(np.median(spreads))
+        size = f"{1e6 * spread:,.1f} µV" if signal.unit == "V" else f"{spread:.3g} (no unit)"
+        head += f", standard deviation {size}"
+    return [head, f"  {listing(signal.ch_names, 70)}", *(f"  {fault}" for fault in signal_faults(signal))]

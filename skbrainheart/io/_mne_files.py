@@ -1,0 +1,149 @@
+"""EDF, BDF, FIF, BrainVision and EEGLAB files, through MNE."""
+
+import re
+import warnings
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core._channels import classify
+from ..core._from_mne import raw_samples
+from ..core._signal import Signal
+from ..core._source import Layout
+from ..core._table import MODALITIES
+from ._contents import Contents, FileSource, Hints, Unreadable, first_line, with_hints
+from ._edf import EDFHeader, read_header
+
+FORMATS = {".edf": "EDF", ".bdf": "BDF", ".fif": "FIF", ".fif.gz": "FIF", ".vhdr": "BrainVision", ".set": "EEGLAB"}
+_AGAIN = "Copy or export it again."
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """How to read one modality of one file."""
+
+    path: Path
+    format: str
+    names: list[str]
+    gains: list[float]
+    record_offsets: list[int] | None = None  # in samples, where the records of an EDF file leave gaps
+
+    def __call__(self, part: slice | None) -> np.ndarray:
+        raw = _open(self.path, self.format, self.names, verbose="error")
+        picks = [raw.ch_names.index(name) for name in self.names]
+        if part is not None and self.record_offsets is None:
+            return raw.get_data(picks, start=part.start, stop=part.stop, verbose="error") * np.c_[self.gains]
+        if self.record_offsets is not None:
+            raw.set_annotations(None)  # MNE places them as if there were no gaps
+        data = raw_samples(raw, picks)
+        data *= np.c_[self.gains]
+        if self.record_offsets is not None:
+            records = np.split(data, len(self.record_offsets), axis=1)
+            data = np.full((len(picks), self.record_offsets[-1] + records[0].shape[1]), np.nan)
+            for offset, record in zip(self.record_offsets, records, strict=True):
+                data[:, offset : offset + record.shape[1]] = record
+        return data if part is None else data[:, part]
+
+
+def read_mne_file(path: Path, suffix: str, hints: Hints) -> Contents:
+    contents = Contents(FORMATS[suffix])
+    header = read_header(path) if contents.format in ("EDF", "BDF") else None
+    raw = _open_checked(path, contents.format)
+    found = classify(raw.ch_names, raw.get_channel_types(), trust_types=contents.format == "FIF")
+    contents.channels = with_hints(dict(zip(raw.ch_names, found, strict=True)), hints, path)
+    files = list(dict.fromkeys([path.resolve(), *(Path(name).resolve() for name in raw.filenames if name)]))
+    for kind in MODALITIES:
+        names = [name for name, channel in contents.channels.items() if channel.kind == kind]
+        if not names:
+            continue
+        picks = [raw.ch_names.index(name) for name in names]
+        in_volts = kind in ("eeg", "ecg") and all(_is_voltage(raw, pick) for pick in picks)
+        tidy = tuple(contents.channels[name].name for name in names)
+        layout = Layout(float(raw.info["sfreq"]), tidy, int(raw.n_times), 0.0, "V" if in_volts else None)
+        reading = _Reading(files[0], contents.format, names, [1.0] * len(names))
+        if header is not None:
+            layout, reading = _as_in_header(layout, reading, header, picks)
+        if layout.unit is None and kind in ("eeg", "ecg"):
+            contents.notes.append(f"The file gives no voltage unit for {kind}: its values are taken as they are.")
+        contents.cells[kind] = Signal._of(FileSource(files, reading, layout, (names, reading.gains)))
+    if raw.info["bads"]:
+        contents.notes.append(f"Marked as bad, and read as missing: {', '.join(raw.info['bads'])}.")
+    if header is not None and header.record_starts is not None:
+        contents.notes.append("The recording is discontinuous: its gaps are read as missing samples.")
+    notes = raw.annotations
+    onsets = (notes.onset - raw.first_time).tolist()
+    contents.events = list(zip(onsets, notes.duration.tolist(), map(str, notes.description), strict=True))
+    return contents
+
+
+def _is_voltage(raw: Any, pick: int) -> bool:
+    from mne.io.constants import FIFF
+
+    return raw.info["chs"][pick]["unit"] == FIFF.FIFF_UNIT_V
+
+
+def _as_in_header(layout: Layout, reading: _Reading, header: EDFHeader, picks: list[int]) -> tuple[Layout, _Reading]:
+    """Each modality keeps its own rate, where MNE would raise all to the file's highest."""
+    per_record = max(header.samples_per_record[pick] for pick in picks)
+    sfreq, n_times, offsets = per_record / header.record_seconds, per_record * header.n_records, None
+    if header.record_starts is not None:
+        offsets = np.round(header.record_starts * sfreq).astype(int).tolist()
+        n_times = offsets[-1] + per_record
+    gains = [header.to_volts(pick) for pick in picks]
+    return (
+        replace(layout, sfreq=sfreq, n_times=n_times, unit="V" if all(gains) else None),
+        replace(reading, gains=[gain or 1.0 for gain in gains], record_offsets=offsets),
+    )
+
+
+def _open(path: Path, format: str, only: list[str] | None, verbose: str) -> Any:
+    import mne
+
+    if format in ("EDF", "BDF"):
+        read = mne.io.read_raw_edf if format == "EDF" else mne.io.read_raw_bdf
+        options = {"include": only, "exclude_after_unique": True, "stim_channel": None, "verbose": verbose}
+        try:
+            return read(path, **options)
+        except Exception:  # annotations in a Windows code page raise a bare Exception
+            return read(path, encoding="latin1", **options)
+    readers = {"FIF": mne.io.read_raw_fif, "BrainVision": mne.io.read_raw_brainvision, "EEGLAB": mne.io.read_raw_eeglab}
+    return readers[format](path, verbose=verbose)
+
+
+def _open_checked(path: Path, format: str) -> Any:
+    """Open a file, and refuse one whose samples end before they should."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            raw = _open(path, format, None, verbose="warning" if format == "FIF" else "error")
+    except FileNotFoundError as error:
+        raise Unreadable(f"{path} needs a file that is missing: {first_line(error)}. Keep them together.") from error
+    except Exception as error:  # MNE fails on damaged files in every possible way
+        cause = first_line(error)
+        if "pymatreader" in cause or "v7.3" in cause:
+            raise Unreadable(f'{path} is a MATLAB 7.3 file. Run: pip install "pymatreader>=1.0"') from error
+        if "trials" in cause or re.search(r"[-_]epo\.fif", path.name):
+            raise Unreadable(f"{path} holds epochs. Read it with MNE, and give them to make_table.") from error
+        raise Unreadable(f"{path} cannot be read as {format}: {cause}. It may be truncated. {_AGAIN}") from error
+    if raw.n_times == 0 or any("Invalid tag" in str(item.message) for item in caught) or _ends_early(raw, path, format):
+        raise Unreadable(f"{path} is truncated: its samples end before they should. {_AGAIN}")
+    return raw
+
+
+def _ends_early(raw: Any, path: Path, format: str) -> bool:
+    data_file = Path(raw.filenames[0])
+    if format == "EEGLAB" and data_file.suffix.lower() == ".fdt":
+        return data_file.stat().st_size < 4 * raw.n_times * len(raw.ch_names)
+    if format != "BrainVision":
+        return False
+    # Its header seldom states the length, but a cut rarely falls between two frames or after the last marker.
+    text = path.read_text("latin-1")
+    stated = re.search(r"(?im)^DataPoints\s*=\s*(\d+)", text)
+    binary = re.search(r"(?im)^DataFormat\s*=\s*BINARY", text)
+    markers = path.with_suffix(".vmrk")
+    marked = re.findall(r"(?m)^Mk\d+=[^,]*,[^,]*,(\d+)", markers.read_text("latin-1")) if markers.is_file() else []
+    if binary and data_file.stat().st_size % (raw.n_times * len(raw.ch_names)):
+        return True
+    return raw.n_times < max([int(stated[1]) if stated else 0, *(int(sample) - raw.info["sfreq"] for sample in marked)])

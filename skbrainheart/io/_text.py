@@ -1,0 +1,110 @@
+"""Delimited text, as people and spreadsheets save it."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+import warnings
+from collections import Counter
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._contents import Unreadable
+
+MISSING = {"", "n/a", "na", "nan", "#n/a", "null"}
+DELIMITERS = ",;\t|"
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_NUMBER = re.compile(r"[+-]?((0|[1-9][0-9]{0,14})(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    content = path.read_bytes()
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if marked is None and encoding is None and 4 * content[:400].count(0) > len(content[:400]):
+        marked = "utf-16-le" if content[1:400:2].count(0) > content[:400:2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(marked or encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"encoding is {encoding!r}, which Python does not know. Try cp1252 or utf-8.") from None
+    except UnicodeDecodeError as error:
+        if marked or encoding:
+            raise Unreadable(f"{path} is not valid {error.encoding} at byte {error.start}. Save it as UTF-8.") from None
+        text = content.decode("cp1252", errors="replace")
+        warnings.warn(
+            f"{path} is not UTF-8, and was read as Western European (cp1252). "
+            "If its letters come out wrong, give encoding= (--encoding).",
+            stacklevel=2,
+        )
+    return unicodedata.normalize("NFC", text).rstrip("\x1a\0")
+
+
+def tidy(cell: str) -> str:
+    return cell.strip().strip("\ufeff\u200b").strip()
+
+
+def read_cells(path: Path, is_header: Callable[[list[str]], bool], encoding: str | None = None) -> pd.DataFrame | None:
+    """The cells below the first line that `is_header` accepts, as text and indexed by line number."""
+    lines = io.StringIO(read_text(path, encoding), newline=None).readlines()
+    for number, line in enumerate(lines[:200]):
+        splits = [([tidy(cell) for cell in _split(line, delimiter)], delimiter) for delimiter in DELIMITERS]
+        headers = [(names, delimiter) for names, delimiter in splits if is_header(names)]
+        if headers and not line.lstrip().startswith("#"):
+            names, delimiter = max(headers, key=lambda header: len(header[0]))
+            return _rows(path, lines[number + 1 :], names, delimiter, number + 1)
+    return None
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    return next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+
+
+def _rows(path: Path, lines: list[str], names: list[str], delimiter: str, skipped: int) -> pd.DataFrame:
+    if repeated := [name for name, count in Counter(name.lower() for name in names if name).items() if count > 1]:
+        raise Unreadable(f"{path} has two columns named {repeated[0]!r}. Rename one.")
+    reader, rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), {}
+    try:
+        for row in reader:
+            cells, line = [tidy(cell) for cell in row], skipped + reader.line_num
+            if any(cells[len(names) :]):
+                raise Unreadable(
+                    f"Line {line} of {path} has {len(cells)} values for {len(names)} columns. "
+                    f"Put quotes around a value that contains {delimiter!r}."
+                )
+            if any(cell.count("\n") and cell.count(delimiter) >= len(names) - 1 > 0 for cell in cells):
+                raise Unreadable(f"A quote opened before line {line} of {path} swallows other rows. Close it.")
+            is_comment = len(cells) == 1 < len(names) and cells[0].startswith("#")
+            if any(cells) and not is_comment and cells[: len(names)] != names:
+                rows[line] = (cells + [""] * len(names))[: len(names)]
+    except csv.Error as error:
+        raise Unreadable(f"Line {skipped + reader.line_num} of {path} cannot be read: {error}.") from None
+    frame = pd.DataFrame(list(rows.values()), index=list(rows), columns=names, dtype=object)
+    return frame.loc[:, [bool(name) for name in names]]
+
+
+def typed(cells: Sequence[str], where: str) -> Any:
+    """Numbers where every cell is one and nothing is lost, as the zeros of 007 would be; else text."""
+    present = [cell for cell in cells if cell.lower() not in MISSING]
+    plain = {cell: cell.replace("−", "-").replace(",", ".") for cell in present}
+    if not present or not all(_NUMBER.fullmatch(text) for text in plain.values()):
+        return [cell if cell in plain else None for cell in cells]
+    commas = [cell for cell in plain if "," in cell]
+    if commas and all(_GROUPED.fullmatch(cell) for cell in commas):
+        raise Unreadable(
+            f"{where} has {commas[0]!r}, whose comma could mark decimals or thousands. "
+            "Write its numbers with a decimal point and no other separator."
+        )
+    numbers = np.array([float(plain.get(cell, "nan")) for cell in cells])
+    whole = len(present) == len(cells) and all(text.lstrip("+-").isdigit() for text in plain.values())
+    return numbers.astype(np.int64) if whole else numbers

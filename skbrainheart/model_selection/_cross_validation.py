@@ -1,0 +1,124 @@
+"""Fit the steps that learn, fold by fold, for the true labels or permuted ones."""
+
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn import get_config
+from sklearn.base import clone
+from sklearn.dummy import DummyClassifier
+from sklearn.model_selection._search import BaseSearchCV
+from sklearn.pipeline import Pipeline
+from sklearn.utils import _safe_indexing
+from threadpoolctl import threadpool_limits
+
+from ..core._compose import leaves, split_while
+from ..core._problems import listing
+from ..core._stage import Stage
+from ..preprocessing import GroupScaler
+from ._folds import Splitter
+from ._scoring import Metric, Pooled
+from ._study import Study
+
+_BLIND = ("sklearn.impute.", "sklearn.decomposition.", "sklearn.preprocessing._data", "sklearn.feature_selection._var")
+_NAMELESS = tuple(f"sklearn.{name}" for name in ("linear_model", "svm", "neighbors", "discriminant", "naive_bayes"))
+
+
+@dataclass
+class Fold:
+    """A split, with the steps that ignore labels already fitted and applied."""
+
+    train: np.ndarray
+    test: np.ndarray
+    blind: list[Any]
+    train_input: Any
+    test_input: Any
+
+
+@dataclass
+class Fit:
+    """One pass over the folds."""
+
+    folds: list[Fold]
+    pooled: Pooled
+    rows: np.ndarray  # the study's row behind each pooled one
+    score: float
+
+
+class CrossValidation:
+    """All that a worker needs to score an arrangement of the labels. It holds no more than that."""
+
+    def __init__(self, study: Study, splitter: Splitter, metric: Metric) -> None:
+        self.features, self.classes, self.groups = study.features, study.classes, study.given_groups
+        self.splitter, self.metric = splitter, metric
+        self.blind, rest = split_while(study.learners[:-1], _ignores_labels)
+        rest += study.learners[-1:]
+        # The user's own class of pipeline, since only imbalanced-learn's can hold samplers.
+        self.model = rest[0][1] if len(rest) == 1 else type(study.model)(rest)
+        self.folds = [self._fold(*split) for split in splitter.observed]
+
+    def observed(self, y: np.ndarray) -> Fit:
+        for fold in self.folds:
+            if self.classes is not None and len(seen := np.unique(y[fold.train])) < 2:
+                raise ValueError(
+                    f"One fold would train on the class {listing(seen.tolist())} alone. "
+                    "Each class needs rows from at least two subjects."
+                )
+        with self.threads():
+            return self._fit(self.folds, y)
+
+    def null_score(self, y: np.ndarray) -> float:
+        folds = []
+        for train, test in self.splitter(y):
+            same = (f for f in self.folds if np.array_equal(f.test, test) and np.array_equal(f.train, train))
+            folds.append(next(same, None) or self._fold(train, test))
+        return self._fit(folds, y).score
+
+    def threads(self) -> AbstractContextManager:
+        """Small matrix products are slower on several threads."""
+        return threadpool_limits(1, "blas") if np.prod(getattr(self.features, "shape", 1)) < 2e6 else nullcontext()
+
+    def _fold(self, train: np.ndarray, test: np.ndarray) -> Fold:
+        inputs = [_safe_indexing(self.features, rows) for rows in (train, test)]
+        fitted = [clone(step) for _, step in self.blind]
+        for step in fitted:
+            inputs = [step.fit_transform(inputs[0]), step.transform(inputs[1])]
+        return Fold(train, test, fitted, *map(self.plain, inputs))
+
+    def plain(self, X: Any) -> Any:
+        """An array for models that take no notice of names: checking a frame costs as much as their fit."""
+        numeric = isinstance(X, pd.DataFrame) and all(dtype == np.float64 for dtype in X.dtypes)
+        return X.to_numpy() if numeric and type(self.model).__module__.startswith(_NAMELESS) else X
+
+    def _fit(self, folds: list[Fold], y: np.ndarray) -> Fit:
+        models = []
+        for fold in folds:
+            labels = y[fold.train]
+            one_class = self.classes is not None and np.all(labels == labels[0])
+            model = DummyClassifier() if one_class else clone(self.model)
+            models.append(model.fit(fold.train_input, labels, **_with_groups(model, self.groups[fold.train])))
+        pooled, rows = (
+            Pooled(models, [f.test_input for f in folds], self.classes),
+            np.concatenate([f.test for f in folds]),
+        )
+        return Fit(folds, pooled, rows, self.metric(pooled, np.arange(len(rows)), y[rows]))
+
+
+def _ignores_labels(step: Any) -> bool:
+    """Such a step gives the same result for every permutation, so each fold fits it once."""
+    return all(
+        isinstance(leaf, GroupScaler)
+        or (isinstance(leaf, Stage) and (not leaf._learns or type(leaf).__module__.startswith("skbrainheart.")))
+        or type(leaf).__module__.startswith(_BLIND)
+        for leaf in leaves(step)
+    )
+
+
+def _with_groups(model: Any, groups: np.ndarray) -> dict[str, Any]:
+    """A search inside the model needs the subjects, to hold them out in turn."""
+    name, last = model.steps[-1] if isinstance(model, Pipeline) else (None, model)
+    if not isinstance(last, BaseSearchCV) or "Group" not in type(last.cv).__name__:
+        return {}
+    return {"groups" if name is None or get_config()["enable_metadata_routing"] else f"{name}__groups": groups}

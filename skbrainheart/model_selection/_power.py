@@ -1,0 +1,60 @@
+"""Findings on whether a study is large enough to show anything."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..core._problems import listing, plural
+from ._blocks import Blocks
+from ._finding import Finding
+from ._folds import Split
+from ._study import Study
+
+ALPHA = 0.05
+
+
+def too_few_arrangements(blocks: Blocks, n_permutations: int | None) -> Iterator[Finding]:
+    if blocks.smallest_pvalue > ALPHA + 1e-12:
+        yield Finding(
+            "too_few_blocks",
+            "warning",
+            f"There are too few blocks to reach p = 0.05. When {blocks.scheme}, even a perfect score "
+            f"has p of about {blocks.smallest_pvalue:.2g}. Add subjects or recordings.",
+        )
+    if n_permutations and 1 / (1 + n_permutations) > ALPHA:
+        yield Finding(
+            "too_few_permutations",
+            "warning",
+            f"There are too few permutations to reach p = 0.05: {n_permutations}. Use 1,000.",
+        )
+
+
+def small_study(study: Study, splits: list[Split]) -> Iterator[Finding]:
+    if (count := len(study.subject_names)) < 10:
+        yield Finding(
+            "few_subjects",
+            "warning",
+            f"The study has only {plural(count, 'subject')}. Its score may be far from what other people "
+            "would give, and an interval from so few is too narrow.",
+        )
+    if study.classes is not None:
+        unseen = np.unique(np.concatenate([np.setdiff1d(study.y[test], study.y[train]) for train, test in splits]))
+        if len(unseen):
+            yield Finding(
+                "class_not_in_training",
+                "warning",
+                f"A fold is tested on a class that it never trains on: {listing(unseen.tolist())}. "
+                "Each class needs rows from several subjects. If the label is a quantity, use a regressor.",
+            )
+    if unlabelled := np.count_nonzero(~study.kept):
+        yield Finding(
+            "unlabelled_rows", "note", f"Left out {plural(int(unlabelled), 'row')} with no value of {study.target}."
+        )
+    if left_out := getattr(study.X, "attrs", {}).get("left_out"):
+        names = list(dict.fromkeys(recording for _, recording, _ in left_out))
+        yield Finding(
+            "recordings_left_out",
+            "warning",
+            f"Left out all or part of {plural(len(left_out), 'recording')}: {listing(names)}. "
+            "The report's quality table gives the reasons.",
+        )

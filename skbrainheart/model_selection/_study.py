@@ -1,0 +1,151 @@
+"""The checked inputs of an evaluation, with its features computed once."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone, is_classifier
+from sklearn.pipeline import Pipeline
+from sklearn.utils import _safe_indexing
+
+from ..core._compose import Steps, gives_features, learns_nothing, split_while, steps_of
+from ..core._extract import extract_features
+from ..core._problems import Problem, collecting, listing, report
+from ..core._table import UNKNOWN_SUBJECT, is_table, level
+
+
+@dataclass
+class Study:
+    """Rows without a label are already left out. Subjects, groups and recordings are numbered from 0."""
+
+    model: Any
+    X: Any
+    y: np.ndarray
+    target: str
+    classes: np.ndarray | None  # None where the target is a number
+    subjects: np.ndarray
+    subject_names: np.ndarray
+    groups: np.ndarray
+    given_groups: np.ndarray
+    recordings: np.ndarray | None
+    kept: np.ndarray  # for each row that the user gave
+    features: Any = None  # X after the steps that learn nothing
+    learners: Steps = field(default_factory=list)  # the other steps
+    problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def index(self) -> pd.Index:
+        return self.X.index if isinstance(self.X, pd.DataFrame) else pd.Index(np.flatnonzero(self.kept))
+
+    @property
+    def n_groups(self) -> int:
+        return int(self.groups.max()) + 1
+
+    def compute_features(self, n_jobs: int | None, progress: bool | None) -> None:
+        steps = steps_of(self.model)
+        head, rest = split_while(steps[:-1], learns_nothing)
+        self.features, self.learners = self.X, rest + steps[-1:]
+        with collecting() as self.problems:
+            if head and gives_features(head) and is_table(self.X):
+                self.features = extract_features(Pipeline(head), self.X, n_jobs, progress=progress)
+            elif head:
+                self.features = clone(Pipeline(head)).fit_transform(self.X)
+        report(self.problems, len(self.y))
+        if gives_features(head) and not np.any(pd.notna(np.asarray(self.features))):
+            reasons = list(dict.fromkeys(problem.reason for problem in self.problems if not problem.remark))
+            raise ValueError(f"No row gives any feature: {listing(reasons, 3)}. Check the channels and the window.")
+
+
+def make_study(model: Any, X: Any, y: Any, groups: Any, *, needs_groups: bool, seed: int) -> Study:
+    if not hasattr(model, "predict") or not hasattr(model, "get_params"):
+        raise ValueError(f"The model, a {type(model).__name__}, cannot predict. End it with a classifier or regressor.")
+    X = np.asarray(X) if isinstance(X, list) and not isinstance(X[0], pd.DataFrame) else X
+    target = y if isinstance(y, str) else str(getattr(y, "name", None) or "the label")
+    labels = per_row(X, y, "target")
+    owners = None if groups is None else per_row(X, groups, "groups")
+    subjects = level(X, "subject")
+    if subjects is None or (owners is not None and set(subjects) == {UNKNOWN_SUBJECT}):
+        subjects = owners
+    if subjects is None and needs_groups:
+        raise ValueError("X does not say whose each row is. Give groups=, one subject per row.")
+    subjects = np.full(len(labels), UNKNOWN_SUBJECT) if subjects is None else subjects
+    owners = subjects if owners is None else owners
+    if pd.isna(owners).any() or pd.isna(subjects).any():
+        raise ValueError("Some rows have no subject or group. Name them, or leave those rows out.")
+    recordings = level(X, "recording")
+    if isinstance(X, pd.DataFrame):  # a column named as the target or the groups is no feature
+        X = X.drop(columns=[name for name in (y, groups) if isinstance(name, str) and name in X.columns])
+
+    kept = ~pd.isna(labels)
+    if not kept.all():
+        X = _safe_indexing(X, np.flatnonzero(kept))
+    labels, classes = _checked_labels(labels[kept], target, is_classifier(model))
+    subject_codes, subject_names = _numbered(subjects[kept])
+    group_codes, group_names = _numbered(owners[kept])
+    if needs_groups and len(group_names) < 2:
+        raise ValueError(
+            f"All rows belong to one subject ({group_names[0]}), so none can be held out. "
+            "Add subjects, and name them with {subject} in the pattern, in the manifest or with subject=."
+        )
+    if recordings is not None:
+        recordings = pd.MultiIndex.from_arrays([subject_codes, recordings[kept]]).factorize()[0]
+    return Study(
+        _seeded(model, seed), X, labels, target, classes, subject_codes, subject_names,
+        group_codes, owners[kept], recordings, kept,
+    )  # fmt: skip
+
+
+def per_row(X: Any, values: Any, what: str) -> np.ndarray:
+    if isinstance(values, str):
+        if (found := level(X, values)) is None:
+            raise ValueError(
+                f"The {what} {values!r} is no column of X, which has {listing(list(getattr(X, 'columns', [])))}."
+            )
+        return found
+    array = values.to_numpy() if isinstance(values, pd.Series | pd.Index) else np.asarray(values)
+    array = array[:, 0] if array.ndim == 2 and array.shape[1] == 1 else array
+    if array.shape != (len(X),):
+        raise ValueError(f"The {what} has shape {array.shape}, but X has {len(X)} rows. Give one value per row.")
+    indexed = isinstance(values, pd.Series) and isinstance(X, pd.DataFrame) and isinstance(X.index, pd.MultiIndex)
+    if indexed and not values.index.equals(X.index) and set(values.index) == set(X.index):
+        raise ValueError(f"The {what} has the rows of X in another order. Align them with .loc[X.index].")
+    return array
+
+
+def _numbered(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Numbers that follow the names, so that the order of the rows changes no fold."""
+    codes, names = pd.factorize(values)
+    order = np.argsort([str(name) for name in names], kind="stable")
+    return np.argsort(order)[codes], np.asarray(names)[order]
+
+
+def _checked_labels(labels: np.ndarray, target: str, classify: bool) -> tuple[np.ndarray, np.ndarray | None]:
+    if len(labels) == 0:
+        raise ValueError(f"No row has a value of {target}. Check that column.")
+    labels = np.array(labels.tolist())  # a plain dtype, which is also far quicker to compare
+    distinct = np.unique(labels)
+    if len(distinct) < 2:
+        raise ValueError(
+            f"All rows have the same value of {target} ({distinct[0]}), so there is nothing to predict. "
+            "Give recordings of at least two classes or values."
+        )
+    if classify and labels.dtype.kind == "f":
+        if np.any(labels % 1):
+            raise ValueError(f"The model is a classifier, but {target} has fractional values. Use a regressor.")
+        labels, distinct = labels.astype(int), distinct.astype(int)
+    if classify:
+        return labels, distinct
+    if labels.dtype.kind not in "biuf" or not np.isfinite(labels).all():
+        raise ValueError(
+            f"The model is a regressor, but {target} has values such as {distinct[-1].item()!r}. "
+            "Use a classifier, or give finite numbers."
+        )
+    return labels.astype(float), None
+
+
+def _seeded(model: Any, seed: int) -> Any:
+    """A copy whose unset random states are set, so that the seed reproduces the result."""
+    model = clone(model)
+    unset = [name for name, value in model.get_params().items() if name.endswith("random_state") and value is None]
+    return model.set_params(**dict.fromkeys(unset, seed))

@@ -1,0 +1,57 @@
+"""The feature sets that can be asked for by name."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..cardiac import ECGBeats, HRVFeatures
+from ..core._compose import Steps
+from ..core._problems import listing
+from ..core._table import cell_kinds
+from ..features import BandPower
+from ..preprocessing import BandPass
+
+
+@dataclass(frozen=True)
+class FeatureSet:
+    needs: tuple[str, ...]  # columns
+    build: Callable[[], Any]
+
+
+SETS = {
+    "hrv": FeatureSet(("beats",), HRVFeatures),
+    "bandpower": FeatureSet(("eeg",), lambda: BandPower(on="eeg")),
+    "bandpower_log": FeatureSet(("eeg",), lambda: BandPower("log", on="eeg")),
+    "bandpower_relative": FeatureSet(("eeg",), lambda: BandPower("relative", on="eeg")),
+    "bandpower_ratios": FeatureSet(("eeg",), lambda: BandPower("ratios", on="eeg")),
+}
+DEFAULT = ("hrv", "bandpower")
+_DETECTORS = {"ecg": ECGBeats}
+
+
+def plan(features: Sequence[str] | str | None, table: pd.DataFrame | None) -> tuple[list[str], Steps]:
+    """The names of the sets, and the steps that must come before their featurizers."""
+    columns = ["eeg", "ecg"] if table is None else [name for name in cell_kinds(table) if table[name].notna().any()]
+    detector = next((column for column in _DETECTORS if column in columns), None)
+    available = {*columns, *(["beats"] if detector else [])}
+    if features is None:
+        names = [name for name in DEFAULT if set(SETS[name].needs) <= available] or list(DEFAULT)
+    else:
+        asked = features.split(",") if isinstance(features, str) else features
+        names = list(dict.fromkeys(name.strip().lower() for name in asked if name.strip())) or [""]
+    for name in names:
+        if name not in SETS:
+            raise ValueError(f"There is no feature set {name!r}. Choose from {', '.join(SETS)}.")
+        for column in set(SETS[name].needs) - available:
+            wanted = " or ".join(_DETECTORS) if column == "beats" else column
+            raise ValueError(
+                f"The feature set {name} needs {wanted}, but the recordings have only {listing(columns)}. "
+                "Choose another set, or name the channel with a hint such as --ecg."
+            )
+    needed = {column for name in names for column in SETS[name].needs}
+    steps: Steps = [("filter", BandPass(1, 40, on="eeg"))] if "eeg" in needed else []
+    if "beats" in needed and "beats" not in columns and detector:
+        steps.append(("beats", _DETECTORS[detector]()))
+    return names, steps

@@ -1,0 +1,91 @@
+"""The pipelines behind the command line's defaults."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression, Ridge
+from sklearn.pipeline import FeatureUnion, Pipeline
+from sklearn.preprocessing import StandardScaler
+
+from ..preprocessing import GroupScaler
+from ._feature_sets import SETS, plan
+
+
+def feature_pipeline(features: Sequence[str] | str | None = None, *, table: pd.DataFrame | None = None) -> Pipeline:
+    """Build the steps from recordings to named sets of features.
+
+    EEG is filtered from 1 to 40 Hz, and beats are found where the table has none.
+
+    Parameters
+    ----------
+    features : list of str, optional
+        Of ``"hrv"``, ``"bandpower"``, ``"bandpower_log"``, ``"bandpower_relative"`` and
+        ``"bandpower_ratios"``. By default HRV and band power, as far as `table` allows.
+    table : pandas.DataFrame, optional
+        Only its columns are looked at. By default EEG and ECG are assumed.
+
+    Returns
+    -------
+    Pipeline
+        With the steps ``filter``, ``beats`` and ``features``, as far as they are needed.
+
+    Examples
+    --------
+    >>> from skbrainheart.pipelines import feature_pipeline
+    >>> list(feature_pipeline(["hrv"]).named_steps)
+    ['beats', 'features']
+    """
+    names, steps = plan(features, table)
+    union = FeatureUnion([(name, SETS[name].build()) for name in names], verbose_feature_names_out=False)
+    return Pipeline([*steps, ("features", union)]).set_output(transform="pandas")
+
+
+def linear_pipeline(
+    features: Sequence[str] | str | None = None,
+    *,
+    table: pd.DataFrame | None = None,
+    task: str = "classification",
+    scale_by: str | None = None,
+) -> Pipeline:
+    """Build a strongly regularised linear model on named sets of features.
+
+    Band power enters as its logarithm. Missing features get the training rows' mean.
+
+    Parameters
+    ----------
+    features, table
+        As in :func:`feature_pipeline`.
+    task : {"classification", "regression"}, default="classification"
+        Logistic regression with balanced classes and C = 0.01, or ridge regression with alpha = 100.
+    scale_by : str, optional
+        ``"subject"`` adds :class:`~skbrainheart.preprocessing.GroupScaler`.
+
+    Returns
+    -------
+    Pipeline
+
+    Examples
+    --------
+    >>> from skbrainheart.pipelines import linear_pipeline
+    >>> list(linear_pipeline(scale_by="subject").named_steps)
+    ['filter', 'beats', 'features', 'scale_by', 'impute', 'scale', 'model']
+    """
+    if task not in ("classification", "regression"):
+        raise ValueError(f"task is {task!r}. Give 'classification' or 'regression'.")
+    if scale_by not in (None, "subject", "recording"):
+        raise ValueError(f"scale_by is {scale_by!r}. Give 'subject', 'recording' or None.")
+    names, steps = plan(features, table)
+    sets = {name: SETS["bandpower_log" if name == "bandpower" else name].build() for name in names}
+    if "bandpower" in sets:
+        sets.pop("bandpower_log", None)
+    steps.append(("features", FeatureUnion(list(sets.items()))))
+    if scale_by is not None:
+        steps.append(("scale_by", GroupScaler(scale_by)))
+    classifier = LogisticRegression(C=0.01, class_weight="balanced", max_iter=1000)
+    steps += [
+        ("impute", SimpleImputer(keep_empty_features=True)),
+        ("scale", StandardScaler()),
+        ("model", classifier if task == "classification" else Ridge(alpha=100.0)),
+    ]
+    return Pipeline(steps).set_output(transform="pandas")

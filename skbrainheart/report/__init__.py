@@ -1,0 +1,1 @@
+"""The HTML report. It has no public names: use ``Evaluation.save``."""

@@ -1,0 +1,48 @@
+"""Fill in the report's template."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from .. import viz
+from ..model_selection import Evaluation
+from ..model_selection._verdict import metric_in_words
+
+
+def render_report(result: Evaluation, content: dict[str, Any]) -> str:
+    """One HTML page that needs no other file, no script and no network."""
+    figures = {
+        "null": _image(viz.plot_null, result, (7.0, 3.2)),
+        "subjects": _image(viz.plot_subject_scores, result, (7.0, 3.0)),
+        "predictions": _image(viz.plot_predictions, result, (4.4, 3.7)),
+    }
+    if count := len(result.importances):
+        figures["importances"] = _image(viz.plot_importances, result, (7.0, 1.0 + 0.2 * min(count, 18)))
+    environment = Environment(
+        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters["number"] = lambda value, form=".2f": "–" if value is None else format(value, form)
+    return environment.get_template("report.html").render(
+        content,
+        figures=figures,
+        metric_name=metric_in_words(result.metric),
+        # The recordings that need a look come first.
+        quality=sorted(content["quality"], key=lambda row: not (row["unusable"] or row["incomplete_rows"])),
+    )
+
+
+def _image(plot: Callable[..., Any], result: Evaluation, size: tuple[float, float]) -> str:
+    """An SVG as a data address. Inside an image, text cannot act on the page."""
+    settings = {"svg.fonttype": "none", "svg.hashsalt": "skbrainheart", "text.usetex": False, "text.parse_math": True}
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text, with its own fonts
+        figure, buffer = Figure(figsize=size, layout="constrained"), io.BytesIO()
+        plot(result, ax=figure.subplots())
+        figure.savefig(buffer, format="svg", metadata={"Date": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()

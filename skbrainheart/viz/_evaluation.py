@@ -1,0 +1,172 @@
+"""Plots of an evaluation."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..model_selection import Evaluation
+from ..model_selection._verdict import metric_in_words
+from ._style import BLUE, GREY, ORANGE, axes_or_new, literal
+
+
+def plot_null(result: Evaluation, *, ax: Any = None) -> Any:
+    """Plot the score and its interval against the scores of permuted labels.
+
+    Parameters
+    ----------
+    result : Evaluation
+        From :func:`~skbrainheart.evaluate`.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from skbrainheart.viz import plot_null
+    >>> plot_null(result)  # doctest: +SKIP
+    """
+    ax = axes_or_new(ax)
+    null = result.null_scores[np.isfinite(result.null_scores)]
+    if len(null):
+        shown = np.array([*null, result.score])
+        limits = (shown.min(), shown.max()) if np.ptp(shown) > 1e-9 else (shown.min() - 0.05, shown.max() + 0.05)
+        ax.hist(null, bins=40, range=limits, color=GREY, label=f"{len(null):,} permutations")
+    if np.isfinite(result.interval).all():
+        ax.axvspan(*result.interval, color=BLUE, alpha=0.15, linewidth=0, label="95% interval")
+    ax.axvline(result.score, color=BLUE, linewidth=2.5, label=f"true labels: {result.score:.2f}")
+    if np.isfinite(result.chance):
+        ax.axvline(result.chance, color="black", linestyle=":", label="chance")
+    ax.set(xlabel=_metric(result), ylabel="Permutations")
+    ax.yaxis.get_major_locator().set_params(integer=True)
+    ax.legend(frameon=False, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize="small", columnspacing=1)
+    return ax
+
+
+def plot_subject_scores(result: Evaluation, *, ax: Any = None) -> Any:
+    """Plot each held-out subject's score, lowest first.
+
+    Where no single subject defines the score, as R² for a label that is constant within each, it
+    shows the share of rows right or the mean absolute error.
+
+    Parameters
+    ----------
+    result : Evaluation
+        From :func:`~skbrainheart.evaluate`.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from skbrainheart.viz import plot_subject_scores
+    >>> plot_subject_scores(result)  # doctest: +SKIP
+    """
+    ax = axes_or_new(ax)
+    scores, label = result.subject_scores.dropna(), _metric(result)
+    if len(scores):
+        ax.axhline(result.score, color=BLUE, linewidth=1, label="all subjects")
+        if np.isfinite(result.chance):
+            ax.axhline(result.chance, color="black", linestyle=":", label="chance")
+        ax.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize="small")
+    else:
+        study, rows = result._run.study, result.predictions
+        errors = (rows.true - rows.predicted).abs() if study.classes is None else rows.true == rows.predicted
+        scores = errors.groupby(study.subject_names[study.subjects[np.sort(result._run.fit.rows)]]).mean()
+        label = "Mean absolute error" if study.classes is None else "Share of rows right"
+    scores = scores.sort_values(kind="stable")
+    ax.plot(scores.to_numpy(), "o", color=BLUE)
+    names = [literal(name, 14) for name in scores.index] if len(scores) <= 45 else []
+    crowded = sum(len(name) + 1 for name in names) > 60
+    ax.set_xticks(range(len(names)), names, rotation=90 * crowded, fontsize="small")
+    ax.set(xlabel="Subject", ylabel=label)
+    return ax
+
+
+def plot_predictions(result: Evaluation, *, ax: Any = None) -> Any:
+    """Plot the held-out predictions: a confusion matrix for classes, a scatter for numbers.
+
+    Parameters
+    ----------
+    result : Evaluation
+        From :func:`~skbrainheart.evaluate`.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from skbrainheart.viz import plot_predictions
+    >>> plot_predictions(result)  # doctest: +SKIP
+    """
+    ax = axes_or_new(ax, (4.4, 3.8))
+    classes, target = result._run.study.classes, literal(result.target.removeprefix("the "))
+    true, predicted = result.predictions.true.to_numpy(), result.predictions.predicted.to_numpy()
+    if classes is None:
+        ax.scatter(true, predicted, s=14, color=BLUE, alpha=0.5, linewidths=0, rasterized=len(true) > 2000)
+        ax.axline((true.mean(), true.mean()), slope=1, color="black", linestyle=":", label="perfect")
+        ax.legend(frameon=False, fontsize="small")
+        ax.set(xlabel=f"True {target}", ylabel=f"Predicted {target}")
+        return ax
+    counts = pd.crosstab(true, predicted).reindex(index=classes, columns=classes, fill_value=0).to_numpy()
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    ax.imshow(shares, cmap="Blues", vmin=0, vmax=1)
+    for (row, column), share in np.ndenumerate(shares if len(classes) <= 8 else np.empty((0, 0))):
+        text = f"{share:.0%}" + (f"\n({counts[row, column]:,})" if len(classes) <= 5 else "")
+        ax.text(column, row, text, ha="center", va="center", color="white" if share > 0.6 else "black", size="small")
+    names = [literal(name, 16) for name in classes]
+    ax.set_xticks(range(len(names)), names, rotation=90 * (sum(map(len, names)) > 30))
+    ax.set_yticks(range(len(names)), names)
+    ax.set(xlabel=f"Predicted {target}", ylabel=f"True {target}")
+    return ax
+
+
+def plot_importances(result: Evaluation, *, top: int = 15, ax: Any = None) -> Any:
+    """Plot how far the held-out score falls when a feature, or a whole set of them, is shuffled.
+
+    Parameters
+    ----------
+    result : Evaluation
+        From :func:`~skbrainheart.evaluate`.
+    top : int, default=15
+        Number of single features to show.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from skbrainheart.viz import plot_importances
+    >>> plot_importances(result, top=10)  # doctest: +SKIP
+    """
+    found = result.importances
+    if found.empty:
+        raise ValueError("This result has no importances, because its features are made inside the folds.")
+    ax = axes_or_new(ax, (6.0, 4.2))
+    sets, single = found[found.kind == "set"], found[found.kind == "feature"].head(top)
+    short = [name.split("__")[-1] for name in single.index]
+    names = [f"all of {name}" for name in sets.index] + (short if len(set(short)) == len(short) else list(single.index))
+    shown = pd.concat([sets, single])
+    colours = [ORANGE] * len(sets) + [BLUE] * len(single)
+    ax.barh(range(len(shown)), shown.importance, xerr=shown["std"].fillna(0), color=colours, ecolor=GREY)
+    ax.set_yticks(range(len(shown)), [literal(name) for name in names], fontsize="small")
+    ax.axvline(0, color="black", linewidth=0.8)
+    ax.set(xlabel=f"Fall in {literal(metric_in_words(result.metric))} when shuffled", ylim=(len(shown) - 0.4, -0.6))
+    return ax
+
+
+def _metric(result: Evaluation) -> str:
+    words = literal(metric_in_words(result.metric))
+    return words[0].upper() + words[1:]

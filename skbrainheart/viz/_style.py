@@ -1,0 +1,20 @@
+"""What all plots share."""
+
+from typing import Any
+
+BLUE, ORANGE, GREY = "#1f5f99", "#c8501e", "#9aa3ad"
+
+
+def axes_or_new(ax: Any, size: tuple[float, float] = (6.0, 3.4)) -> Any:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=size, layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def literal(text: Any, longest: int = 32) -> str:
+    """A user's text as a label: short, and never read as mathematics."""
+    shown = "".join(char if char.isprintable() else " " for char in str(text))
+    return (shown if len(shown) <= longest else shown[: longest - 1] + "…").replace("$", r"\$")
