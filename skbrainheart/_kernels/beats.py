@@ -149,3 +149,35 @@ def between(envelope: np.ndarray, peaks: np.ndarray, guard: int) -> np.ndarray:
         for j in range(start + guard, stop - guard):
             out[i, 1] = max(out[i, 1], envelope[j])
     return out
+
+
+@kernel
+def best_match(series: np.ndarray, centres: np.ndarray, template: np.ndarray, reach: int) -> np.ndarray:
+    """Where within `reach` of each centre the series correlates best with the template, and how well.
+
+    The template has an odd length, no mean, no linear trend and a norm of 1.
+    """
+    width, half = len(template), len(template) // 2
+    ramp = np.arange(width) - float(half)
+    ramp /= np.sqrt((ramp * ramp).sum())
+    out, piece, scores = np.zeros((len(centres), 2)), np.empty(width + 2 * reach), np.empty(2 * reach + 1)
+    for i in range(len(centres)):
+        for j in range(len(piece)):
+            piece[j] = series[min(max(centres[i] - reach - half + j, 0), len(series) - 1)]
+        piece -= piece[0]
+        for lag in range(len(scores)):
+            product = total = slope = energy = 0.0
+            for j in range(width):
+                value = piece[lag + j]
+                product += value * template[j]
+                total += value
+                slope += value * ramp[j]
+                energy += value * value
+            energy -= total * total / width + slope * slope
+            scores[lag] = product / np.sqrt(energy) if energy > 0 else 0.0
+        best = np.argmax(scores)
+        out[i, 0], out[i, 1] = centres[i] + best - reach, scores[best]
+        if 0 < best < 2 * reach and 2 * scores[best] > scores[best - 1] + scores[best + 1]:
+            left, right = scores[best - 1], scores[best + 1]
+            out[i, 0] += 0.5 * (right - left) / (2 * scores[best] - left - right)
+    return out

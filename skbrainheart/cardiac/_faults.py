@@ -11,7 +11,8 @@ Fault = tuple[int, int, str]  # start and stop in samples
 def find_faults(series: np.ndarray, sfreq: float, *, flat: float = 0.3, clipped: float = 0.05) -> list[Fault]:
     """Gaps, values held for `flat` seconds, and values held for `clipped` seconds at an extreme."""
     faults = [(start, stop, MISSING) for start, stop in runs(np.isnan(series)).tolist()]
-    held = constant_runs(series, max(round(clipped * sfreq), 4))
+    shortest = max(round(clipped * sfreq), 4)
+    held = constant_runs(series, shortest)
     if len(held) == 0:
         return faults
     values, seconds = series[held[:, 0]], (held[:, 1] - held[:, 0]) / sfreq
@@ -30,7 +31,8 @@ def find_faults(series: np.ndarray, sfreq: float, *, flat: float = 0.3, clipped:
         near = np.abs(wider - value) <= 0.1 * (top - bottom)
         low, high = np.searchsorted(held[:, 0], [start - 4 * second, stop + 4 * second])
         alike = (np.abs(values[low:high] - value) <= 0.1 * (top - bottom)) & (seconds[low:high] > length / 2)
-        if near.mean() > 0.5 and (length < flat or alike.sum() >= 3):
+        both_rails = min(np.count_nonzero(around == top), np.count_nonzero(around == bottom)) >= shortest
+        if near.mean() > 0.5 and not both_rails and (length < flat or alike.sum() >= 3):
             continue
         faults.append((start, stop, FLAT if length >= flat else CLIPPED))
     return sorted(faults)

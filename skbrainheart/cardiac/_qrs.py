@@ -38,10 +38,11 @@ class Lead:
     """One ECG lead without gaps. No step depends on its gain or polarity."""
 
     def __init__(self, series: np.ndarray, sfreq: float) -> None:
-        self.series, self.sfreq = series, sfreq
+        self.series, self.sfreq = np.ascontiguousarray(series).view(), sfreq
+        self.series.flags.writeable = False  # a kernel is compiled anew for each kind of array
         self.factor = max(int(sfreq // WORKING_RATE), 1)
         self.rate = sfreq / self.factor
-        self.coarse = kernels.decimated(series, self.factor)
+        self.coarse = kernels.decimated(self.series, self.factor)
 
     @cached_property
     def envelope(self) -> np.ndarray:
@@ -74,7 +75,7 @@ class Lead:
 
         chosen = np.flatnonzero(kernels.best_rhythm(times, evidence, np.ones(len(times)), 0.0, 0.0, 0.25))
         if len(chosen) > 3:
-            shapes = self._shapes(self.refine(peaks * self.factor, chosen), 0.1, 0.1)
+            shapes = self._shapes(self._main_peaks(peaks * self.factor, chosen)[0], 0.1, 0.1)
             likeness = kernels.likeness(shapes, np.searchsorted(chosen, np.arange(len(peaks))), chosen, 15)
             evidence += 2.5 * (np.clip(likeness, 0.6, 1) - 0.7)
         for _ in range(2):
@@ -96,23 +97,41 @@ class Lead:
         floor = np.median(blocks[live, :: max(size // 20, 1)], axis=1)
         return np.interp(peaks, middles, level) + 1e-300, np.interp(peaks, middles, floor)
 
-    def refine(self, samples: np.ndarray, sure: np.ndarray | slice = slice(None)) -> np.ndarray:
+    def refine(self, samples: np.ndarray) -> np.ndarray:
         """Each complex's main peak, between samples.
 
-        The lead's usual direction is kept, or an R and an S wave of like size would take turns and
-        add their distance to the intervals. A beat that points clearly the other way is followed.
+        A beat of the lead's usual shape is placed on the same wave as all the others. Otherwise an
+        R and an S wave of like size would take turns, and add their distance to the intervals.
         """
-        if len(samples) == 0:
-            return np.empty(0)
-        sigma = max(0.007 * self.sfreq, 0.6)
-        taps = np.exp(-0.5 * (np.arange(-round(2.5 * sigma), round(2.5 * sigma) + 1) / sigma) ** 2)
-        found = kernels.extremes(self.series, samples, round(0.09 * self.sfreq), taps / taps.sum())
-        heights, lags = (np.median(found[sure, :, 1], axis=0), np.median(found[sure, :, 0].T - samples[sure], axis=1))
+        if len(samples) < 3:
+            return self._main_peaks(samples)[0] if len(samples) else np.empty(0)
+        positions, side = self._main_peaks(samples)
+        shapes = self._shapes(positions, 0.09, 0.09)
+        template = shapes.mean(axis=0)
+        template = shapes[shapes @ template >= np.median(shapes @ template) - 1e-9].mean(axis=0)
+        centres = np.round(positions / self.factor).astype(np.int64)
+        template /= np.linalg.norm(template) + 1e-300
+        matched, likeness = kernels.best_match(self.coarse, centres, template, round(0.07 * self.rate)).T
+        matched *= self.factor
+        astray = np.flatnonzero((likeness > 0.75) & (np.abs(matched - positions) > 0.012 * self.sfreq))
+        nearby = self._extremes(np.round(matched[astray]).astype(np.int64), 0.012)[:, side]
+        positions[astray] = np.where(nearby[:, 1] > 0, nearby[:, 0], matched[astray])
+        return positions
+
+    def _main_peaks(self, samples: np.ndarray, sure: np.ndarray | slice = slice(None)) -> tuple[np.ndarray, int]:
+        """The peak in the lead's usual direction (0 is up), unless a beat points clearly the other way."""
+        found = self._extremes(samples, 0.09)
+        heights, lags = np.median(found[sure, :, 1], axis=0), np.median(found[sure, :, 0].T - samples[sure], axis=1)
         # Of two waves of like size the earlier is the R wave, whichever way the lead is connected.
         side = int(np.argmin(lags) if heights.min() > 0.5 * heights.max() else np.argmax(heights))
         usual_ratio = max(heights[1 - side] / (heights[side] + 1e-300), 1.0)
         other = found[:, 1 - side, 1] > 2 * usual_ratio * found[:, side, 1]
-        return np.where(other, found[:, 1 - side, 0], found[:, side, 0])
+        return np.where(other, found[:, 1 - side, 0], found[:, side, 0]), side
+
+    def _extremes(self, samples: np.ndarray, reach: float) -> np.ndarray:
+        sigma = max(0.007 * self.sfreq, 0.6)
+        taps = np.exp(-0.5 * (np.arange(-round(2.5 * sigma), round(2.5 * sigma) + 1) / sigma) ** 2)
+        return kernels.extremes(self.series, samples, max(round(reach * self.sfreq), 1), taps / taps.sum())
 
     def _shapes(self, positions: np.ndarray, before: float, after: float) -> np.ndarray:
         centres = np.round(positions / self.factor).astype(np.int64)

@@ -24,6 +24,10 @@ class BeatSource:
     span: tuple[float, float]
     bad: tuple[Stretch, ...] = ()
 
+    @classmethod
+    def empty(cls, span: tuple[float, float], reason: str) -> "BeatSource":
+        return cls(np.empty(0), np.empty(0, bool), np.empty(0, bool), span, ((*span, reason),))
+
     @cached_property
     def key(self) -> str:
         return fingerprint(self.times, self.valid, self.corrected, self.span, self.bad)

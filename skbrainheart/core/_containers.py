@@ -36,7 +36,9 @@ def carried_table(X: Any, column: str) -> pd.DataFrame | None:
 
 
 def panel_instances(X: Any) -> tuple[list[np.ndarray], list[str], pd.Index] | None:
-    """Samples, channel names and row labels of an sktime panel that is built on pandas."""
+    """Samples, channel names and row labels of Epochs, or of an sktime panel that is built on pandas."""
+    if is_epochs(X):
+        return list(X.get_data(verbose="error")), X.ch_names, pd.RangeIndex(len(X))
     if isinstance(X, list) and X and all(isinstance(item, pd.DataFrame) for item in X):
         frames, index = X, pd.RangeIndex(len(X))
     elif not isinstance(X, pd.DataFrame) or X.empty:
@@ -62,8 +64,7 @@ def cells_from_rows(rows: Any, names: Sequence[str] | None, sfreq: float, kind: 
 def _beats_from_series(series: np.ndarray, sfreq: float) -> Beats:
     span, missing = (0.0, len(series) / sfreq), np.isnan(series)
     if not np.all(missing | (series == 0) | (series == 1)):
-        none = np.empty(0, bool)
-        return Beats._of(BeatSource(np.empty(0), none, none, span, ((*span, NO_BEAT_SERIES),)))
+        return Beats._of(BeatSource.empty(span, NO_BEAT_SERIES))
     peaks = np.flatnonzero(series == 1)
     valid = np.diff(np.cumsum(missing)[peaks]) == 0
     return Beats._of(BeatSource(peaks / sfreq, valid, np.zeros_like(valid), span))
@@ -84,7 +85,7 @@ def stacked(table: pd.DataFrame, column: str, sfreq: float, *, flat: bool, carry
     rows = [beat_series(cell, sfreq) if isinstance(cell, Beats) else cell.data for cell in table[column]]
     if len({row.shape for row in rows}) > 1:
         return table
-    array = np.stack(rows)
+    array: Any = np.stack(rows)
     if flat and array.ndim == 3 and array.shape[1] == 1:
         array = array[:, 0]
     if carry:

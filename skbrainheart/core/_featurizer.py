@@ -53,10 +53,10 @@ class Featurizer(Stage):
             NaN where a row cannot give a feature. One warning then says how many rows, and why.
         """
         stage = self._fitted_for(X)
-        table, _, lacks_rate = stage._input(X, reset=False)
+        table, _, sfreq = stage._input(X, reset=False)
         names = stage.get_feature_names_out()
         values = np.full((len(table), len(names)), np.nan)
-        if lacks_rate and stage._needs_sfreq:
+        if sfreq is None and stage._needs_sfreq:
             reasons: dict[int, Any] = dict.fromkeys(range(len(table)), (NO_SFREQ,))
         else:
             reasons = stage._fill(table, values)

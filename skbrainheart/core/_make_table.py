@@ -105,7 +105,7 @@ def _cells(name: str, entry: Any) -> list[Any]:
 
 
 def _joined(name: str, cells: list[list[Any]], counts: np.ndarray) -> np.ndarray:
-    rows = []
+    rows: list[Any] = []
     for found, count in zip(cells, counts, strict=True):
         if len(found) != count and found != [None]:
             raise ValueError(f"Column {name!r} has {len(found)} epochs where another has {count}. Cut them alike.")

@@ -13,7 +13,11 @@ def signal_faults(signal: Signal) -> list[str]:
     for name, channel in zip(signal.ch_names, signal.data, strict=True):
         for what, stretches in (("missing", runs(np.isnan(channel))), ("flat", flat_runs(channel, signal.sfreq, 0.4))):
             if count := int(np.diff(stretches).sum()):
-                extent = "throughout" if count == signal.n_times else f"for {count / signal.sfreq:.3g} s"
+                extent = (
+                    "throughout"
+                    if count == signal.n_times
+                    else f"for {round(count / signal.sfreq, 1) or count / signal.sfreq:g} s"
+                )
                 gaps = f" in {plural(len(stretches), 'gap')}" if what == "missing" and count < signal.n_times else ""
                 found.setdefault(f"{what} {extent}{gaps}", []).append(name)
     faults = [

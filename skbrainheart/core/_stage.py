@@ -16,6 +16,7 @@ from sklearn.utils.validation import validate_data
 from ._beats import Beats
 from ._containers import carried_table, cells_from_rows, panel_instances
 from ._fingerprint import fingerprint
+from ._from_mne import is_epochs
 from ._problems import Problem, listing, report
 from ._signal import Signal
 from ._table import MODALITIES, cell_kinds, cells_of
@@ -31,10 +32,10 @@ class Input(NamedTuple):
 
     table: pd.DataFrame
     form: str  # "table", "labelled" (Epochs and panels), "3d" or "2d"
-    lacks_rate: bool = False
+    sfreq: float | None = 1.0  # of an array, which may lack one
 
 
-class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
+class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """Base of every estimator that takes signals or beats. Each has the parameters `on` and `sfreq`.
 
     A subclass sets the class attributes below, and may define:
@@ -53,6 +54,7 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
     _optional: ClassVar[dict[str, type]] = {}  # further columns that it uses where they exist
     _parameter_constraints: ClassVar[dict] = {"on": [str, None], "sfreq": [POSITIVE, None]}
     _class_id: ClassVar[str]
+    on_: str
     on: str | None
     sfreq: float | None
 
@@ -99,7 +101,8 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
 
     def _input(self, X: Any, *, reset: bool) -> Input:
         column = (self.on or self._default_on) if reset else self.on_
-        table = carried_table(X, column)
+        holds_beat_series = is_epochs(X) and Beats in (self._takes, *self._companions.values())
+        table = None if holds_beat_series else carried_table(X, column)
         if table is None:
             if reset:
                 self.on_ = column
@@ -123,14 +126,14 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
                 raise ValueError(f"X has shape {rows.shape}. Give (n_epochs, [n_channels,] n_times).")
             names, form = None, f"{rows.ndim}d"
             index = X.index if isinstance(X, pd.DataFrame) else pd.RangeIndex(len(rows))
-        sfreq, columns = self.sfreq or 1.0, {}
+        rate = X.info["sfreq"] if is_epochs(X) else self.sfreq
+        sfreq, columns = rate or 1.0, {}
         for name, kind in self._companions.items():  # the second signal is the last channel
             rows = [np.atleast_2d(row) for row in rows]
             columns[name] = cells_from_rows([row[-1] for row in rows], None, sfreq, kind)
             rows, names = [row[: max(len(row) - 1, 1)] for row in rows], names and (names[:-1] or names)
         columns[column] = cells_from_rows(rows, names, sfreq, self._takes)
-        lacks_rate = self.sfreq is None
-        return Input(pd.DataFrame(columns, index=index), "3d" if lacks_rate and panel else form, lacks_rate)
+        return Input(pd.DataFrame(columns, index=index), "3d" if rate is None and panel else form, rate)
 
     def _choose_column(self, table: pd.DataFrame) -> str:
         if self.on is not None or self._default_on in table.columns:

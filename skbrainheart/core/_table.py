@@ -15,7 +15,7 @@ MODALITIES = ("eeg", "ecg", "ppg", "resp", "fnirs")
 UNKNOWN_SUBJECT = "unknown"
 
 
-def build_index(subjects: Sequence[Any], recordings: Sequence[Any], onsets: Any) -> pd.MultiIndex:
+def build_index(subjects: Any, recordings: Any, onsets: Any) -> pd.MultiIndex:
     return pd.MultiIndex.from_arrays([subjects, recordings, np.asarray(onsets, float)], names=LEVELS)
 
 

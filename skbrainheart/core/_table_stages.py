@@ -38,9 +38,9 @@ class TableStage(Stage, auto_wrap_output_keys=None):
             For a table, the table with this stage's column replaced or added. Otherwise an array.
         """
         stage = self._fitted_for(X)
-        table, form, lacks_rate = stage._input(X, reset=False)
+        table, form, sfreq = stage._input(X, reset=False)
         cells = cells_of(table, stage.on_, stage._takes)
-        if lacks_rate and stage._needs_sfreq:
+        if sfreq is None and stage._needs_sfreq:
             stage._report(table, dict.fromkeys(range(len(table)), (NO_SFREQ,)))
             blank = stacked(table, stage.on_, 1.0, flat=form == "2d", carry=False)
             if isinstance(blank, pd.DataFrame):
@@ -51,7 +51,7 @@ class TableStage(Stage, auto_wrap_output_keys=None):
         if form == "table":
             return result
         rates = (cell.sfreq for cell in (*cells[:1], *table.iloc[0]) if isinstance(cell, Signal))
-        return stacked(result, column, next(rates, stage.sfreq or 1.0), flat=form == "2d", carry=form == "labelled")
+        return stacked(result, column, next(rates, sfreq or 1.0), flat=form == "2d", carry=form == "labelled")
 
     def fit_transform(self, X: Any, y: Any = None) -> Any:
         """Fit on `X`, then :meth:`transform` it.
@@ -126,7 +126,8 @@ class SignalStage(TableStage, auto_wrap_output_keys=None):
         new: list[Any] = [None] * len(cells)
         reasons: Reasons = {}
         for rows in rows_by_source(cells):
-            source, why = cells[rows[0]]._source, []
+            source = cells[rows[0]]._source
+            why: list[str] = []
             layout = self._layout(source.layout, why)
             result = DerivedSource(partial(frozen._run, source), layout, (key, source.key), is_row=source.is_row)
             for row in rows:
@@ -152,8 +153,7 @@ class BeatStage(TableStage, auto_wrap_output_keys=None):
             try:
                 found = self._beats(cell)
             except Unusable as error:  # not cached: a file that cannot be read now may be readable later
-                none = np.empty(0, bool)
-                return BeatSource(np.empty(0), none, none, cell.span, ((*cell.span, str(error)),))
+                return BeatSource.empty(cell.span, str(error))
             _cache.results.put(entry, found, 10 * len(found.times) + 200 * len(found.bad))
         return found
 

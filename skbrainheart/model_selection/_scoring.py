@@ -107,4 +107,4 @@ class Metric:
         """The score without any information: from theory where that gives one, else the null's mean."""
         counts = np.unique(y, return_counts=True)[1]
         known = {"balanced_accuracy": 1 / len(counts), "accuracy": counts.max() / len(y), "r2": 0.0, "roc_auc": 0.5}
-        return float(known.get(self.name, np.mean(null_scores) if len(null_scores) else np.nan))
+        return float(known[self.name] if self.name in known else np.mean(null_scores) if len(null_scores) else np.nan)

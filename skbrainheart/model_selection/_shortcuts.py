@@ -142,12 +142,22 @@ def _scaling(study: Study, blocks: Blocks) -> Iterator[Finding]:
             "between them. Leave the scaling out.",
         )
     elif study.classes is not None and isinstance(study.X, pd.DataFrame) and scalers[0].by in study.X.index.names:
-        counts = np.unique(study.y[scalers[0]._in_baseline(study.X)], return_counts=True)[1]
-        if len(counts) and (len(counts) < len(study.classes) or counts.max() > 1.5 * counts.min()):
-            yield Finding(
-                "unequal_scaling",
-                "warning",
-                f"One class gives {counts.max() / counts.sum():.0%} of the rows that set each subject's scale. Its "
-                "rows then lie nearer to zero whatever the physiology, which a model, above all a non-linear one, "
-                "can exploit. Confirm the result with equally many rows per class, or without the scaling.",
-            )
+        yield from _unequal_scaling(study, study.classes, scalers[0])
+
+
+def _unequal_scaling(study: Study, classes: np.ndarray, scaler: GroupScaler) -> Iterator[Finding]:
+    shares = np.bincount(np.searchsorted(classes, study.y), scaler._weights(study.X))
+    if shares.max() <= 1.5 * shares.min():
+        return
+    # A straight boundary can barely use a row's distance from zero, unless one class is the baseline.
+    linear = type(study.learners[-1][1]).__module__.startswith("sklearn.linear_model")
+    if scaler.baseline is not None:
+        remedy = "Use a baseline that is none of the classes."
+    else:
+        remedy = "Use GroupScaler(equal_recordings=True), and equally many recordings or rows per class."
+    yield Finding(
+        "unequal_scaling",
+        "warning" if linear and shares.min() > 0 else "problem",
+        f"One class makes up {shares.max() / shares.sum():.0%} of what sets each subject's scale, so its rows lie "
+        f"nearer to zero whatever the physiology. A model, above all a non-linear one, can exploit that. {remedy}",
+    )

@@ -18,8 +18,9 @@ def verdict_of(result: Any) -> tuple[str, str]:
         figures += f", where chance is {result.chance:.2f}"
     if math.isfinite(result.pvalue):
         figures += f" (p = {result.pvalue:.2g})"
+    target = result.target if result.target == "the label" else f"“{result.target}”"
     whom = "people the model has " + ("already seen" if "subject_on_both_sides" in codes else "not seen")
-    claim = f"the features predict {result.target} in {whom}"
+    claim = f"the features predict {target} in {whom}"
 
     if problems := [finding.message for finding in result.findings if finding.severity == "problem"]:
         first = problems[0].split(". ")[0].rstrip(".")
@@ -34,6 +35,6 @@ def verdict_of(result: Any) -> tuple[str, str]:
     if result.score <= result.chance:
         return (
             "no_evidence",
-            f"The model beats permuted labels, but predicts {result.target} no better than a guess: {figures}.",
+            f"The model beats permuted labels, but predicts {target} no better than a guess: {figures}.",
         )
     return "predicts", f"T{claim[1:]}: {figures}."

@@ -59,7 +59,8 @@ def linear_pipeline(
     task : {"classification", "regression"}, default="classification"
         Logistic regression with balanced classes and C = 0.01, or ridge regression with alpha = 100.
     scale_by : str, optional
-        ``"subject"`` adds :class:`~skbrainheart.preprocessing.GroupScaler`.
+        ``"subject"`` adds :class:`~skbrainheart.preprocessing.GroupScaler`, with each of a
+        subject's recordings counting equally.
 
     Returns
     -------
@@ -81,7 +82,7 @@ def linear_pipeline(
         sets.pop("bandpower_log", None)
     steps.append(("features", FeatureUnion(list(sets.items()))))
     if scale_by is not None:
-        steps.append(("scale_by", GroupScaler(scale_by)))
+        steps.append(("scale_by", GroupScaler(scale_by, equal_recordings=True)))
     classifier = LogisticRegression(C=0.01, class_weight="balanced", max_iter=1000)
     steps += [
         ("impute", SimpleImputer(keep_empty_features=True)),

@@ -33,6 +33,10 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         The rows that give each group's mean and deviation. By default all of them. A string or a
         list names recordings, with ``*`` as a wildcard. A tuple is a range of onsets in seconds,
         its end left out. A function takes the index as a frame and returns a flag per row.
+    equal_recordings : bool, default=False
+        Whether each of a group's recordings counts equally, however many rows it has. Set it where
+        one condition was recorded for longer than another. Otherwise the longer one's rows end up
+        nearer to zero, and a non-linear model can tell the conditions apart from that alone.
     with_std : bool, default=True
         Whether to divide by the standard deviation, which takes at least two rows per group.
 
@@ -53,6 +57,7 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     _parameter_constraints: ClassVar[dict] = {
         "by": [str],
         "baseline": [str, list, tuple, callable, None],
+        "equal_recordings": ["boolean"],
         "with_std": ["boolean"],
     }
 
@@ -61,10 +66,12 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         by: str = "subject",
         *,
         baseline: str | Sequence[str] | tuple[float, float] | Callable[[pd.DataFrame], Any] | None = None,
+        equal_recordings: bool = False,
         with_std: bool = True,
     ) -> None:
         self.by = by
         self.baseline = baseline
+        self.equal_recordings = equal_recordings
         self.with_std = with_std
 
     def fit(self, X: Any, y: Any = None) -> Self:
@@ -85,16 +92,16 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         if is_table(X):
             raise ValueError("GroupScaler scales features, but was given signals. Put it after a featurizer.")
         values = validate_data(self, X, dtype=np.float64, ensure_all_finite="allow-nan")
-        self._pooled = _moments(values, self.with_std)
+        self._pooled = _moments(values, np.ones(len(values)), self.with_std)
         self.moments_: dict[Any, Moments] = {}
         if groups := self._groups(X):
-            in_baseline = self._in_baseline(X)
-            if not in_baseline.any():
+            weights = self._weights(X)
+            if not weights.any():
                 example = X.index[0]
                 raise ValueError(f"baseline={self.baseline!r} matches no row. The first row is {example}.")
             for group, rows in groups.items():
-                if in_baseline[rows].any():
-                    self.moments_[group] = _moments(values[rows][in_baseline[rows]], self.with_std)
+                if weights[rows].any():
+                    self.moments_[group] = _moments(values[rows], weights[rows], self.with_std)
         return self
 
     def transform(self, X: Any) -> np.ndarray:
@@ -118,10 +125,10 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
                 'Call .set_output(transform="pandas") on the pipeline, so that the index reaches it.'
             )
             return (values - self._pooled[0]) / self._pooled[1]
-        in_baseline, known = self._in_baseline(X), ~np.isnan(values)
+        weights, known = self._weights(X), ~np.isnan(values)
         for group, rows in groups.items():
             own = values[rows]
-            mean, scale = self.moments_.get(group) or _moments(own[in_baseline[rows]], self.with_std)
+            mean, scale = self.moments_.get(group) or _moments(own, weights[rows], self.with_std)
             values[rows] = (own - mean) / scale
         lost = X.index[(known & np.isnan(values)).any(axis=1)]
         kind = "rows" if self.baseline is None else "baseline rows"
@@ -133,6 +140,15 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         if not isinstance(X, pd.DataFrame) or self.by not in X.index.names:
             return {}
         return group_rows(X.index.get_level_values(self.by).tolist())
+
+    def _weights(self, X: pd.DataFrame) -> np.ndarray:
+        """How much each row counts towards its group's mean and deviation."""
+        weights = self._in_baseline(X).astype(float)
+        if self.equal_recordings and "recording" in X.index.names:
+            owners = zip(X.index.get_level_values(self.by), X.index.get_level_values("recording"), strict=True)
+            for rows in group_rows(owners).values():
+                weights[rows] /= max(weights[rows].sum(), 1)
+        return weights
 
     def _in_baseline(self, X: pd.DataFrame) -> np.ndarray:
         baseline: Any = self.baseline
@@ -156,12 +172,12 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return tags
 
 
-def _moments(values: np.ndarray, with_std: bool) -> Moments:
-    counts = (~np.isnan(values)).sum(axis=0)
-    usable = np.where(counts > with_std, counts, np.nan)
-    mean = np.nansum(values, axis=0) / usable
+def _moments(values: np.ndarray, weights: np.ndarray, with_std: bool) -> Moments:
+    weights = weights[:, None] * ~np.isnan(values)
+    total = np.where(np.count_nonzero(weights, axis=0) > with_std, weights.sum(axis=0), np.nan)
+    mean = np.nansum(weights * values, axis=0) / total
     if not with_std:
         return mean, np.ones_like(mean)
-    scale = np.sqrt(np.nansum((values - mean) ** 2, axis=0) / usable)
+    scale = np.sqrt(np.nansum(weights * (values - mean) ** 2, axis=0) / total)
     # A constant feature's deviation is round-off, and dividing by it would make noise of it.
     return mean, np.where(scale > 1e-12 * np.abs(mean), scale, 1.0)

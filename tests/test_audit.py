@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from sklearn.dummy import DummyClassifier, DummyRegressor
+from sklearn.linear_model import RidgeClassifier
+from sklearn.model_selection import KFold
+from sklearn.pipeline import make_pipeline
+from sklearn.svm import SVC
+
+from skbrainheart import evaluate, make_windows, read_dataset
+from skbrainheart.features import BandPower
+from skbrainheart.model_selection import audit
+from skbrainheart.preprocessing import GroupScaler
+
+from helpers import feature_study, write_study
+
+SHUFFLED = KFold(3, shuffle=True, random_state=0)
+
+
+def found(X, y="label", model=None, **options):
+    return {finding.code: finding.severity for finding in audit(model or DummyClassifier(), X, y, **options)}
+
+
+def test_a_sound_design_has_no_finding(study):
+    assert found(make_windows(study, 8, 2)) == {}
+    assert found(*feature_study()) == {}
+
+
+def test_overlap_is_found_only_where_samples_are_shared(study):
+    assert found(make_windows(study, 8, 7), cv=SHUFFLED) == {"overlap": "problem", "subject_on_both_sides": "warning"}
+    assert set(found(make_windows(study, 8), cv=SHUFFLED)) == {"recording_on_both_sides", "subject_on_both_sides"}
+    assert found(make_windows(study, 8, 2), groups="recording", cv=3) == {"subject_on_both_sides": "warning"}
+
+
+def test_length_is_blamed_only_where_it_follows_the_label(study):
+    lengths = np.where(study.label == "rest", 30, 13)
+    for seconds, expected in ((lengths, {"length": "problem"}), (np.repeat(np.arange(10, 30, 2), 2), {})):
+        table = study[["label"]].assign(eeg=[cell.crop(0, end) for cell, end in zip(study.eeg, seconds, strict=True)])
+        assert found(table) == expected
+        assert found(table, (study.label == "rest") * 2.5, DummyRegressor()) == expected
+
+
+@pytest.mark.filterwarnings("ignore::skbrainheart.UnusableDataWarning")
+def test_missing_values_are_blamed_only_where_they_follow_the_label(study):
+    model = make_pipeline(BandPower(), DummyClassifier())
+    assert found(study.assign(eeg=study.eeg.where(study.label == "rest")), model=model) == {"missing_values": "problem"}
+    assert found(study.assign(eeg=study.eeg.where(~np.isin(np.arange(20), [0, 5]))), model=model) == {}
+
+
+def test_a_label_of_the_subject_is_a_problem_only_with_subjects_on_both_sides():
+    X, _ = feature_study()
+    y = X.index.get_level_values("subject") % 2
+    assert found(X, y) == {"subject_predicts": "note"}
+    assert found(X, y, cv=SHUFFLED)["subject_predicts"] == "problem"
+    assert "scaling_removes_label" in found(X, y, make_pipeline(GroupScaler(), DummyClassifier()))
+
+
+def test_a_file_saved_under_two_names_is_found(study, tmp_path):
+    write_study(tmp_path, study.iloc[:6])
+    (tmp_path / "s09_rest.edf").write_bytes((tmp_path / "s01_rest.edf").read_bytes())
+    X = make_windows(read_dataset(tmp_path, "s{subject}_{label}.edf"), 8)
+    assert "s01_rest of subject 01 = s09_rest of subject 09" in str(audit(DummyClassifier(), X, "label")[0])
+
+
+def test_copied_features_and_a_label_among_them_are_found():
+    X, y = feature_study()
+    assert found(X.assign(oops=y), y) == {"label_in_features": "problem"}
+    X.iloc[-8:] = X.iloc[:8].to_numpy()
+    assert found(X, y) == {"duplicates": "problem"}
+
+
+def test_a_small_study_says_that_it_cannot_tell():
+    result = evaluate(RidgeClassifier(), *feature_study(4, effect=9), n_permutations=30)
+    assert {finding.code for finding in result.findings} == {"too_few_blocks", "few_subjects"}
+    assert (result.score, result.outcome) == (1, "untested")
+
+
+def test_names_that_differ_only_in_spelling_are_pointed_out():
+    X, y = feature_study()
+    assert "lookalike_subjects" in found(X.rename({0: "007"}, level="subject"), y)
+
+
+def test_scaling_unequal_recordings_makes_accuracy_from_noise_and_is_flagged():
+    X, y = feature_study(14, (12, 4), n_features=20)
+    results = [
+        evaluate(
+            make_pipeline(GroupScaler(equal_recordings=equal), SVC(class_weight="balanced")), X, y, n_permutations=19
+        )
+        for equal in (False, True)
+    ]
+    assert results[0].score > 0.75
+    assert [result.outcome for result in results] == ["untrustworthy", "no_evidence"]
