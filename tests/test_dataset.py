@@ -107,3 +107,15 @@ def test_cells_survive_any_delimiter_and_encoding(tmp_path_factory, cells, delim
 @given(st.lists(st.floats(-1e12, 1e12), min_size=1))
 def test_numbers_come_back_exactly(numbers):
     assert list(typed([repr(number) for number in numbers], "here")) == numbers
+
+
+@pytest.mark.parametrize(
+    "cells", [["1,200.25", "1.5"], ["1.200,25", "1,5"], ["1 200,25", "1,500"], ["1200.25", "１.５"]]
+)
+def test_thousands_are_read_where_the_marks_leave_no_doubt(cells):
+    assert typed(cells, "here").tolist() == [1200.25, 1.5]
+
+
+def test_one_word_among_numbers_is_pointed_out():
+    with pytest.warns(UserWarning, match="'about 3'"):
+        assert typed(["1", "2", "about 3"], "here") == ["1", "2", "about 3"]

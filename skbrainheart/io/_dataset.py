@@ -1,14 +1,13 @@
 """Read a whole study."""
 
 import os
-import warnings
 from collections import Counter
 from pathlib import Path
 
 import pandas as pd
 
 from ..core._make_table import make_table
-from ..core._problems import UnusableDataWarning, plural
+from ..core._problems import UnusableDataWarning, plural, warn
 from ..core._table import MODALITIES, UNKNOWN_SUBJECT
 from ._contents import Unreadable
 from ._manifest import SUFFIXES, read_manifest
@@ -91,7 +90,7 @@ def read_dataset(
         table.attrs["left_out"] = left_out
         causes = " ".join(cause for _, _, cause in left_out[:10]) + (" And more." if len(left_out) > 10 else "")
         message = f"Left out {len(left_out)} of {plural(len(entries), 'recording')}. {causes}"
-        warnings.warn(message, UnusableDataWarning, stacklevel=2)
+        warn(message, UnusableDataWarning)
     return table
 
 

@@ -5,7 +5,6 @@ import csv
 import io
 import re
 import unicodedata
-import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -14,9 +13,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core._problems import warn
 from ._contents import Unreadable
 
-MISSING = {"", "n/a", "na", "nan", "#n/a", "null"}
+MISSING = {"", "n/a", "na", "nan", "null", "#n/a", "#div/0!", "#value!", "#num!", "#ref!"}
 DELIMITERS = ",;\t|"
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,7 +26,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _NUMBER = re.compile(r"[+-]?((0|[1-9][0-9]{0,14})(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ,.'])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -42,10 +43,9 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         if marked or encoding:
             raise Unreadable(f"{path} is not valid {error.encoding} at byte {error.start}. Save it as UTF-8.") from None
         text = content.decode("cp1252", errors="replace")
-        warnings.warn(
+        warn(
             f"{path} is not UTF-8, and was read as Western European (cp1252). "
-            "If its letters come out wrong, give encoding= (--encoding).",
-            stacklevel=2,
+            "If its letters come out wrong, give encoding= (--encoding)."
         )
     return unicodedata.normalize("NFC", text).rstrip("\x1a\0")
 
@@ -96,15 +96,28 @@ def _rows(path: Path, lines: list[str], names: list[str], delimiter: str, skippe
 def typed(cells: Sequence[str], where: str) -> Any:
     """Numbers where every cell is one and nothing is lost, as the zeros of 007 would be; else text."""
     present = [cell for cell in cells if cell.lower() not in MISSING]
-    plain = {cell: cell.replace("−", "-").replace(",", ".") for cell in present}
+    plain = {cell: plain_number(cell) for cell in present}
+    odd = [cell for cell in present if not _NUMBER.fullmatch(plain[cell]) and not cell.isdigit()]
+    if odd and 2 * len(odd) < len(present):
+        warn(f"{where} is read as text, because {odd[0]!r} is no plain number. Mend that cell if it should be one.")
     if not present or not all(_NUMBER.fullmatch(text) for text in plain.values()):
         return [cell if cell in plain else None for cell in cells]
-    commas = [cell for cell in plain if "," in cell]
-    if commas and all(_GROUPED.fullmatch(cell) for cell in commas):
+    # A mark before exactly three digits is a decimal one only where other cells show that.
+    sure = {mark for cell in plain if not _GROUPED.fullmatch(cell) for mark in re.findall(r"([.,])[^.,]*$", cell)}
+    doubtful = [cell for cell in plain if _GROUPED.fullmatch(cell) and (sure or {"."}) != {cell[-4]}]
+    if doubtful:
         raise Unreadable(
-            f"{where} has {commas[0]!r}, whose comma could mark decimals or thousands. "
+            f"{where} has {doubtful[0]!r}, whose separator could mark decimals or thousands. "
             "Write its numbers with a decimal point and no other separator."
         )
     numbers = np.array([float(plain.get(cell, "nan")) for cell in cells])
     whole = len(present) == len(cells) and all(text.lstrip("+-").isdigit() for text in plain.values())
     return numbers.astype(np.int64) if whole else numbers
+
+
+def plain_number(cell: str) -> str:
+    """A number as Python writes it: with a decimal point, and without marks between the thousands."""
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    if not _GROUPED.fullmatch(text) and (grouped := _THOUSANDS.fullmatch(text)):
+        text = text.replace(grouped[1], "")
+    return text.replace(",", ".")

@@ -146,18 +146,23 @@ def _scaling(study: Study, blocks: Blocks) -> Iterator[Finding]:
 
 
 def _unequal_scaling(study: Study, classes: np.ndarray, scaler: GroupScaler) -> Iterator[Finding]:
-    shares = np.bincount(np.searchsorted(classes, study.y), scaler._weights(study.X))
-    if shares.max() <= 1.5 * shares.min():
-        return
+    weights, codes = scaler._weights(study.X), np.searchsorted(classes, study.y)
+    shares, counts = np.bincount(codes, weights), np.bincount(codes, weights > 0)
     # A straight boundary can barely use a row's distance from zero, unless one class is the baseline.
     linear = type(study.learners[-1][1]).__module__.startswith("sklearn.linear_model")
-    if scaler.baseline is not None:
-        remedy = "Use a baseline that is none of the classes."
-    else:
-        remedy = "Use GroupScaler(equal_recordings=True), and equally many recordings or rows per class."
-    yield Finding(
-        "unequal_scaling",
-        "warning" if linear and shares.min() > 0 else "problem",
-        f"One class makes up {shares.max() / shares.sum():.0%} of what sets each subject's scale, so its rows lie "
-        f"nearer to zero whatever the physiology. A model, above all a non-linear one, can exploit that. {remedy}",
-    )
+    if shares.max() > 1.5 * shares.min():
+        remedy = "Use GroupScaler(equal_recordings=True), or better, equally many rows per class."
+        yield Finding(
+            "unequal_scaling",
+            "warning" if linear and shares.min() > 0 else "problem",
+            f"One class makes up {shares.max() / shares.sum():.0%} of what sets each subject's scale, so its rows lie "
+            "nearer to zero whatever the physiology. A model, above all a non-linear one, can exploit that. "
+            + (remedy if scaler.baseline is None else "Use a baseline that is none of the classes."),
+        )
+    elif counts.max() > 1.5 * counts.min() and not linear:
+        yield Finding(
+            "unequal_scaling",
+            "warning",
+            "The classes give unequal numbers of rows to each subject's scale. Weighing recordings equally removes "
+            "most of the trace that this leaves for a non-linear model. Confirm a weak result with equal numbers.",
+        )

@@ -1,0 +1,53 @@
+"""How often studies of pure noise are called significant, beside scikit-learn's test. Needs no data."""
+
+import numpy as np
+import pandas as pd
+from sklearn.linear_model import RidgeClassifier
+from sklearn.model_selection import GroupKFold, permutation_test_score
+from sklearn.pipeline import make_pipeline
+from sklearn.svm import SVC
+
+from skbrainheart.model_selection import permutation_test
+from skbrainheart.preprocessing import GroupScaler
+
+import _common  # noqa: F401
+
+RUNS = 200
+
+
+def noise_study(seed, windows):
+    """12 subjects with two recordings each. Every recording has an offset of its own, unrelated to its label."""
+    rng = np.random.default_rng(seed)
+    rows = [(s, 2 * s + r, 4.0 * w) for s in range(12) for r in range(2) for w in range(windows[r])]
+    index = pd.MultiIndex.from_tuples(rows, names=["subject", "recording", "onset"])
+    recordings = index.get_level_values("recording").to_numpy()
+    return pd.DataFrame(
+        rng.normal(size=(24, 20))[recordings] + 0.7 * rng.normal(size=(len(rows), 20)), index
+    ), recordings % 2
+
+
+def ours(model, X, y, seed):
+    result = permutation_test(model, X, y, n_permutations=19, random_state=seed)
+    return result.score, result.pvalue
+
+
+def scikit_learn(model, X, y, seed):
+    groups = X.index.get_level_values("subject")
+    return permutation_test_score(model, X.to_numpy(), y, groups=groups, cv=GroupKFold(5), n_permutations=19)[::2]
+
+
+def scaled_svm(equal):
+    return make_pipeline(GroupScaler(equal_recordings=equal), SVC(class_weight="balanced"))
+
+
+if __name__ == "__main__":
+    for name, test, model, windows in [
+        ("permutation_test, ridge", ours, RidgeClassifier(), (12, 12)),
+        ("scikit-learn's permutation_test_score, ridge", scikit_learn, RidgeClassifier(), (12, 12)),
+        ("3:1 recordings, GroupScaler(), SVM", ours, scaled_svm(False), (12, 4)),
+        ("3:1 recordings, GroupScaler(equal_recordings=True), SVM", ours, scaled_svm(True), (12, 4)),
+    ]:
+        scores, pvalues = np.transpose([test(model, *noise_study(seed, windows), seed) for seed in range(RUNS)])
+        print(
+            f"{name}: {np.mean(pvalues <= 0.05):.1%} of {RUNS} significant, mean score {scores.mean():.2f}", flush=True
+        )
