@@ -5,10 +5,11 @@ from typing import ClassVar
 import numpy as np
 
 from ..core._beats import Beats, BeatSource
-from ..core._problems import Unusable, listing
+from ..core._problems import Unusable
 from ..core._signal import Signal
 from ..core._stage import N_JOBS
 from ..core._table_stages import BeatStage, seconds_by_fault
+from ._usable import require_channel
 
 
 class Detector(BeatStage, auto_wrap_output_keys=None):
@@ -24,11 +25,7 @@ class Detector(BeatStage, auto_wrap_output_keys=None):
         raise NotImplementedError
 
     def _learn(self, cells: list[Signal]) -> None:
-        names = list(dict.fromkeys(name for cell in cells for name in cell._source.layout.ch_names))
-        if self.channel is not None and names and self.channel not in names:
-            raise ValueError(
-                f"channel is {self.channel!r}, but {self.on_} has only {listing(names)}. Name one of them."
-            )
+        require_channel(self.channel, cells, self.on_)
 
     def _beats(self, cell: Signal) -> BeatSource:
         if cell.sfreq < self._lowest_rate:

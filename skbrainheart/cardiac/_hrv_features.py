@@ -5,18 +5,17 @@ from numbers import Real
 from typing import ClassVar
 
 import numpy as np
-from sklearn.utils._param_validation import Interval
+from sklearn.utils._param_validation import Interval, StrOptions
 
 from ..core._beats import Beats
 from ..core._featurizer import Featurizer
 from ..core._problems import Unusable
+from ._described import grouped
 from ._hrv import MEASURES
 from ._hrv._series import Series
 from ._usable import require_intervals
 
-_GROUPS: dict[str, list[str]] = {}
-for _name, _measure in MEASURES.items():
-    _GROUPS.setdefault(_measure.group, []).append(_name)
+_GROUPS = grouped(MEASURES)
 
 
 class HRVFeatures(Featurizer):
@@ -28,8 +27,18 @@ class HRVFeatures(Featurizer):
     Parameters
     ----------
     features : list of str or "all", optional
-        Names such as ``"HRV_RMSSD"``, or the groups ``"time"`` and ``"poincare"``. By default
-        those two groups.
+        Names such as ``"HRV_RMSSD"``, or the groups ``"time"``, ``"long_term"``, ``"rate"``,
+        ``"geometric"``, ``"frequency"``, ``"poincare"``, ``"asymmetry"``, ``"fragmentation"``,
+        ``"symbolic"``, ``"dfa"``, ``"mfdfa"``, ``"entropy"`` and ``"fractal"``. By default time and
+        Poincaré, which a few seconds can give. The feature table in the guide defines each.
+    convention : {"original", "m3cia"}, default="original"
+        Whether formulas follow their first publications or the M3-CIA feature list.
+    spectrum : {"welch", "lomb"}, default="welch"
+        Welch's method on the intervals interpolated to 4 Hz, or the Lomb-Scargle periodogram.
+        Powers are in ms² with both.
+    allow_short : bool, default=False
+        Whether to give the power of a band whose slowest cycle does not fit in the row, as LF in
+        16 s. Such a power is too low, and comparable only between rows of equal length.
     min_usable : float, default=0.25
         The share of a row that valid intervals must cover. Below it all features are NaN.
     on : str, optional
@@ -53,6 +62,9 @@ class HRVFeatures(Featurizer):
     _default_features = ("time", "poincare")
     _parameter_constraints: ClassVar[dict] = {
         **Featurizer._parameter_constraints,
+        "convention": [StrOptions({"original", "m3cia"})],
+        "spectrum": [StrOptions({"welch", "lomb"})],
+        "allow_short": ["boolean"],
         "min_usable": [Interval(Real, 0, 1, closed="both")],
     }
 
@@ -60,12 +72,18 @@ class HRVFeatures(Featurizer):
         self,
         features: Sequence[str] | str | None = None,
         *,
+        convention: str = "original",
+        spectrum: str = "welch",
+        allow_short: bool = False,
         min_usable: float = 0.25,
         on: str | None = None,
         sfreq: float | None = None,
         n_jobs: int | None = None,
     ) -> None:
         self.features = features
+        self.convention = convention
+        self.spectrum = spectrum
+        self.allow_short = allow_short
         self.min_usable = min_usable
         self.on = on
         self.sfreq = sfreq
@@ -85,7 +103,8 @@ class HRVFeatures(Featurizer):
             try:
                 if len(series.nn) < measure.intervals or len(series.diff) < measure.pairs:
                     raise Unusable(f"too few beats for some {measure.group} features")
-                values[number] = measure.compute(series)
+                compute = measure.m3cia[1] if measure.m3cia and self.convention == "m3cia" else measure.compute
+                values[number] = compute(series)
             except Unusable as error:
                 why.append(str(error))
         return values

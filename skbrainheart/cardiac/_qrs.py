@@ -8,6 +8,7 @@ from scipy.ndimage import maximum_filter1d, median_filter
 from scipy.signal import butter, find_peaks, sosfiltfilt
 
 from .._kernels import beats as kernels
+from .._kernels import frozen
 
 WORKING_RATE = 120.0  # Hz; enough to find a QRS complex, whose time is then refined at the full rate
 REFRACTORY = 0.2  # s
@@ -38,8 +39,7 @@ class Lead:
     """One ECG lead without gaps. No step depends on its gain or polarity."""
 
     def __init__(self, series: np.ndarray, sfreq: float) -> None:
-        self.series, self.sfreq = np.ascontiguousarray(series).view(), sfreq
-        self.series.flags.writeable = False  # a kernel is compiled anew for each kind of array
+        self.series, self.sfreq = frozen(series), sfreq
         self.factor = max(int(sfreq // WORKING_RATE), 1)
         self.rate = sfreq / self.factor
         self.coarse = kernels.decimated(self.series, self.factor)

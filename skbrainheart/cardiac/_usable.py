@@ -1,9 +1,10 @@
-"""Whether a row's beats can describe it."""
+"""Whether a row has what the cardiac stages need."""
 
 import numpy as np
 
 from ..core._beats import Beats
-from ..core._problems import Unusable
+from ..core._problems import Unusable, listing
+from ..core._signal import Signal
 from ..core._table_stages import main_fault
 
 
@@ -21,3 +22,9 @@ def require_intervals(beats: Beats, min_usable: float) -> None:
         raise Unusable(main_fault(beats) or "fewer than 2 valid intervals")
     if usable_share(beats) < min_usable:
         raise Unusable(main_fault(beats) or f"valid intervals cover under {min_usable:.0%} of the row")
+
+
+def require_channel(channel: str | None, cells: list[Signal], column: str) -> None:
+    names = list(dict.fromkeys(name for cell in cells for name in cell._source.layout.ch_names))
+    if channel is not None and names and channel not in names:
+        raise ValueError(f"channel is {channel!r}, but {column} has only {listing(names)}. Name one of them.")

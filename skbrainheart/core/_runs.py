@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from .._kernels import frozen
+from .._kernels.runs import held_values
+
 FLAT_SECONDS = 1.0  # a live channel never holds one value for so long
 
 
@@ -12,8 +15,7 @@ def runs(mask: np.ndarray) -> np.ndarray:
 
 def constant_runs(series: np.ndarray, shortest: int) -> np.ndarray:
     """Start and stop of each run of at least `shortest` equal samples, and never fewer than 2."""
-    found = runs(series[1:] == series[:-1]) + np.array([0, 1])
-    return found[found[:, 1] - found[:, 0] >= shortest]
+    return held_values(frozen(series), max(shortest, 2))
 
 
 def flat_runs(series: np.ndarray, sfreq: float, seconds: float = FLAT_SECONDS) -> np.ndarray:

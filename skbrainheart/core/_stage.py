@@ -132,6 +132,9 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
             rows = [np.atleast_2d(row) for row in rows]
             columns[name] = cells_from_rows([row[-1] for row in rows], None, sfreq, kind)
             rows, names = [row[: max(len(row) - 1, 1)] for row in rows], names and (names[:-1] or names)
+        if self._optional and all(np.ndim(row) == 2 and len(row) > 1 for row in rows):
+            # Beats are the last channel, and the channels before it are the first optional signal.
+            columns[next(iter(self._optional))] = cells_from_rows([row[:-1] for row in rows], None, sfreq, Signal)
         columns[column] = cells_from_rows(rows, names, sfreq, self._takes)
         return Input(pd.DataFrame(columns, index=index), "3d" if rate is None and panel else form, rate)
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core._beats import Beats
+from ...core._problems import Unusable
 
 
 class Series:
@@ -41,8 +42,22 @@ class Series:
         return np.sqrt(self.diff @ self.diff / len(self.diff))
 
     @cached_property
+    def gapped(self) -> np.ndarray:
+        """All intervals, with NaN for the invalid ones."""
+        return np.where(self.valid, self.rr, np.nan)
+
+    @cached_property
+    def stamps(self) -> np.ndarray:
+        """The end of each valid interval, in seconds from the first beat."""
+        return np.cumsum(self.rr)[self.valid] / 1000
+
+    @cached_property
     def ordered(self) -> np.ndarray:
         return np.sort(self.nn)
+
+    def require_variation(self) -> None:
+        if self.sdnn == 0:
+            raise Unusable("a perfectly steady rhythm leaves some features undefined")
 
     def percentile(self, percent: float) -> float:
         return np.interp(percent / 100 * (len(self.nn) - 1), np.arange(len(self.nn)), self.ordered)
@@ -53,6 +68,12 @@ def sd(values: np.ndarray) -> float:
     shifted = values - values[0]
     shifted -= shifted.sum() / len(values)
     return np.sqrt(shifted @ shifted / (len(values) - 1))
+
+
+def slope(x: np.ndarray, y: np.ndarray) -> Any:
+    """Of the least-squares line, for each column of `y`."""
+    centred = x - x.mean()
+    return centred @ y / (centred @ centred)
 
 
 @dataclass(frozen=True)
@@ -66,3 +87,5 @@ class Measure:
     compute: Callable[[Series], Any]
     intervals: int = 2  # the fewest valid intervals that it needs
     pairs: int = 0  # and the fewest pairs of successive ones
+    duration: str = ""  # the shortest row, where time sets that and not the number of beats
+    m3cia: tuple[str, Callable[[Series], Any]] | None = None  # that convention's formula, where it differs
