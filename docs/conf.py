@@ -2,6 +2,7 @@ import inspect
 from pathlib import Path
 
 import skbrainheart
+from skbrainheart.cardiac import _cardiorespiratory, _hrv, _morphology, _quality
 
 project = "skbrainheart"
 release = skbrainheart.__version__
@@ -44,3 +45,24 @@ def write_api_page():
 GENERATED = Path(__file__).parent / "generated"
 GENERATED.mkdir(exist_ok=True)
 write_api_page()
+
+
+def write_feature_table():
+    """From the definitions that the code itself holds."""
+    hrv = {
+        name: (m.group, m.unit, m.definition, m.duration or f"{m.intervals + 1} beats", m.m3cia[0] if m.m3cia else "")
+        for name, m in _hrv.MEASURES.items()
+    }
+    lines = ["| Feature | Group | Unit | Definition | Shortest row | With `m3cia` |", "|---|---|---|---|---|---|"]
+    for owner, features in {
+        "HRVFeatures": hrv,
+        "ECGMorphology": _morphology.FEATURES,
+        "CardiorespiratoryFeatures": _cardiorespiratory.FEATURES,
+        "CardiacQuality": _quality.FEATURES,
+    }.items():
+        lines.append(f"| **{owner}** | | | | | |")
+        lines += [f"| `{name}` | {' | '.join(cells)} |" for name, cells in features.items()]
+    (GENERATED / "feature_table.txt").write_text("\n".join(lines) + "\n", "utf-8")
+
+
+write_feature_table()

@@ -52,16 +52,16 @@ def _uncertainty(beat: MedianBeat, part: slice, ms: float, order: int = 0) -> fl
 
 def _qrs(beat: MedianBeat) -> Wave:
     """The complex lasts from the last quiet stretch before its steep part to the first one after."""
-    slope = np.abs(_smooth(beat.wave, 7, 1))
+    slope = np.abs(_smooth(beat.wave, 8, 1))
     first = max(beat.peak - samples(80), 0)
     core = slope[first : beat.peak + samples(80)]
-    steep = first + np.flatnonzero(core > 0.3 * core.max())
+    steep = first + np.flatnonzero(core > 0.25 * core.max())
     if len(steep) == 0:
         raise Unusable("no QRS complex")
-    noise = 4 * _uncertainty(beat, slice(None), 7, 1)
+    noise = 4 * _uncertainty(beat, slice(None), 8, 1)
 
     def reach(outward: np.ndarray, share: float, growth: float) -> int:
-        ahead = maximum_filter1d(outward, 3, origin=-1)[: samples(160)]
+        ahead = maximum_filter1d(outward, 4, origin=-2)[: samples(160)]
         # The limit rises with distance, so that a sloping P or ST segment is not taken in.
         limit = max(share * core.max(), noise) * (1 + growth * (np.arange(len(ahead)) / samples(50)) ** 2)
         return int(np.argmax(ahead <= np.maximum(limit, ahead.min())))
@@ -83,21 +83,21 @@ def _knee(falling: np.ndarray, reach: int, base: float) -> int:
     return steepest + int(np.argmax((tail[0] - tail) * (base * len(tail) - np.arange(len(tail)))))
 
 
-def _largest_hump(
-    part: np.ndarray, offset: int, peaks_in: range, smallest: float, width_ms: float, flank_ms: float, base: float
-) -> Wave | None:
-    """The most prominent wave, up or down, unless it is under `smallest`."""
-    humps = [(smallest, -1, 0)]
+def _humps(part: np.ndarray, width_ms: float, smallest: float) -> list[tuple[float, int, int]]:
+    """Prominence, position and sign of each wave, up or down, that is over `smallest`."""
+    found = []
     for sign in (1, -1):
-        peaks, about = find_peaks(sign * part, prominence=0, wlen=samples(width_ms))
-        humps += [
-            (size, peak, sign)
-            for size, peak in zip(about["prominences"], peaks.tolist(), strict=True)
-            if peak in peaks_in
-        ]
-    _, peak, sign = max(humps)
-    if sign == 0:
+        peaks, about = find_peaks(sign * part, prominence=smallest + 1e-300, wlen=samples(width_ms))
+        found += [(size, peak, sign) for size, peak in zip(about["prominences"], peaks.tolist(), strict=True)]
+    return found
+
+
+def _largest(
+    humps: list[tuple[float, int, int]], part: np.ndarray, offset: int, flank_ms: float, base: float
+) -> Wave | None:
+    if not humps:
         return None
+    _, peak, sign = max(humps)
     before, after = (_knee(sign * flank, samples(flank_ms), base) for flank in (part[peak::-1], part[peak:]))
     return Wave(offset + peak - before, offset + peak, offset + peak + after)
 
@@ -109,7 +109,7 @@ def _p_wave(beat: MedianBeat, qrs: Wave) -> Wave | None:
         return None
     part = _smooth(beat.wave[window], 6)
     smallest = max(4 * _uncertainty(beat, window, 6), 0.005 * np.ptp(beat.wave))
-    return _largest_hump(part, window.start, range(len(part)), smallest, 200, 64, 1.6)
+    return _largest(_humps(part, 200, smallest), part, window.start, 64, 1.6)
 
 
 def _t_wave(beat: MedianBeat, qrs: Wave) -> Wave | None:
@@ -118,9 +118,15 @@ def _t_wave(beat: MedianBeat, qrs: Wave) -> Wave | None:
         return None
     # Its peak comes before a U wave, and before the next P wave.
     latest = min(
-        qrs.start + samples(500 * np.sqrt(beat.interval)),
+        qrs.start + samples(480 * np.sqrt(beat.interval)),
         beat.peak + samples(max(1000 * beat.interval - 200, 550 * beat.interval)),
     )
     smallest = max(3 * _uncertainty(beat, window, 10), 0.003 * np.ptp(beat.wave))
-    peaks_in = range(samples(40), latest - window.start + 1)
-    return _largest_hump(_smooth(beat.wave[window], 10), window.start, peaks_in, smallest, 400, 70, 2.0)
+    part = _smooth(beat.wave[window], 10)
+    # The dip after a T wave is prominent too, but it stays near the isoelectric line, which is 0.
+    humps = [
+        (float(np.clip(sign * part[peak], 0.4 * size, size)), peak, sign)
+        for size, peak, sign in _humps(part, 400, smallest)
+        if samples(40) <= peak <= latest - window.start
+    ]
+    return _largest(humps, part, window.start, 76, 2.0)

@@ -1,19 +1,25 @@
 """What the ECG and PPG detectors share: faults, the choice of channel, and the report's remark."""
 
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
 
 from ..core._beats import Beats, BeatSource
 from ..core._problems import Unusable
+from ..core._runs import bridged
 from ..core._signal import Signal
 from ..core._stage import N_JOBS
 from ..core._table_stages import BeatStage, seconds_by_fault
+from ._faults import FLAT, MISSING, Fault, fault_mask, find_faults
 from ._usable import require_channel
+from ._verdict import Candidates, settle
+
+_BLOCK, _MARGIN = 2400.0, 20.0  # s
 
 
 class Detector(BeatStage, auto_wrap_output_keys=None):
-    """A subclass defines ``_detect(signal, series)``: one channel's beats, and how clear they are."""
+    """A subclass defines ``_candidates(series, dead, sfreq)`` for up to an hour of one channel without gaps."""
 
     _writes = "beats"
     _any_modality = False
@@ -21,8 +27,33 @@ class Detector(BeatStage, auto_wrap_output_keys=None):
     _parameter_constraints: ClassVar[dict] = {**BeatStage._parameter_constraints, **N_JOBS, "channel": [str, None]}
     channel: str | None
 
-    def _detect(self, signal: Signal, series: np.ndarray) -> tuple[BeatSource, float]:
+    def _candidates(self, series: np.ndarray, dead: np.ndarray, sfreq: float) -> Candidates:
         raise NotImplementedError
+
+    def _faults(self, series: np.ndarray, sfreq: float) -> list[Fault]:
+        return find_faults(series, sfreq)
+
+    def _detect(self, signal: Signal, series: np.ndarray) -> tuple[BeatSource, float]:
+        """One channel's beats, and how clear they are. A long one goes block by block, in little memory."""
+        sfreq, faults = signal.sfreq, self._faults(series, signal.sfreq)
+        dead = fault_mask(faults, len(series), (MISSING, FLAT))
+        edges = np.linspace(0, len(series), max(round(signal.duration / _BLOCK), 1) + 1).astype(int)
+        parts: list[Candidates] = []
+        beyond = np.empty(0)  # the last block's beats after its end
+        for start, stop in pairwise(edges.tolist()):
+            span = slice(max(start - round(_MARGIN * sfreq), 0), stop + round(_MARGIN * sfreq))
+            found = self._candidates(bridged(series[span], dead[span]), dead[span], sfreq)
+            positions = found.positions + span.start
+            last = parts[-1].positions[-1] if parts else -np.inf
+            own = (positions > max(last + 0.15 * sfreq, start - 0.15 * sfreq)) & (positions < stop)
+            if own.any():
+                # Two blocks can place their beats on different waves, which would spoil the interval between them.
+                if parts and not np.any(np.abs(beyond - positions[own][0]) < 0.004 * sfreq):
+                    parts[-1].lone[-1] = False
+                parts.append(Candidates(positions[own], *(values[own] for values in found[1:])))
+                beyond = positions[positions > positions[own][-1]]
+        joined = Candidates(*map(np.concatenate, zip(*parts, strict=True))) if parts else Candidates.none()
+        return settle(signal, joined, faults), float(np.median(joined.clarity)) if parts else 0.0
 
     def _learn(self, cells: list[Signal]) -> None:
         require_channel(self.channel, cells, self.on_)

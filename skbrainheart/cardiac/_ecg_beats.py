@@ -1,14 +1,22 @@
 """Heartbeats from the ECG."""
 
-import numpy as np
+from typing import ClassVar
 
-from ..core._beats import BeatSource
-from ..core._runs import bridged
-from ..core._signal import Signal
+import numpy as np
+from sklearn.utils._param_validation import StrOptions
+
 from ._detector import Detector
-from ._faults import FLAT, MISSING, fault_mask, find_faults
+from ._published import published_peaks
 from ._qrs import Lead, rolling_median
-from ._verdict import no_beats, settle
+from ._verdict import Candidates, inside
+
+# Our names for NeuroKit's detectors.
+_PUBLISHED = {
+    "pan_tompkins": "pantompkins1985",
+    "hamilton": "hamilton2002",
+    "wavelet": "kalidas2017",
+    "neurokit": "neurokit",
+}
 
 
 class ECGBeats(Detector):
@@ -20,6 +28,10 @@ class ECGBeats(Detector):
 
     Parameters
     ----------
+    method : {"auto", "pan_tompkins", "hamilton", "wavelet", "neurokit"}, default="auto"
+        ``"auto"`` is this package's detector, the most accurate and the fastest. The others are
+        NeuroKit's versions of Pan-Tompkins, Hamilton, Kalidas and Tamil's stationary wavelet method,
+        and its own. They get an upright signal, and their beats are refined and judged alike.
     channel : str, optional
         The lead to use. By default, in each recording, the one with the most usable beats.
     on : str, optional
@@ -41,30 +53,35 @@ class ECGBeats(Detector):
 
     _default_on = "ecg"
     _lowest_rate = 50.0
+    _parameter_constraints: ClassVar[dict] = {
+        **Detector._parameter_constraints,
+        "method": [StrOptions({"auto", *_PUBLISHED})],
+    }
 
     def __init__(
         self,
+        method: str = "auto",
         *,
         channel: str | None = None,
         on: str | None = None,
         sfreq: float | None = None,
         n_jobs: int | None = None,
     ) -> None:
+        self.method = method
         self.channel = channel
         self.on = on
         self.sfreq = sfreq
         self.n_jobs = n_jobs
 
-    def _detect(self, signal: Signal, series: np.ndarray) -> tuple[BeatSource, float]:
-        faults = find_faults(series, signal.sfreq)
-        dead = fault_mask(faults, len(series), (MISSING, FLAT))
-        lead = Lead(bridged(series, dead), signal.sfreq)
-        positions = np.sort(lead.refine(lead.detect(dead)))
-        edge = 0.03 * signal.sfreq
-        positions = positions[(positions > edge) & (positions < len(series) - 1 - edge)]
-        positions = positions[np.diff(positions, prepend=-np.inf) > 0.1 * signal.sfreq]
+    def _candidates(self, series: np.ndarray, dead: np.ndarray, sfreq: float) -> Candidates:
+        lead = Lead(series, sfreq)
+        samples = lead.detect(dead)
+        if self.method != "auto" and len(samples):
+            samples = published_peaks(lead, samples, _PUBLISHED[self.method])
+            samples = samples[~dead[samples]]
+        positions = inside(lead.refine(samples), len(series), sfreq)
         if len(positions) < 2:
-            return no_beats(signal, faults), 0.0
+            return Candidates.none()
 
         grades = lead.grade(positions)
         contrast, likeness = rolling_median(grades.contrast, 7), rolling_median(grades.likeness, 7)
@@ -74,5 +91,6 @@ class ECGBeats(Detector):
         if np.median(grades.likeness) < 0.3 and np.quantile(grades.likeness, 0.9) < 0.8:
             rhythmic[:] = False  # sharp spikes, but with no shape in common
         clear = (grades.contrast >= 6) | ((grades.contrast >= 1.8) & (grades.likeness >= 0.5))
-        beats = settle(signal, positions, faults, rhythmic=rhythmic, clear=clear, lone=grades.rivalry < 0.8)
-        return beats, float(np.median(grades.contrast) * max(np.median(grades.likeness), 0))
+        return Candidates(
+            positions, rhythmic, clear, np.r_[grades.rivalry < 0.8, True], contrast * np.maximum(likeness, 0)
+        )

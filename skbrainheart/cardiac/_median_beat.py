@@ -44,7 +44,13 @@ def sound_times(beats: Beats) -> np.ndarray:
 
 def aligned(series: np.ndarray, sfreq: float, seconds: np.ndarray, lags: np.ndarray) -> np.ndarray:
     """The series at `lags` from each of `seconds`, by cubic interpolation."""
-    return map_coordinates(series, [(seconds[:, None] + lags) * sfreq], order=3, mode="nearest")
+    out = np.empty((len(seconds), len(lags)))
+    for first in range(0, len(seconds), 1000):  # the spline's coefficients take as much memory as their series
+        positions = (seconds[first : first + 1000, None] + lags) * sfreq
+        start = min(max(int(positions.min()) - 30, 0), len(series) - 1)
+        part = series[start : max(int(positions.max()), 0) + 30]
+        out[first : first + 1000] = map_coordinates(part, [positions - start], order=3, mode="nearest")
+    return out
 
 
 def median_beat(signal: Signal, beats: Beats, channel: str | None) -> MedianBeat:

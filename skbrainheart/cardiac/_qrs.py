@@ -118,6 +118,10 @@ class Lead:
         positions[astray] = np.where(nearby[:, 1] > 0, nearby[:, 0], matched[astray])
         return positions
 
+    def polarity(self, samples: np.ndarray) -> float:
+        """1 where the complexes' main wave points up, else -1."""
+        return 1.0 - 2 * self._main_peaks(samples)[1]
+
     def _main_peaks(self, samples: np.ndarray, sure: np.ndarray | slice = slice(None)) -> tuple[np.ndarray, int]:
         """The peak in the lead's usual direction (0 is up), unless a beat points clearly the other way."""
         found = self._extremes(samples, 0.09)

@@ -1,5 +1,7 @@
 """From graded candidates to beats: drop those in noise, and mark the intervals that cannot be trusted."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core._beats import BeatSource
@@ -12,20 +14,29 @@ SHORTEST, LONGEST = 0.22, 3.0  # s; intervals outside these are not taken for no
 _RUN = 8  # beats; noise mimics a rhythm for fewer, and a burst of artifacts hides fewer
 
 
-def settle(
-    signal: Signal,
-    positions: np.ndarray,
-    faults: list[Fault],
-    *,
-    rhythmic: np.ndarray,
-    clear: np.ndarray,
-    lone: np.ndarray,
-) -> BeatSource:
-    """The beats of a whole signal.
+class Candidates(NamedTuple):
+    """A detector's beats, with one value of each field per beat."""
 
-    `positions` are in samples. Per beat, `rhythmic` says that its surroundings hold a heartbeat and
-    `clear` that it is one itself. Per interval, `lone` says that nothing in it could be a beat too.
-    """
+    positions: np.ndarray  # in samples, increasing
+    rhythmic: np.ndarray  # whether its surroundings hold a heartbeat
+    clear: np.ndarray  # whether it is one itself
+    lone: np.ndarray  # whether nothing in the interval after it could be a beat too
+    clarity: np.ndarray  # for choosing between channels
+
+    @classmethod
+    def none(cls) -> "Candidates":
+        return cls(np.empty(0), np.empty(0, bool), np.empty(0, bool), np.empty(0, bool), np.empty(0))
+
+
+def inside(positions: np.ndarray, n_times: int, sfreq: float) -> np.ndarray:
+    """In order, without repeats, and without those that an end of the signal cuts short."""
+    positions = np.sort(positions[(positions > 0.03 * sfreq) & (positions < n_times - 1 - 0.03 * sfreq)])
+    return positions[np.diff(positions, prepend=-np.inf) > 0.1 * sfreq]
+
+
+def settle(signal: Signal, found: Candidates, faults: list[Fault]) -> BeatSource:
+    """The beats of a whole signal."""
+    positions, rhythmic, clear, lone = found.positions, found.rhythmic, found.clear, found.lone[:-1]
     sfreq, n_times = signal.sfreq, signal.n_times
     rhythmic = rhythmic.copy()
     for start, stop in runs(rhythmic):
@@ -56,17 +67,13 @@ def settle(
     return BeatSource(signal.t0 + positions / sfreq, valid, np.zeros_like(valid), signal.span, bad)
 
 
-def no_beats(signal: Signal, faults: list[Fault]) -> BeatSource:
-    none = np.empty(0, bool)
-    return settle(signal, np.empty(0), faults, rhythmic=none, clear=none, lone=none)
-
-
 def _unexplained(start: int, stop: int, kind: str, faults: list[Fault]) -> list[Fault]:
     """The parts of a stretch that no other fault covers."""
-    free = np.ones(max(stop - start, 0), bool)
-    for first, last, _ in faults:
-        free[max(first - start, 0) : max(last - start, 0)] = False
-    return [(start + a, start + b, kind) for a, b in runs(free).tolist()]
+    parts = []
+    for first, last, _ in sorted(fault for fault in faults if fault[0] < stop and fault[1] > start):
+        parts.append((start, first, kind))
+        start = max(start, last)
+    return [part for part in (*parts, (start, stop, kind)) if part[0] < part[1]]
 
 
 def _merged(faults: list[Fault]) -> list[Fault]:

@@ -40,7 +40,8 @@ def features(args: Namespace) -> None:
     if path is not None:
         _check_feature_file(path, parquet, Path(args.source).expanduser())
     rows = _windows(_read(args), args)
-    found = extract_features(feature_pipeline(args.features, table=rows), rows, args.jobs, progress=not args.quiet)
+    pipeline = feature_pipeline(args.features, table=rows, correct=args.correct, convention=args.convention)
+    found = extract_features(pipeline, rows, args.jobs, progress=not args.quiet)
     own = rows.drop(columns=list(cell_kinds(rows)))
     if clashes := own.columns.intersection(found.columns).tolist():
         raise ValueError(f"Your column {listing(clashes)} has the name of a feature. Rename it.")
@@ -61,7 +62,14 @@ def evaluate(args: Namespace) -> None:
     recordings = _read(args)
     target = _target(recordings, args.target)
     task = args.task or _task(recordings[target])
-    model = linear_pipeline(args.features, table=recordings, task=task, scale_by=args.scale_by)
+    model = linear_pipeline(
+        args.features,
+        table=recordings,
+        correct=args.correct,
+        convention=args.convention,
+        task=task,
+        scale_by=args.scale_by,
+    )
     result = model_selection.evaluate(
         model,
         _windows(recordings, args),

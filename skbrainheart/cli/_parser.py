@@ -6,7 +6,10 @@ from typing import NoReturn
 from .._version import __version__
 
 HINTS = ("eeg", "ecg", "ppg", "resp")
-FEATURE_SETS = "hrv, bandpower, bandpower_log, bandpower_relative, bandpower_ratios"
+FEATURE_SETS = (
+    "hrv, hrv_frequency, hrv_nonlinear, hrv_all, morphology, cardiorespiratory, quality, "
+    "bandpower, bandpower_log, bandpower_relative, bandpower_ratios"
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -60,6 +63,8 @@ def _add_study(parser: argparse.ArgumentParser) -> None:
     add("source", metavar="SOURCE", help="a folder, one recording, or a manifest with the columns path and subject")
     add("--pattern", metavar="P", help='how files in the folder are named, as "Subject{subject}_{label}.edf"')
     add("--features", metavar="SETS", help=f"comma-separated, of {FEATURE_SETS}; default: hrv,bandpower")
+    add("--correct", choices=["lipponen", "point_process", "sd"], help="correct wrong and ectopic beats; default: no")
+    add("--convention", choices=["original", "m3cia"], default="original", help="of the cardiac formulas")
     add("--window", type=float, metavar="S", help="seconds per row; default: whole recordings")
     add("--step", type=float, metavar="S", help="seconds between windows; default: the window")
     add("--jobs", type=_jobs, default=1, metavar="N", help="processes, or -1 for all cores; default: 1")

@@ -65,6 +65,7 @@ def simulate_ecg(
     *,
     duration: float | None = None,
     noise: float = 2e-5,
+    breathing_rate: float | None = None,
     random_state: Any = None,
 ) -> Signal:
     """Simulate an ECG with an R peak of 1 mV at each of the given times.
@@ -79,6 +80,8 @@ def simulate_ecg(
         Seconds. By default to the end of the beats' span, or half a second past the last time.
     noise : float, default=2e-5
         Standard deviation of white noise in volts. The baseline wanders by five times as much.
+    breathing_rate : float, optional
+        Breaths per minute, with which the waves' size swings by 10%. By default it does not.
     random_state : int or numpy.random.Generator, optional
         Seed.
 
@@ -95,14 +98,15 @@ def simulate_ecg(
     """
     rng = np.random.default_rng(random_state)
     times, t = beats_and_clock(beats, sfreq, duration)
-    ecg = noise * (rng.normal(size=len(t)) + 5 * np.sin(2 * np.pi * 0.17 * t + rng.uniform(0, 2 * np.pi)))
+    ecg = noise * (rng.normal(size=len(t)) + 5 * np.sin(2 * np.pi * 0.03 * t + rng.uniform(0, 2 * np.pi)))
     # The P and T waves move closer to the QRS complex at high rates.
     scales = np.sqrt(np.minimum(np.gradient(times) / 0.85, 1)) if len(times) > 1 else np.ones(len(times))
     for time, scale in zip(times, scales, strict=True):
         near = slice(max(int((time - 0.4) * sfreq), 0), max(int((time + 0.6) * sfreq), 0))
+        gain = 1e-3 * (1 + 0.1 * np.sin(2 * np.pi * (breathing_rate or 0) / 60 * time))
         for lag, width, height in WAVES:
             stretch = scale if abs(lag) > 0.1 else 1
-            ecg[near] += 1e-3 * height * np.exp(-0.5 * ((t[near] - time - lag * stretch) / (width * stretch)) ** 2)
+            ecg[near] += gain * height * np.exp(-0.5 * ((t[near] - time - lag * stretch) / (width * stretch)) ** 2)
     return Signal(ecg, sfreq, ["ECG"], unit="V")
 
 
@@ -160,3 +164,50 @@ def simulate_eeg(
         part = np.fft.irfft(np.fft.rfft(rng.normal(size=eeg.shape)) * shape * (freqs > 0), n_times)
         eeg += np.reshape(size, (-1, 1)) * part / part.std(axis=1, keepdims=True)
     return Signal(eeg, sfreq, ch_names, unit="V")
+
+
+def simulate_ppg(
+    beats: Beats | ArrayLike,
+    sfreq: float = 64.0,
+    *,
+    duration: float | None = None,
+    noise: float = 0.01,
+    random_state: Any = None,
+) -> Signal:
+    """Simulate a pulse wave with a systolic peak of about 1 at each of the given times, and a dicrotic wave.
+
+    Parameters
+    ----------
+    beats : Beats or array-like
+        Times of the peaks in seconds.
+    sfreq : float, default=64.0
+        Sampling rate in Hz.
+    duration : float, optional
+        Seconds. By default to the end of the beats' span, or half a second past the last time.
+    noise : float, default=0.01
+        Standard deviation of white noise. The baseline wanders by twenty times as much.
+    random_state : int or numpy.random.Generator, optional
+        Seed.
+
+    Returns
+    -------
+    Signal
+        One channel, without a unit.
+
+    Examples
+    --------
+    >>> from skbrainheart.datasets import simulate_ppg
+    >>> simulate_ppg([0.5, 1.5], random_state=0)
+    <Signal: 1 ch, 64 Hz, 0 to 2 s>
+    """
+    rng = np.random.default_rng(random_state)
+    times, t = beats_and_clock(beats, sfreq, duration)
+    ppg = noise * (rng.normal(size=len(t)) + 20 * np.sin(2 * np.pi * 0.17 * t + rng.uniform(0, 2 * np.pi)))
+    scale = min(float(np.median(np.diff(times))) / 0.85, 1) if len(times) > 1 else 1
+    for time in times:
+        near = slice(max(int((time - 0.5) * sfreq), 0), max(int((time + 1) * sfreq), 0))
+        lag = (t[near] - time) / scale
+        ppg[near] += np.exp(-0.5 * (lag / np.where(lag < 0, 0.06, 0.1)) ** 2) + 0.35 * np.exp(
+            -0.5 * ((lag - 0.32) / 0.08) ** 2
+        )
+    return Signal(ppg, sfreq, ["PPG"])

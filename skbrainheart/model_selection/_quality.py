@@ -5,15 +5,28 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 
-from ..core._problems import Unusable, plural
+from ..cardiac import CardiacQuality
+from ..core._compose import learns_nothing, leaves, split_while, steps_of
+from ..core._extract import extract_features
+from ..core._problems import Unusable, collecting, plural
 from ..core._quality import signal_faults
 from ..core._signal import Signal
-from ..core._table import cell_kinds, cells_of, group_rows, is_table, level, row_spans, rows_by_source
+from ..core._table import cell_kinds, cells_of, group_rows, is_table, level, object_array, row_spans, rows_by_source
+from ..core._table_stages import BeatStage, TableStage
 from ._leakage import numeric_rows
 from ._study import Study
 
 COLUMNS = ["subject", "recording", "seconds", "rows", "incomplete_rows", "unusable", "remarks"]
+_HEART = {
+    "Quality_Usable": "usable_seconds",
+    "Quality_SNR": "snr_db",
+    "Quality_Template": "template_index",
+    "Quality_Corrected": "corrected_share",
+    "Quality_Invalid": "invalid_share",
+    "Quality_Stationarity": "stationarity",
+}
 
 
 def quality_table(study: Study) -> pd.DataFrame:
@@ -43,7 +56,42 @@ def quality_table(study: Study) -> pd.DataFrame:
         lines.append([*owner, seconds, len(rows), int(incomplete[rows].sum()), _joined(unusable), _joined(notes)])
     for subject, recording, reason in getattr(study.X, "attrs", {}).get("left_out", []):
         lines.append([subject, recording, np.nan, 0, 0, f"left out: {reason}", ""])
-    return pd.DataFrame(lines, columns=COLUMNS)
+    quality = pd.DataFrame(lines, columns=COLUMNS)
+    heart = _heart(study, owners) if table else None
+    return quality if heart is None else quality.join(heart, on=["subject", "recording"])
+
+
+def _heart(study: Study, owners: list[tuple[str, str]]) -> pd.DataFrame | None:
+    """The quality of the beats that the model uses, over each whole recording."""
+    stages = split_while(steps_of(study.model), lambda step: isinstance(step, TableStage) and learns_nothing(step))[0]
+    stages = [step for _, step in stages]
+    stages += [leaf for leaf in leaves(study.model) if isinstance(leaf, BeatStage) and leaf not in stages]
+    if "beats" not in study.X.columns and not any(stage._writes == "beats" for stage in stages):
+        return None
+    cells = {name: cells_of(study.X, name) for name in cell_kinds(study.X)}
+    sources = zip(*([cell and id(cell._source) for cell in column] for column in cells.values()), strict=True)
+    firsts = [rows[0] for rows in group_rows(zip(owners, sources, strict=True)).values()]
+    whole = pd.DataFrame(
+        {
+            name: object_array([column[row] and column[row]._whole() for row in firsts])
+            for name, column in cells.items()
+        },
+        pd.MultiIndex.from_tuples([owners[row] for row in firsts], names=["subject", "recording"]),
+    )
+    with collecting():
+        for stage in stages:
+            whole = clone(stage).fit_transform(whole)
+        if "beats" not in whole.columns:
+            return None
+        # The signal that the beats came from, where a recording has both.
+        unused = "ecg" if any(stage._default_on == "ppg" and stage._writes for stage in stages) else "ppg"
+        whole = whole.drop(columns=[unused] if {"ecg", "ppg"} <= set(whole.columns) else [])
+        found = extract_features(CardiacQuality(), whole, progress=False).groupby(level=[0, 1])
+    heart = found.mean()[list(_HEART)].rename(columns=_HEART)
+    heart["usable_seconds"] = found["Quality_Usable"].sum()
+    failed = found.min().filter(like="Quality_Pass_").assign(Quality_Pass_Length=heart.usable_seconds >= 300) == 0
+    heart["failed_rules"] = [", ".join(name.split("_")[-1] for name in row.index[row]) for _, row in failed.iterrows()]
+    return heart
 
 
 def _faults(rows: pd.DataFrame, remarks: list[str]) -> list[str]:

@@ -98,7 +98,7 @@ class Evaluation:
 
     @cached_property
     def quality(self) -> pd.DataFrame:
-        """One row per recording: its rows, those with missing features, and the reasons."""
+        """One row per recording: its rows, those with missing features, the reasons, and its beats' quality."""
         return quality_table(self._run.study)
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Ready-made pipelines. Each is an ordinary ``Pipeline`` with named steps."""
 
+from ._ecg_biomarkers import ecg_biomarker_pipeline
 from ._standard import feature_pipeline, linear_pipeline
 
-__all__ = ["feature_pipeline", "linear_pipeline"]
+__all__ = ["ecg_biomarker_pipeline", "feature_pipeline", "linear_pipeline"]

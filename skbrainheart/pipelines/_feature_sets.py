@@ -6,12 +6,20 @@ from typing import Any
 
 import pandas as pd
 
-from ..cardiac import ECGBeats, HRVFeatures
+from ..cardiac import (
+    BeatCorrector,
+    CardiacQuality,
+    CardiorespiratoryFeatures,
+    ECGBeats,
+    ECGMorphology,
+    HRVFeatures,
+    PPGBeats,
+)
 from ..core._compose import Steps
 from ..core._problems import listing
 from ..core._table import cell_kinds
 from ..features import BandPower
-from ..preprocessing import BandPass
+from ..preprocessing import BandPass, GroupScaler
 
 
 @dataclass(frozen=True)
@@ -20,18 +28,27 @@ class FeatureSet:
     build: Callable[[], Any]
 
 
+_NONLINEAR = ["asymmetry", "fragmentation", "symbolic", "dfa", "mfdfa", "entropy", "fractal"]
 SETS = {
     "hrv": FeatureSet(("beats",), HRVFeatures),
+    "hrv_frequency": FeatureSet(("beats",), lambda: HRVFeatures("frequency")),
+    "hrv_nonlinear": FeatureSet(("beats",), lambda: HRVFeatures(_NONLINEAR)),
+    "hrv_all": FeatureSet(("beats",), lambda: HRVFeatures("all")),
+    "morphology": FeatureSet(("ecg", "beats"), ECGMorphology),
+    "cardiorespiratory": FeatureSet(("beats",), CardiorespiratoryFeatures),
+    "quality": FeatureSet(("beats",), CardiacQuality),
     "bandpower": FeatureSet(("eeg",), lambda: BandPower(on="eeg")),
     "bandpower_log": FeatureSet(("eeg",), lambda: BandPower("log", on="eeg")),
     "bandpower_relative": FeatureSet(("eeg",), lambda: BandPower("relative", on="eeg")),
     "bandpower_ratios": FeatureSet(("eeg",), lambda: BandPower("ratios", on="eeg")),
 }
 DEFAULT = ("hrv", "bandpower")
-_DETECTORS = {"ecg": ECGBeats}
+_DETECTORS = {"ecg": ECGBeats, "ppg": PPGBeats}
 
 
-def plan(features: Sequence[str] | str | None, table: pd.DataFrame | None) -> tuple[list[str], Steps]:
+def plan(
+    features: Sequence[str] | str | None, table: pd.DataFrame | None, correct: str | None
+) -> tuple[list[str], Steps]:
     """The names of the sets, and the steps that must come before their featurizers."""
     columns = ["eeg", "ecg"] if table is None else [name for name in cell_kinds(table) if table[name].notna().any()]
     detector = next((column for column in _DETECTORS if column in columns), None)
@@ -54,4 +71,22 @@ def plan(features: Sequence[str] | str | None, table: pd.DataFrame | None) -> tu
     steps: Steps = [("filter", BandPass(1, 40, on="eeg"))] if "eeg" in needed else []
     if "beats" in needed and "beats" not in columns and detector:
         steps.append(("beats", _DETECTORS[detector]()))
+    if "beats" in needed and correct is not None:
+        steps.append(("correct", BeatCorrector(correct)))
+    if "hrv_all" in names:  # which holds the other HRV sets
+        names = [name for name in names if name == "hrv_all" or not name.startswith("hrv")]
     return names, steps
+
+
+def featurizers(names: list[str], convention: str) -> Steps:
+    built = [(name, SETS[name].build()) for name in names]
+    for _, featurizer in built:
+        if "convention" in featurizer.get_params():
+            featurizer.set_params(convention=convention)
+    return built
+
+
+def scaling(scale_by: str | None) -> Steps:
+    if scale_by not in (None, "subject", "recording"):
+        raise ValueError(f"scale_by is {scale_by!r}. Give 'subject', 'recording' or None.")
+    return [] if scale_by is None else [("scale_by", GroupScaler(scale_by, equal_recordings=True))]

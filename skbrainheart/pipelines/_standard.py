@@ -8,27 +8,36 @@ from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.preprocessing import StandardScaler
 
-from ..preprocessing import GroupScaler
-from ._feature_sets import SETS, plan
+from ._feature_sets import featurizers, plan, scaling
 
 
-def feature_pipeline(features: Sequence[str] | str | None = None, *, table: pd.DataFrame | None = None) -> Pipeline:
+def feature_pipeline(
+    features: Sequence[str] | str | None = None,
+    *,
+    table: pd.DataFrame | None = None,
+    correct: str | None = None,
+    convention: str = "original",
+) -> Pipeline:
     """Build the steps from recordings to named sets of features.
 
-    EEG is filtered from 1 to 40 Hz, and beats are found where the table has none.
+    EEG is filtered from 1 to 40 Hz, and beats are found in the ECG, or else the PPG, where the table has none.
 
     Parameters
     ----------
     features : list of str, optional
-        Of ``"hrv"``, ``"bandpower"``, ``"bandpower_log"``, ``"bandpower_relative"`` and
-        ``"bandpower_ratios"``. By default HRV and band power, as far as `table` allows.
+        Names of the sets that ``skbrainheart features --help`` lists, such as ``"hrv"``,
+        ``"morphology"`` or ``"bandpower"``. By default HRV and band power, as far as `table` allows.
     table : pandas.DataFrame, optional
         Only its columns are looked at. By default EEG and ECG are assumed.
+    correct : {"lipponen", "point_process", "sd"}, optional
+        Adds a :class:`~skbrainheart.cardiac.BeatCorrector` with that method.
+    convention : {"original", "m3cia"}, default="original"
+        Of the HRV and morphology formulas.
 
     Returns
     -------
     Pipeline
-        With the steps ``filter``, ``beats`` and ``features``, as far as they are needed.
+        With the steps ``filter``, ``beats``, ``correct`` and ``features``, as far as they are needed.
 
     Examples
     --------
@@ -36,8 +45,8 @@ def feature_pipeline(features: Sequence[str] | str | None = None, *, table: pd.D
     >>> list(feature_pipeline(["hrv"]).named_steps)
     ['beats', 'features']
     """
-    names, steps = plan(features, table)
-    union = FeatureUnion([(name, SETS[name].build()) for name in names], verbose_feature_names_out=False)
+    names, steps = plan(features, table, correct)
+    union = FeatureUnion(featurizers(names, convention), verbose_feature_names_out=False)
     return Pipeline([*steps, ("features", union)]).set_output(transform="pandas")
 
 
@@ -45,6 +54,8 @@ def linear_pipeline(
     features: Sequence[str] | str | None = None,
     *,
     table: pd.DataFrame | None = None,
+    correct: str | None = None,
+    convention: str = "original",
     task: str = "classification",
     scale_by: str | None = None,
 ) -> Pipeline:
@@ -54,7 +65,7 @@ def linear_pipeline(
 
     Parameters
     ----------
-    features, table
+    features, table, correct, convention
         As in :func:`feature_pipeline`.
     task : {"classification", "regression"}, default="classification"
         Logistic regression with balanced classes and C = 0.01, or ridge regression with alpha = 100.
@@ -74,15 +85,13 @@ def linear_pipeline(
     """
     if task not in ("classification", "regression"):
         raise ValueError(f"task is {task!r}. Give 'classification' or 'regression'.")
-    if scale_by not in (None, "subject", "recording"):
-        raise ValueError(f"scale_by is {scale_by!r}. Give 'subject', 'recording' or None.")
-    names, steps = plan(features, table)
-    sets = {name: SETS["bandpower_log" if name == "bandpower" else name].build() for name in names}
+    names, steps = plan(features, table, correct)
+    sets = dict(featurizers(names, convention))
     if "bandpower" in sets:
+        sets["bandpower"].set_params(features="log")
         sets.pop("bandpower_log", None)
     steps.append(("features", FeatureUnion(list(sets.items()))))
-    if scale_by is not None:
-        steps.append(("scale_by", GroupScaler(scale_by, equal_recordings=True)))
+    steps += scaling(scale_by)
     classifier = LogisticRegression(C=0.01, class_weight="balanced", max_iter=1000)
     steps += [
         ("impute", SimpleImputer(keep_empty_features=True)),

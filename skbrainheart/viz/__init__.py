@@ -1,5 +1,15 @@
 """Plots. Each takes ``ax=`` and returns it."""
 
+from ._cardiac import plot_beats, plot_median_beat, plot_poincare, plot_tachogram
 from ._evaluation import plot_importances, plot_null, plot_predictions, plot_subject_scores
 
-__all__ = ["plot_importances", "plot_null", "plot_predictions", "plot_subject_scores"]
+__all__ = [
+    "plot_beats",
+    "plot_importances",
+    "plot_median_beat",
+    "plot_null",
+    "plot_poincare",
+    "plot_predictions",
+    "plot_subject_scores",
+    "plot_tachogram",
+]

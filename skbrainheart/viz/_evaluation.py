@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..model_selection import Evaluation
 from ..model_selection._verdict import metric_in_words
-from ._style import BLUE, GREY, ORANGE, axes_or_new, literal
+from ._style import BLUE, GREY, ORANGE, axes_or_new, legend_above, literal
 
 
 def plot_null(result: Evaluation, *, ax: Any = None) -> Any:
@@ -42,7 +42,7 @@ def plot_null(result: Evaluation, *, ax: Any = None) -> Any:
         ax.axvline(result.chance, color="black", linestyle=":", label="chance")
     ax.set(xlabel=_metric(result), ylabel="Permutations")
     ax.yaxis.get_major_locator().set_params(integer=True)
-    ax.legend(frameon=False, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize="small", columnspacing=1)
+    legend_above(ax)
     return ax
 
 
@@ -74,7 +74,7 @@ def plot_subject_scores(result: Evaluation, *, ax: Any = None) -> Any:
         ax.axhline(result.score, color=BLUE, linewidth=1, label="all subjects")
         if np.isfinite(result.chance):
             ax.axhline(result.chance, color="black", linestyle=":", label="chance")
-        ax.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize="small")
+        legend_above(ax)
     else:
         study, rows = result._run.study, result.predictions
         errors = (rows.true - rows.predicted).abs() if study.classes is None else rows.true == rows.predicted

@@ -14,6 +14,10 @@ def axes_or_new(ax: Any, size: tuple[float, float] = (6.0, 3.4)) -> Any:
     return ax
 
 
+def legend_above(ax: Any) -> None:
+    ax.legend(frameon=False, ncols=5, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize="small", columnspacing=1)
+
+
 def literal(text: Any, longest: int = 32) -> str:
     """A user's text as a label: short, and never read as mathematics."""
     shown = "".join(char if char.isprintable() else " " for char in str(text))

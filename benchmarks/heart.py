@@ -1,0 +1,193 @@
+"""Accuracy and speed of the cardiac stages beside NeuroKit, on MIT-BIH, LUDB and BIDMC.
+
+Give the names of some parts to run only those.
+"""
+
+import sys
+import time
+
+import neurokit2 as nk
+import numpy as np
+import pandas as pd
+import sleepecg
+import wfdb
+from sklearn.pipeline import make_pipeline
+from wfdb.processing import compare_annotations
+
+from skbrainheart import Beats, Signal, make_table, make_windows, set_cache_size
+from skbrainheart.cardiac import (
+    BeatCorrector,
+    CardiorespiratoryFeatures,
+    ECGBeats,
+    ECGMorphology,
+    HRVFeatures,
+    PPGBeats,
+)
+
+from _common import public_files, python, seconds, show
+
+BEATS, ECTOPIC = list("NLRBAaJSVrFejnE/fQ?"), list("AaJSV")
+
+
+def records(name):
+    return [str(path.with_suffix("")) for path in public_files(f"{name}/*.dat")]
+
+
+def annotated_beats(record):
+    notes = wfdb.rdann(record, "atr")
+    chosen = np.isin(notes.symbol, BEATS)
+    return notes.sample[chosen], np.array(notes.symbol)[chosen], notes.aux_note
+
+
+def beats():
+    def ours(method):
+        return lambda ecg: 360 * ECGBeats(method).fit_transform(make_table(ecg=[Signal(ecg, 360)])).beats.iloc[0].times
+
+    detectors = {name: ours(name) for name in ("auto", "pan_tompkins", "hamilton", "wavelet", "neurokit")}
+    detectors["NeuroKit itself"] = lambda ecg: nk.ecg_peaks(nk.ecg_clean(ecg, 360), 360)[1]["ECG_R_Peaks"]
+    data = [(1e-3 * wfdb.rdrecord(record).p_signal[:, 0], annotated_beats(record)[0]) for record in records("mitdb")]
+    for name, detect in detectors.items():
+        detect(data[0][0])
+        counts, spent = np.zeros((2, 2, 2)), 0.0
+        for ecg, truth in data:
+            for side, sign in enumerate((1, -1)):
+                start = time.process_time()
+                found = np.round(detect(sign * ecg)).astype(int)
+                spent += time.process_time() - start
+                for column, tolerance in enumerate((54, 18)):
+                    match = compare_annotations(truth, found, tolerance)
+                    counts[side, column] += 2 * match.tp, match.fp + match.fn
+        f1 = (counts[..., 0] / counts.sum(axis=-1)).min(axis=0)
+        print(
+            f"{name}: F1 {f1[0]:.4f} within 150 ms, {f1[1]:.4f} within 50 ms; {500 * spent / len(data):.0f} ms a record"
+        )
+
+
+def correction():
+    sinus = [
+        (samples / 360, np.isin(symbols, ECTOPIC))
+        for samples, symbols, notes in map(annotated_beats, records("mitdb"))
+        if not any("AF" in note for note in notes) and np.isin(symbols, ECTOPIC).mean() < 0.1
+    ]
+    ectopic = np.concatenate([flags[1:] for _, flags in sinus])
+    normal = np.concatenate([~(flags[1:] | flags[:-1]) for _, flags in sinus])
+    table = make_table(beats=[Beats(times) for times, _ in sinus])
+    for method in ("lipponen", "point_process", "sd"):
+        marked = np.concatenate([b.corrected for b in BeatCorrector(method, action="mark").fit_transform(table).beats])
+        print(
+            f"{method}: {marked[ectopic].mean():.1%} of {ectopic.sum()} ectopic beats, {marked[normal].mean():.1%} of normal"
+        )
+
+
+def hrv():
+    peaks = [np.round(annotated_beats(record)[0][:351] / 0.36).astype(int) for record in records("mitdb")]
+    table = make_table(beats=[Beats(each / 1000) for each in peaks])
+    ours = seconds(lambda: HRVFeatures("all").fit_transform(table), 3, time.process_time)
+    theirs = seconds(lambda: [nk.hrv(each, 1000) for each in peaks], 1, time.process_time)
+    show(
+        "NeuroKit's hrv on 350 beats, beside all our features",
+        theirs / len(peaks),
+        ours / len(peaks),
+        "s",
+        "At least 50.",
+    )
+
+
+def marked_intervals(record, lead):
+    notes, waves = wfdb.rdann(record, lead), {"p": [], "N": [], "t": []}
+    for i, symbol in enumerate(notes.symbol[1:-1], 1):
+        if symbol in waves and notes.symbol[i - 1] + notes.symbol[i + 1] == "()":
+            waves[symbol].append(2.0 * notes.sample[i - 1 : i + 2])
+    pr = [q[0] - p[0] for q in waves["N"] for p in waves["p"] if 0 < q[0] - p[1] < 350]
+    qt = [t[2] - q[0] for q in waves["N"] for t in waves["t"] if 0 < t[1] - q[2] < 500]
+    return [np.median(values) if values else np.nan for values in (pr, [q[2] - q[0] for q in waves["N"]], qt)]
+
+
+def neurokit_intervals(ecg):
+    cleaned = nk.ecg_clean(ecg, 500)
+    try:
+        waves = (
+            pd.DataFrame(nk.ecg_delineate(cleaned, nk.ecg_peaks(cleaned, 500)[1], 500, method="prominence")[1]) * 2.0
+        )
+    except (ValueError, IndexError, ZeroDivisionError):
+        return [np.nan] * 3
+    pairs = [("R_Onsets", "P_Onsets"), ("R_Offsets", "R_Onsets"), ("T_Offsets", "R_Onsets")]
+    return [(waves[f"ECG_{end}"] - waves[f"ECG_{start}"]).median() for end, start in pairs]
+
+
+def morphology():
+    for lead in ("ii", "v5"):
+        ecgs = [1e-3 * wfdb.rdrecord(record, channel_names=[lead]).p_signal[:, 0] for record in records("ludb")]
+        truth = np.array([marked_intervals(record, lead) for record in records("ludb")])
+        pipeline = make_pipeline(ECGBeats(), ECGMorphology(["PR_Interval_Mean", "QRS_Duration", "QT_Interval"]))
+        ours = pipeline.fit_transform(make_table(ecg=[Signal(ecg, 500) for ecg in ecgs]))
+        for name, found in (
+            ("ours", ours),
+            ("NeuroKit's prominence", np.array([neurokit_intervals(ecg) for ecg in ecgs])),
+        ):
+            errors = np.abs(found - truth)
+            measured = np.isfinite(errors).sum(axis=0) / np.isfinite(truth).sum(axis=0)
+            print(
+                f"lead {lead}, {name}: PR, QRS, QT off by {np.nanmean(errors, axis=0).round(1)} ms, {measured.round(2)} measured"
+            )
+
+
+def rates(events, windows, length):
+    return np.array([60 / np.diff(events[(events >= t) & (events < t + length)]).mean() for _, _, t in windows.index])
+
+
+def pulse():
+    errors = {}
+    for path in public_files("bidmc/*_Signals.csv"):
+        data = pd.read_csv(path, skipinitialspace=True)
+        ppg, ecg = data["PLETH"].to_numpy(), data["II"].to_numpy()
+        table = make_table(ppg=[Signal(ppg, 125)], ecg=[Signal(1e-3 * ecg, 125)], resp=[Signal(data["RESP"], 125)])
+        short, long = make_windows(table, 16), ECGBeats().fit_transform(make_windows(table, 60))
+        truth = rates(sleepecg.detect_heartbeats(ecg, 125) / 125, short, 16)
+        breaths = pd.read_csv(str(path).replace("Signals", "Breaths")).iloc[:, 0].dropna().to_numpy() / 125
+        found = {
+            "pulse, NeuroKit": rates(nk.ppg_findpeaks(nk.ppg_clean(ppg, 125), 125)["PPG_Peaks"] / 125, short, 16)
+            - truth
+        }
+        for method in ("auto", "elgendi"):
+            found[f"pulse, {method}"] = (
+                make_pipeline(PPGBeats(method), HRVFeatures("MeanHR")).fit_transform(short)[:, 0] - truth
+            )
+        for source in ("resp", "ecg", "beats"):
+            rate = CardiorespiratoryFeatures("EDR").fit_transform(long[list({"beats", source})])[:, 0]
+            found[f"breathing from {source}"] = rate - rates(breaths, long, 60)
+        for name, values in found.items():
+            errors.setdefault(name, []).extend(np.abs(values))
+    for name, values in errors.items():
+        within = np.mean(np.array(values) < 2)
+        print(
+            f"{name}: off by {np.nanmean(values):.2f} /min, {np.isfinite(values).mean():.0%} measured, {within:.0%} within 2"
+        )
+
+
+DAY = """
+import resource, sys, time, warnings, numpy as np
+from skbrainheart import Signal, extract_features, make_table
+from skbrainheart.datasets import simulate_beats, simulate_ecg
+from skbrainheart.pipelines import ecg_biomarker_pipeline
+warnings.simplefilter("ignore")
+hour = simulate_ecg(simulate_beats(3600, jitter_ms=15, random_state=0), 360, breathing_rate=15, random_state=0).data[0]
+table = make_table(ecg=[Signal(np.tile(hour, int(sys.argv[1])), 360)])
+start = time.perf_counter()
+found = extract_features(ecg_biomarker_pipeline(quality=True), table)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3, found.count().sum())
+"""
+
+
+def day():
+    python("-c", DAY, 1)
+    (short, *_), (long, megabytes, count) = (map(float, python("-c", DAY, hours).split()) for hours in (6, 24))
+    show(f"{count:.0f} features of 24 h at 360 Hz, beside 6 h", long, short, "s", "Linear is 4.")
+    print(f"Peak memory of that process, with two copies of the samples: {megabytes:.0f} MB. Under 1,000.")
+
+
+if __name__ == "__main__":
+    set_cache_size(0)
+    for part in (day, beats, correction, hrv, morphology, pulse):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()

@@ -1,0 +1,106 @@
+"""Correct missed, extra and ectopic beats."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+from sklearn.utils._param_validation import StrOptions
+
+from ..core._beats import Beats, BeatSource
+from ..core._runs import runs
+from ..core._stage import N_JOBS
+from ..core._table_stages import BeatStage
+from ._suspects import by_point_process, lipponen, three_sd
+
+_RULES = {"lipponen": lipponen, "point_process": by_point_process, "sd": three_sd}
+_LONGEST_REPAIR = 6  # intervals; a longer run would be invention
+_STRETCH = 0.12  # how far the new intervals may differ from their neighbours' in order to fill the time
+
+
+class BeatCorrector(BeatStage):
+    """Find missed, extra and ectopic beats, and interpolate or mark their intervals.
+
+    It runs once on each whole recording, and leaves one with under 8 valid intervals as it is. All
+    other beats keep their times, so the series stays on the clock of the other signals.
+    ``Beats.corrected`` flags what it changed, and :class:`CardiacQuality` gives that share.
+
+    Parameters
+    ----------
+    method : {"lipponen", "point_process", "sd"}, default="lipponen"
+        Lipponen and Tarvainen's thresholds (2019); likelihoods under an inverse Gaussian model,
+        after Citi, Brown and Barbieri (2012); or intervals over 3 standard deviations from the mean.
+    action : {"interpolate", "mark"}, default="interpolate"
+        Replace each run of suspect intervals by as many normal ones as fit in its time, or only mark
+        it invalid. A run that no whole number of up to 6 normal intervals fills is marked anyway.
+    on : str, optional
+        The column to correct. By default ``"beats"``.
+    sfreq : float, optional
+        Sampling rate in Hz, for arrays of 0/1 series.
+    n_jobs : int, optional
+        Number of recordings to process at once.
+
+    Examples
+    --------
+    >>> from skbrainheart import Beats, make_table
+    >>> from skbrainheart.cardiac import BeatCorrector
+    >>> table = make_table(beats=[Beats.from_intervals([800] * 20 + [1600] + [800] * 20)])
+    >>> beats = BeatCorrector().fit_transform(table)["beats"].iloc[0]
+    >>> beats.rr_ms[beats.corrected]
+    array([800., 800.])
+    """
+
+    _default_on = "beats"
+    _takes = Beats
+    _parameter_constraints: ClassVar[dict] = {
+        **BeatStage._parameter_constraints,
+        **N_JOBS,
+        "method": [StrOptions(set(_RULES))],
+        "action": [StrOptions({"interpolate", "mark"})],
+    }
+
+    def __init__(
+        self,
+        method: str = "lipponen",
+        *,
+        action: str = "interpolate",
+        on: str | None = None,
+        sfreq: float | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.method = method
+        self.action = action
+        self.on = on
+        self.sfreq = sfreq
+        self.n_jobs = n_jobs
+
+    def _beats(self, cell: Beats) -> BeatSource:
+        source = cell._source
+        if source.valid.sum() < 8:
+            return source
+        suspect = _RULES[self.method](np.where(source.valid, cell.rr_ms / 1000, np.nan))
+        marked = replace(source, valid=source.valid & ~suspect, corrected=source.corrected | suspect)
+        return _interpolated(marked, suspect) if self.action == "interpolate" and marked.valid.any() else marked
+
+
+def _interpolated(beats: BeatSource, suspect: np.ndarray) -> BeatSource:
+    intervals, good = np.diff(beats.times), np.flatnonzero(beats.valid)
+    times, valid, corrected, done = [beats.times[:1]], [], [], 0
+    for start, stop in runs(suspect):
+        at = np.searchsorted(good, start)
+        before, after = intervals[good[max(at - 1, 0)]], intervals[good[min(at, len(good) - 1)]]
+        seconds = beats.times[stop] - beats.times[start]
+        count = round(2 * seconds / (before + after))
+        new = np.linspace(before, after, min(count, _LONGEST_REPAIR) + 2)[1:-1]
+        if not 1 <= count <= _LONGEST_REPAIR or abs(seconds / new.sum() - 1) > _STRETCH:
+            continue
+        inner = beats.times[start] + np.cumsum(new[:-1]) * seconds / new.sum()
+        times += [beats.times[done + 1 : start + 1], inner, beats.times[stop : stop + 1]]
+        valid += [beats.valid[done:start], np.ones(count, bool)]
+        corrected += [beats.corrected[done:start], np.ones(count, bool)]
+        done = stop
+    return replace(
+        beats,
+        times=np.concatenate([*times, beats.times[done + 1 :]]),
+        valid=np.concatenate([*valid, beats.valid[done:]]),
+        corrected=np.concatenate([*corrected, beats.corrected[done:]]),
+    )

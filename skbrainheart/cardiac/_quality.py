@@ -1,0 +1,171 @@
+"""Whether a row's heart signal is good enough."""
+
+from collections.abc import Sequence
+from numbers import Real
+from typing import ClassVar
+
+import numpy as np
+from sklearn.utils._param_validation import Interval
+
+from ..core._beats import Beats
+from ..core._featurizer import Featurizer
+from ..core._runs import bridged
+from ..core._signal import Signal
+from ..core._table_stages import main_fault
+from ._described import Described, grouped
+from ._median_beat import aligned, channel_of
+from ._usable import usable_share
+
+FEATURES = {
+    "Quality_SNR": Described(
+        "measures", "dB", "Power of the mean beat over that of the beats' departures from it", "3 beats"
+    ),
+    "Quality_Template": Described(
+        "measures", "", "Mean correlation of the beats with their mean (Orphanidou)", "3 beats"
+    ),
+    "Quality_Corrected": Described(
+        "measures", "", "Share of the intervals that a corrector marked or replaced", "2 beats"
+    ),
+    "Quality_Invalid": Described("measures", "", "Share of the intervals that the detector marked", "2 beats"),
+    "Quality_Stationarity": Described("measures", "", "Share of the variance left within five equal parts", "21 beats"),
+    "Quality_Usable": Described("measures", "s", "Time that valid intervals cover", "any"),
+    "Quality_Pass_SNR": Described("rules", "0 or 1", "SNR over 10 dB", "any"),
+    "Quality_Pass_Length": Described("rules", "0 or 1", "At least 5 min usable", "any"),
+    "Quality_Pass_Artifacts": Described("rules", "0 or 1", "Under 5% of the intervals corrected or invalid", "any"),
+    "Quality_Pass_Stationarity": Described("rules", "0 or 1", "Stationarity over 0.5", "any"),
+    "Quality_Pass": Described("rules", "0 or 1", "All rules hold; that on SNR only where there is a signal", "any"),
+}
+_NEED_SIGNAL = {"Quality_SNR", "Quality_Template", "Quality_Pass_SNR"}
+_GROUP, _MOST = 16, 64  # beats that share a template, and such groups taken from a long row
+
+
+class CardiacQuality(Featurizer):
+    """Quality measures of each row's beats, and pass or fail rules on them.
+
+    It reads the column ``beats``, and for the signal-to-noise ratio and the template index ``ecg`` or
+    else ``ppg``. A rule is 1 where it holds, and 0 where it fails or its measure is undefined.
+
+    Parameters
+    ----------
+    features : list of str or "all", optional
+        Names, or the groups ``"measures"`` and ``"rules"``. By default all.
+    min_snr : float, default=10.0
+        The signal-to-noise ratio must exceed this, in dB.
+    min_seconds : float, default=300.0
+        Valid intervals must cover this long.
+    max_artifacts : float, default=0.05
+        The share of corrected or invalid intervals must be under this.
+    min_stationarity : float, default=0.5
+        The stationarity must exceed this. It is near 1 without drift, and 0.04 for a pure trend.
+    channel : str, optional
+        The signal's channel. By default lead II, or else the first.
+    on : str, optional
+        The column of beats. By default ``"beats"``.
+    sfreq : float, optional
+        Sampling rate in Hz, for arrays. Their last channel is the 0/1 series of beats, and any
+        before it are ECG.
+    n_jobs : int, optional
+        Number of recordings to process at once.
+
+    Examples
+    --------
+    >>> from skbrainheart import make_table
+    >>> from skbrainheart.cardiac import CardiacQuality
+    >>> from skbrainheart.datasets import simulate_beats
+    >>> table = make_table(beats=[simulate_beats(seconds, random_state=0) for seconds in (60, 400)])
+    >>> CardiacQuality(["Quality_Usable", "Quality_Pass"]).fit_transform(table)
+    array([[ 60.,   0.],
+           [400.,   1.]])
+    """
+
+    _default_on = "beats"
+    _takes = Beats
+    _optional: ClassVar[dict[str, type]] = {"ecg": Signal, "ppg": Signal}
+    _parameter_constraints: ClassVar[dict] = {
+        **Featurizer._parameter_constraints,
+        "min_snr": [Real],
+        "min_seconds": [Interval(Real, 0, None, closed="left")],
+        "max_artifacts": [Interval(Real, 0, 1, closed="both")],
+        "min_stationarity": [Interval(Real, 0, 1, closed="both")],
+        "channel": [str, None],
+    }
+
+    def __init__(
+        self,
+        features: Sequence[str] | str | None = None,
+        *,
+        min_snr: float = 10.0,
+        min_seconds: float = 300.0,
+        max_artifacts: float = 0.05,
+        min_stationarity: float = 0.5,
+        channel: str | None = None,
+        on: str | None = None,
+        sfreq: float | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.features = features
+        self.min_snr = min_snr
+        self.min_seconds = min_seconds
+        self.max_artifacts = max_artifacts
+        self.min_stationarity = min_stationarity
+        self.channel = channel
+        self.on = on
+        self.sfreq = sfreq
+        self.n_jobs = n_jobs
+
+    def _groups(self) -> dict[str, list[str]]:
+        return grouped(FEATURES)
+
+    def _compute(  # type: ignore[override]
+        self, beats: Beats, ecg: Signal | None, ppg: Signal | None, *, measures: list[str], why: list[str]
+    ) -> list[float]:
+        signal, count = ecg or ppg, np.float64(len(beats.valid))
+        wanted = signal is not None and {*_NEED_SIGNAL, "Quality_Pass"} & set(measures)
+        snr, template = _against_template(signal, beats, self.channel) if signal and wanted else (np.nan, np.nan)
+        corrected, invalid = beats.corrected.sum() / count, np.sum(~beats.valid & ~beats.corrected) / count
+        stationarity, usable = _stationarity(beats.rr_ms[beats.valid]), usable_share(beats) * beats.duration
+        rules = [
+            np.nan if signal is None else snr > self.min_snr,
+            usable >= self.min_seconds - 1e-6,
+            corrected + invalid < self.max_artifacts,
+            stationarity > self.min_stationarity,
+        ]
+        found = dict(
+            zip(FEATURES, [snr, template, corrected, invalid, stationarity, usable, *rules, all(rules)], strict=True)
+        )
+        if signal is None and _NEED_SIGNAL & set(measures):
+            why.append("no ecg or ppg for the signal-to-noise ratio")
+        elif not beats.valid.any() and np.isnan([found[name] for name in measures]).any():
+            why.append(main_fault(beats) or "no valid interval")
+        return [found[name] for name in measures]
+
+
+def _stationarity(nn: np.ndarray) -> float:
+    if len(nn) < 20 or np.ptp(nn) == 0:
+        return np.nan
+    return sum(part.var() * len(part) for part in np.array_split(nn, 5)) / (nn.var() * len(nn))
+
+
+def _against_template(signal: Signal, beats: Beats, channel: str | None) -> tuple[float, float]:
+    """SNR and template index. Each beat spans one median interval; wander is removed as its linear trend."""
+    if not beats.valid.any():
+        return np.nan, np.nan
+    series, half = channel_of(signal, channel), np.median(np.diff(beats.times)[beats.valid]) / 2
+    seconds = beats.times[(beats.times > signal.t0 + half) & (beats.times < signal.span[1] - half)] - signal.t0
+    lags = np.arange(-half, half, 1 / signal.sfreq)
+    groups = np.array_split(seconds, max(len(seconds) // _GROUP, 1))
+    powers, correlations = [], []
+    for group in groups[:: len(groups) // _MOST + 1] if len(seconds) >= 3 and len(lags) >= 4 else []:
+        first = int((group[0] - half) * signal.sfreq)
+        part = series[first : int((group[-1] + half) * signal.sfreq) + 2]
+        stack = aligned(bridged(part, np.isnan(part)), signal.sfreq, group - first / signal.sfreq, lags)
+        ramp = lags - lags.mean()
+        stack -= stack.mean(axis=1, keepdims=True) + np.outer(stack @ ramp / (ramp @ ramp), ramp)
+        mean, noise = stack.mean(axis=0), stack.var(axis=0, ddof=1).mean()
+        powers.append((mean.var() - noise / len(stack), noise))
+        correlations += list(stack @ mean / (np.linalg.norm(stack, axis=1) * np.linalg.norm(mean) + 1e-300))
+    if not powers:
+        return np.nan, np.nan
+    wanted, noise = np.mean(powers, axis=0)
+    # Within 60 dB either way, so that a noise-free signal passes and pure noise fails.
+    return 10 * np.log10(np.clip(wanted / noise, 1e-6, 1e6)), float(np.mean(correlations))
