@@ -75,7 +75,7 @@ def correction():
     for method in ("lipponen", "point_process", "sd"):
         marked = np.concatenate([b.corrected for b in BeatCorrector(method, action="mark").fit_transform(table).beats])
         print(
-            f"{method}: {marked[ectopic].mean():.1%} of {ectopic.sum()} ectopic beats, {marked[normal].mean():.1%} of normal"
+            f"{method}: {marked[ectopic].mean():.1%} of {ectopic.sum()} ectopic, {marked[normal].mean():.1%} of normal"
         )
 
 
@@ -127,9 +127,7 @@ def morphology():
         ):
             errors = np.abs(found - truth)
             measured = np.isfinite(errors).sum(axis=0) / np.isfinite(truth).sum(axis=0)
-            print(
-                f"lead {lead}, {name}: PR, QRS, QT off by {np.nanmean(errors, axis=0).round(1)} ms, {measured.round(2)} measured"
-            )
+            print(f"lead {lead}, {name}: PR, QRS, QT {np.nanmean(errors, 0).round(1)} ms; share {measured.round(2)}")
 
 
 def rates(events, windows, length):
@@ -160,9 +158,7 @@ def pulse():
             errors.setdefault(name, []).extend(np.abs(values))
     for name, values in errors.items():
         within = np.mean(np.array(values) < 2)
-        print(
-            f"{name}: off by {np.nanmean(values):.2f} /min, {np.isfinite(values).mean():.0%} measured, {within:.0%} within 2"
-        )
+        print(f"{name}: off by {np.nanmean(values):.2f}, {np.isfinite(values).mean():.0%} given, {within:.0%} within 2")
 
 
 DAY = """

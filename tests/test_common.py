@@ -17,7 +17,7 @@ from skbrainheart import Beats, Signal, clear_cache, make_table, make_windows, s
 from skbrainheart.cardiac import ECGBeats, HRVFeatures
 from skbrainheart.core._featurizer import Featurizer
 from skbrainheart.core._stage import Stage
-from skbrainheart.datasets import simulate_beats, simulate_ecg, simulate_eeg
+from skbrainheart.datasets import simulate_beats, simulate_ecg, simulate_eeg, simulate_ppg
 from skbrainheart.features import BandPower
 from skbrainheart.utils import all_estimators
 
@@ -27,6 +27,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 CLASSES = [cls for _, cls in all_estimators()]
 STAGES = [cls for cls in CLASSES if issubclass(cls, Stage)]
 SFREQ, LENGTH = 200, 40
+COLUMNS = {"CardiacQuality": ["ecg", "beats"], "CardiorespiratoryFeatures": ["ecg", "beats"]}
 
 
 @parametrize_with_checks([cls() for cls in CLASSES])
@@ -41,7 +42,8 @@ def windows():
     table = make_table(
         list("abc"),
         eeg=[simulate_eeg(2 * LENGTH, SFREQ, random_state=n) for n in range(3)],
-        ecg=[simulate_ecg(b, SFREQ, random_state=0) for b in beats],
+        ecg=[simulate_ecg(b, SFREQ, breathing_rate=15, random_state=0) for b in beats],
+        ppg=[simulate_ppg(b, SFREQ, random_state=0) for b in beats],
         beats=beats,
     )
     return {context: make_windows(table, LENGTH, LENGTH / 2, context=context) for context in (True, False)}
@@ -60,6 +62,8 @@ def samples(cell):
     if isinstance(cell, Signal):
         return cell.data
     series = np.zeros((1, round(cell.duration * SFREQ)))
+    for start, stop in zip(cell.times[:-1][~cell.valid], cell.times[1:][~cell.valid], strict=True):
+        series[0, round((start - cell.t0) * SFREQ) : round((stop - cell.t0) * SFREQ)] = np.nan
     series[0, np.round((cell.times - cell.t0) * SFREQ).astype(int)] = 1
     return series
 
@@ -146,7 +150,7 @@ def test_chosen_features_equal_those_among_all(cls, windows):
 @pytest.mark.parametrize("form", ["numpy3D", "epochs", "nested_univ", "pd-multiindex", "df-list"])
 @pytest.mark.parametrize("cls", STAGES)
 def test_other_containers_give_what_the_table_gives(cls, form, windows):
-    table = windows[False][[cls._default_on, *cls._companions]]
+    table = windows[False][COLUMNS.get(cls.__name__, [cls._default_on, *cls._companions])]
     expected = run(cls().fit(table), table)
     X = np.stack([np.vstack([samples(cell) for cell in row]) for row in table.to_numpy()])
     if form == "epochs":
@@ -159,7 +163,7 @@ def test_other_containers_give_what_the_table_gives(cls, form, windows):
     estimator = cls(sfreq=None if form == "epochs" else SFREQ)
     output = estimator.fit_transform(X)
     assert isinstance(output, np.ndarray)
-    assert_allclose(numbers(estimator, output), expected, rtol=1e-7, atol=1e-9 * np.abs(expected).min())
+    assert_allclose(numbers(estimator, output), expected, rtol=1e-7, atol=1e-9 * np.nanmin(np.abs(expected)))
 
 
 def test_a_whole_pipeline_runs_on_epochs_and_keeps_their_names(windows):

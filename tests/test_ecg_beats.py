@@ -124,3 +124,20 @@ def test_beats_match_the_mit_bih_annotations(sign):
         match = compare_annotations(truth, np.round(360 * found).astype(int), 54)
         hits, errors = hits + 2 * match.tp, errors + match.fp + match.fn
     assert hits / (hits + errors) > 0.995
+
+
+@pytest.mark.parametrize("method", ["pan_tompkins", "hamilton", "wavelet", "neurokit"])
+@pytest.mark.parametrize(("sfreq", "sign"), [(128, 1), (1000, -1)])
+def test_published_methods_find_the_same_beats_and_none_in_noise(method, sfreq, sign):
+    truth = simulate_beats(130, random_state=0)
+    found = detect(sign * simulate_ecg(truth, sfreq, random_state=0).data, sfreq, method=method)
+    assert_allclose(found.crop(2, 128).times, truth.crop(2, 128).times, atol=0.002)
+    with pytest.warns(UnusableDataWarning):
+        assert len(detect(noise(20 * sfreq), sfreq, method=method).times) == 0
+
+
+def test_a_long_recording_has_no_seams():
+    truth = simulate_beats(7300, random_state=0)
+    found = detect(simulate_ecg(truth, 128, duration=7301, random_state=0).data, 128)
+    assert_allclose(found.times, truth.times, atol=0.002)
+    assert found.valid.all()

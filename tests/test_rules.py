@@ -1,10 +1,13 @@
 """The base classes' three rules, the cache, and extract_features."""
 
 import tracemalloc
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.compose import ColumnTransformer
 from sklearn.linear_model import RidgeClassifier
@@ -24,6 +27,7 @@ from skbrainheart import (
 )
 from skbrainheart.cardiac import ECGBeats, HRVFeatures
 from skbrainheart.core._featurizer import ChannelFeaturizer
+from skbrainheart.core._runs import constant_runs
 from skbrainheart.features import BandPower
 from skbrainheart.preprocessing import BandPass, GroupScaler
 
@@ -178,3 +182,10 @@ def test_memory_does_not_grow_with_the_number_of_recordings(tmp_path):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.3 * peaks[1]
+
+
+@given(st.lists(st.sampled_from([0, 0, 0, 1, np.nan]), max_size=60), st.integers(2, 9))
+def test_constant_runs_equal_a_plain_count(values, shortest):
+    groups = [list(group) for _, group in groupby(range(len(values)), lambda i: np.float64(values[i]))]
+    expected = [[group[0], group[-1] + 1] for group in groups if len(group) >= shortest]
+    assert constant_runs(np.array(values, float), shortest).tolist() == expected

@@ -80,7 +80,7 @@ def median_beat(signal: Signal, beats: Beats, channel: str | None) -> MedianBeat
 
     # Ectopic beats have another shape. The beat that most others resemble picks the family.
     near = stack[:, np.abs(lags) < 0.1]
-    likeness = np.nan_to_num(np.corrcoef(near))
+    likeness = np.atleast_2d(np.nan_to_num(np.corrcoef(near)))
     family = likeness[np.argmax(np.median(likeness, axis=1))] > 0.8
     if family.sum() < max(3, 0.4 * len(stack)):
         raise Unusable("the beats have no shape in common")

@@ -102,10 +102,11 @@ class ECGMorphology(Featurizer):
     def _compute(self, ecg: Signal, beats: Beats, *, measures: list[str], why: list[str]) -> list[float]:  # type: ignore[override]
         require_intervals(beats, 0.0)
         series = channel_of(ecg, self.channel)
-        groups, found = {FEATURES[name].group for name in measures}, {}
+        groups = {FEATURES[name].group for name in measures}
+        found: dict[str, float] = {}
         try:
             if "signal" in groups:
-                found |= _moments(series, ecg, beats)
+                found |= _moments(series, ecg, beats, why)
             if groups - {"signal"}:
                 beat = median_beat(ecg, beats, self.channel)
                 waves = delineate(beat)
@@ -128,7 +129,7 @@ def _spread(series: np.ndarray) -> float:
     return float(np.median([np.ptp(piece) for piece in pieces if len(piece)]))
 
 
-def _moments(series: np.ndarray, ecg: Signal, beats: Beats) -> dict[str, float]:
+def _moments(series: np.ndarray, ecg: Signal, beats: Beats, why: list[str]) -> dict[str, float]:
     usable = ~np.isnan(series)
     for start, stop, _ in beats.bad_stretches:
         usable[max(round((start - ecg.t0) * ecg.sfreq), 0) : max(round((stop - ecg.t0) * ecg.sfreq), 0)] = False
@@ -137,6 +138,10 @@ def _moments(series: np.ndarray, ecg: Signal, beats: Beats) -> dict[str, float]:
     low, high = min(map(np.min, pieces), default=0), max(map(np.max, pieces), default=0)
     if low == high:
         raise Unusable("flat or missing ECG")
+    # Where the peaks are cut off, the beats keep their times, but the range and the moments are lost.
+    if any(sum(np.count_nonzero(piece == rail) for piece in pieces) > max(len(beats.times), 8) for rail in (low, high)):
+        why.append("clipping")
+        return {}
     mean, sums = sum(map(np.sum, pieces)) / usable.sum(), np.zeros(3)
     for piece in pieces:
         centred = piece - mean

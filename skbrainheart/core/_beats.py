@@ -166,7 +166,8 @@ class Beats:
     def _of(cls, source: BeatSource, span: tuple[float, float] | None = None) -> "Beats":
         beats = cls.__new__(cls)
         beats._source, beats._span = source, source.span if span is None else span
-        first, stop = source.times.searchsorted(beats._span).tolist()
+        # A beat on the edge belongs to the later window, whichever way the edge was rounded.
+        first, stop = source.times.searchsorted((beats._span[0] - 1e-9, beats._span[1] - 1e-9)).tolist()
         beats._first, beats._stop = first, len(source.times) if beats._span[1] >= source.span[1] else stop
         return beats
 

@@ -63,8 +63,8 @@ def quality_table(study: Study) -> pd.DataFrame:
 
 def _heart(study: Study, owners: list[tuple[str, str]]) -> pd.DataFrame | None:
     """The quality of the beats that the model uses, over each whole recording."""
-    stages = split_while(steps_of(study.model), lambda step: isinstance(step, TableStage) and learns_nothing(step))[0]
-    stages = [step for _, step in stages]
+    head = split_while(steps_of(study.model), lambda step: isinstance(step, TableStage) and learns_nothing(step))[0]
+    stages = [step for _, step in head]
     stages += [leaf for leaf in leaves(study.model) if isinstance(leaf, BeatStage) and leaf not in stages]
     if "beats" not in study.X.columns and not any(stage._writes == "beats" for stage in stages):
         return None
