@@ -38,7 +38,9 @@ def test_scikit_learn_checks(estimator, check):
 @pytest.fixture(scope="module")
 def windows():
     beats = [simulate_beats(2 * LENGTH, heart_rate=60 + 10 * n, random_state=n) for n in range(3)]
-    beats = [Beats(np.round(b.times[:-1] * SFREQ) / SFREQ, span=b.span) for b in beats]  # as a 0/1 series holds them
+    beats = [
+        Beats(np.round(b.crop(0, 2 * LENGTH - 0.1).times * SFREQ) / SFREQ, span=b.span) for b in beats
+    ]  # as a 0/1 series holds them
     table = make_table(
         list("abc"),
         eeg=[simulate_eeg(2 * LENGTH, SFREQ, random_state=n) for n in range(3)],

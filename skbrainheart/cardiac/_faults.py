@@ -33,7 +33,8 @@ def find_faults(series: np.ndarray, sfreq: float, *, flat: float = 0.3, clipped:
         alike = (np.abs(values[low:high] - value) <= 0.1 * (top - bottom)) & (seconds[low:high] > length / 2)
         # It glides onto that value, whereas a clipped signal runs into its limit. Bare impulses do neither.
         jump = np.fmax.reduce(np.abs(series[max(start - 1, 0) : stop + 1] - value))
-        hits_limit = value in (top, bottom) and jump > 0.02 * (top - bottom) and near.mean() < 0.85
+        impulses = near.mean() > 0.85 and np.count_nonzero(around == (top if value == bottom else bottom)) < shortest
+        hits_limit = value in (top, bottom) and jump > 0.02 * (top - bottom) and not impulses
         if near.mean() > 0.5 and not hits_limit and (length < flat or alike.sum() >= 3):
             continue
         faults.append((start, stop, FLAT if length >= flat else CLIPPED))

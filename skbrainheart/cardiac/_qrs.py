@@ -4,7 +4,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter
+from scipy.ndimage import convolve1d, median_filter
 from scipy.signal import butter, find_peaks, sosfiltfilt
 
 from .._kernels import beats as kernels
@@ -50,7 +50,7 @@ class Lead:
         sos = band_pass(*QRS_BAND, self.rate)
         band = sosfiltfilt(sos, self.coarse, padtype="constant", padlen=min(round(self.rate), len(self.coarse) - 1))
         window = np.hanning(2 * round(0.06 * self.rate) + 3)[1:-1]
-        return np.sqrt(np.convolve(band * band, window / window.sum(), "same"))
+        return np.sqrt(convolve1d(band * band, window / window.sum(), mode="constant"))
 
     def detect(self, dead: np.ndarray) -> np.ndarray:
         """Sample numbers near each QRS complex, outside the `dead` samples.
@@ -65,13 +65,16 @@ class Lead:
             return peaks * self.factor
         level, floor = self._levels(peaks, dead)
         threshold = np.maximum(0.27 * level, np.minimum(2 * floor, 0.6 * level))
-        keep = envelope[peaks] > 0.2 * threshold
-        peaks, threshold = peaks[keep], threshold[keep]
         heights, times = envelope[peaks], peaks / rate
-        evidence = np.minimum(np.log(heights / threshold), 1.0)
         # A P or T wave lies close to a much larger complex.
-        tallest = maximum_filter1d(envelope, 2 * round(0.36 * rate) + 1)[peaks]
-        evidence -= heights < 0.5 * tallest
+        tallest = heights.copy()
+        for shift in (1, 2, 3):
+            close = times[shift:] - times[:-shift] <= 0.38
+            tallest[shift:] = np.maximum(tallest[shift:], heights[:-shift] * close)
+            tallest[:-shift] = np.maximum(tallest[:-shift], heights[shift:] * close)
+        evidence = np.log((heights / threshold).clip(1e-3, np.e)) - (heights < 0.5 * tallest)
+        hopeful = evidence > -1.3  # neither shape nor rhythm could make up for less
+        peaks, times, evidence = peaks[hopeful], times[hopeful], evidence[hopeful]
 
         chosen = np.flatnonzero(kernels.best_rhythm(times, evidence, np.ones(len(times)), 0.0, 0.0, 0.25))
         if len(chosen) > 3:

@@ -36,14 +36,23 @@ def quality_table(study: Study) -> pd.DataFrame:
     owner_of = dict(zip(study.index, owners, strict=True))
     reasons: dict[Any, dict[str, Counter]] = defaultdict(lambda: defaultdict(Counter))
     remarks: dict[Any, list[str]] = defaultdict(list)
+    # A window too short for a feature is the design's fault, and would bury each recording's own.
+    counts = Counter((problem.stage, problem.reason) for problem in study.problems if not problem.remark)
+    everywhere = [key for key, count in counts.items() if count >= 0.85 * len(owners) and len(set(owners)) > 2]
     for problem in study.problems:
+        if (problem.stage, problem.reason) in everywhere:
+            continue
         if problem.remark:
             remarks[owner_of.get(problem.row)].append(problem.reason)
         else:
             reasons[owner_of.get(problem.row)][problem.reason][problem.stage] += 1
 
     values = None if is_table(study.features) else numeric_rows(study.features)
-    incomplete = np.zeros(len(owners), bool) if values is None else np.isnan(values).any(axis=1)
+    incomplete = (
+        np.zeros(len(owners), bool)
+        if values is None
+        else np.isnan(values[:, np.isnan(values).mean(axis=0) < 0.85]).any(axis=1)
+    )
     spans = row_spans(study.X) if table else np.full((len(owners), 2), np.nan)
     lines = []
     for owner, rows in group_rows(owners).items():
@@ -58,7 +67,9 @@ def quality_table(study: Study) -> pd.DataFrame:
         lines.append([subject, recording, np.nan, 0, 0, f"left out: {reason}", ""])
     quality = pd.DataFrame(lines, columns=COLUMNS)
     heart = _heart(study, owners) if table else None
-    return quality if heart is None else quality.join(heart, on=["subject", "recording"])
+    quality = quality if heart is None else quality.join(heart, on=["subject", "recording"])
+    quality.attrs["everywhere"] = list(dict.fromkeys(reason for _, reason in everywhere))
+    return quality
 
 
 def _heart(study: Study, owners: list[tuple[str, str]]) -> pd.DataFrame | None:

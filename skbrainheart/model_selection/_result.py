@@ -128,6 +128,7 @@ class Evaluation:
             "subject_scores": {str(name): score for name, score in self.subject_scores.items()},
             "importances": self.importances.rename_axis("feature").reset_index().to_dict("records"),
             "quality": self.quality.to_dict("records"),
+            "unusable_everywhere": self.quality.attrs["everywhere"],
             "null_scores": self.null_scores,
         }
         return _plain(content)
