@@ -50,7 +50,8 @@ def open_report(browser, result, folder, width=1000):
     page.goto(result.save(folder).as_uri())
     assert [url for url in requests if not url.startswith("data:")] == [page.url]
     assert errors == []
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 100)") == [True] * 4
+    maps = (result.importances.kind == "channel").any()
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 100)") == [True] * (4 + maps)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     return page
 

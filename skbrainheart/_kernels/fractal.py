@@ -76,16 +76,41 @@ def pairs_within(x: np.ndarray, y: np.ndarray, radii: np.ndarray) -> np.ndarray:
 
 @kernel
 def phrase_count(symbols: np.ndarray) -> int:
-    """Lempel and Ziv (1976): each phrase is the longest copy of what began earlier, and one more symbol."""
-    n, position, phrases = len(symbols), 0, 0
-    while position < n:
-        longest = 0
-        for source in range(position):
-            length = 0
-            while position + length < n and symbols[source + length] == symbols[position + length]:
-                length += 1
-            longest = max(longest, length)
-            if position + longest == n:
-                break
-        position, phrases = position + longest + 1, phrases + 1
+    """Lempel and Ziv (1976): each phrase is the longest copy of what began earlier, and one more symbol.
+
+    Symbols are small whole numbers from 0. A suffix automaton, which knows where each substring first
+    ends, makes the time linear in the length.
+    """
+    n, alphabet = len(symbols), 1
+    for symbol in symbols:
+        alphabet = max(alphabet, symbol + 1)
+    edges = np.zeros((2 * n + 2, alphabet), np.uint32)  # 0 is no edge, and 1 the empty string
+    link, length, first_end = (
+        np.zeros(2 * n + 2, np.uint32),
+        np.zeros(2 * n + 2, np.uint32),
+        np.zeros(2 * n + 2, np.uint32),
+    )
+    last = count = np.uint32(1)
+    for i in range(n):
+        symbol, state, count = symbols[i], last, np.uint32(count + 1)
+        last, length[count], first_end[count], link[count] = count, i + 1, i, 1
+        while state and not edges[state, symbol]:
+            edges[state, symbol], state = last, link[state]
+        if state:
+            target = edges[state, symbol]
+            if length[target] == length[state] + 1:
+                link[last] = target
+                continue
+            count = np.uint32(count + 1)
+            for other in range(alphabet):
+                edges[count, other] = edges[target, other]
+            length[count], link[count], first_end[count] = length[state] + 1, link[target], first_end[target]
+            link[target] = link[last] = count
+            while state and edges[state, symbol] == target:
+                edges[state, symbol], state = count, link[state]
+    state, phrases = np.uint32(1), 0
+    for i in range(n):
+        state = edges[state, symbols[i]]
+        if first_end[state] == i or i == n - 1:
+            state, phrases = np.uint32(1), phrases + 1
     return phrases

@@ -16,7 +16,7 @@ def find_faults(series: np.ndarray, sfreq: float, *, flat: float = 0.3, clipped:
     if len(held) == 0:
         return faults
     values, seconds = series[held[:, 0]], (held[:, 1] - held[:, 0]) / sfreq
-    second = round(sfreq)
+    second, impulses = round(sfreq), seconds[seconds < 2].sum() > 0.8 * len(series) / sfreq
     step = max(second // 25, 1)
     for (start, stop), value, length in zip(held.tolist(), values, seconds, strict=True):
         if length >= 2 or stop - start == len(series):
@@ -33,7 +33,6 @@ def find_faults(series: np.ndarray, sfreq: float, *, flat: float = 0.3, clipped:
         alike = (np.abs(values[low:high] - value) <= 0.1 * (top - bottom)) & (seconds[low:high] > length / 2)
         # It glides onto that value, whereas a clipped signal runs into its limit. Bare impulses do neither.
         jump = np.fmax.reduce(np.abs(series[max(start - 1, 0) : stop + 1] - value))
-        impulses = near.mean() > 0.85 and np.count_nonzero(around == (top if value == bottom else bottom)) < shortest
         hits_limit = value in (top, bottom) and jump > 0.02 * (top - bottom) and not impulses
         if near.mean() > 0.5 and not hits_limit and (length < flat or alike.sum() >= 3):
             continue

@@ -5,6 +5,7 @@ import numpy as np
 from ..core._beats import Beats
 from ..core._problems import Unusable, listing
 from ..core._signal import Signal
+from ..core._table import channel_names
 from ..core._table_stages import main_fault
 
 
@@ -25,6 +26,6 @@ def require_intervals(beats: Beats, min_usable: float) -> None:
 
 
 def require_channel(channel: str | None, cells: list[Signal], column: str) -> None:
-    names = list(dict.fromkeys(name for cell in cells for name in cell._source.layout.ch_names))
+    names = channel_names(cells)
     if channel is not None and names and channel not in names:
         raise ValueError(f"channel is {channel!r}, but {column} has only {listing(names)}. Name one of them.")

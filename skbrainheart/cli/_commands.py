@@ -40,7 +40,9 @@ def features(args: Namespace) -> None:
     if path is not None:
         _check_feature_file(path, parquet, Path(args.source).expanduser())
     rows = _windows(_read(args), args)
-    pipeline = feature_pipeline(args.features, table=rows, correct=args.correct, convention=args.convention)
+    pipeline = feature_pipeline(
+        args.features, table=rows, correct=args.correct, clean=args.clean, convention=args.convention
+    )
     found = extract_features(pipeline, rows, args.jobs, progress=not args.quiet)
     own = rows.drop(columns=list(cell_kinds(rows)))
     if clashes := own.columns.intersection(found.columns).tolist():
@@ -66,6 +68,7 @@ def evaluate(args: Namespace) -> None:
         args.features,
         table=recordings,
         correct=args.correct,
+        clean=args.clean,
         convention=args.convention,
         task=task,
         scale_by=args.scale_by,

@@ -8,7 +8,7 @@ from .._version import __version__
 HINTS = ("eeg", "ecg", "ppg", "resp")
 FEATURE_SETS = (
     "hrv, hrv_frequency, hrv_nonlinear, hrv_all, morphology, cardiorespiratory, quality, "
-    "bandpower, bandpower_log, bandpower_relative, bandpower_ratios"
+    "bandpower, bandpower_log, bandpower_relative, bandpower_ratios, complexity, catch22, catch22_ecg"
 )
 
 
@@ -64,6 +64,7 @@ def _add_study(parser: argparse.ArgumentParser) -> None:
     add("--pattern", metavar="P", help='how files in the folder are named, as "Subject{subject}_{label}.edf"')
     add("--features", metavar="SETS", help=f"comma-separated, of {FEATURE_SETS}; default: hrv,bandpower")
     add("--correct", choices=["lipponen", "point_process", "sd"], help="correct wrong and ectopic beats; default: no")
+    add("--clean", type=float, metavar="HZ", help="repair EEG channels and remove artifacts; give the line frequency")
     add("--convention", choices=["original", "m3cia"], default="original", help="of the cardiac formulas")
     add("--window", type=float, metavar="S", help="seconds per row; default: whole recordings")
     add("--step", type=float, metavar="S", help="seconds between windows; default: the window")

@@ -7,6 +7,7 @@ from collections import OrderedDict
 from collections.abc import Hashable
 from numbers import Real
 from typing import Any
+from weakref import WeakValueDictionary
 
 _ENTRY_BYTES = 500  # what Python spends on a key, its tuples and an array's header
 
@@ -57,6 +58,14 @@ results = _Pool()
 # The recording that each thread last took a window of. It outlives eviction, so that a loop over
 # the windows of a recording too large for the cache still reads and filters it only once.
 in_use = threading.local()
+_locks: WeakValueDictionary[str, Any] = WeakValueDictionary()
+_guard = threading.Lock()
+
+
+def lock_for(key: str) -> Any:
+    """Lets one thread compute a recording while the others that need it wait."""
+    with _guard:
+        return _locks.setdefault(key, threading.RLock())
 
 
 def set_cache_size(megabytes: float) -> None:

@@ -1,8 +1,9 @@
 """Bases of the stages that turn each row into numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import partial
+from itertools import islice
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,11 +13,14 @@ from sklearn.exceptions import NotFittedError
 
 from . import _cache
 from ._problems import Unusable, listing
+from ._runs import flat_runs
 from ._signal import Signal
 from ._stage import N_JOBS, NO_SFREQ, Stage
-from ._table import cells_of, group_rows
+from ._table import cells_of, channel_names, group_rows
 
 Outcome = tuple[np.ndarray | None, tuple[str, ...]]  # a row's values, and why some or all are missing
+_TASK = 2048  # rows computed at once
+_BLOCK = 2**17  # samples handed to a kernel at once: they stay in the processor's cache
 
 
 class Featurizer(Stage):
@@ -127,37 +131,52 @@ class Featurizer(Stage):
             if absent := [f"no {name}" for name, cell in zip(needed, row, strict=False) if cell is None]:
                 reasons[number] = absent
             keys.append(None if absent else tuple(cell and id(cell._source) for cell in row))
-        groups = list(group_rows(keys).values())
-        work = partial(self._cached_rows, self._key(), self._measures())
-        for numbers, outcomes in zip(groups, self._map(work, [[rows[i] for i in g] for g in groups]), strict=True):
-            for number, (found, why) in zip(numbers, outcomes, strict=True):
-                if found is not None:
-                    why += self._place(found, rows[number][0], values[number])
-                if why:
-                    reasons[number] = list(why)
+        for number, (found, why) in self._outcomes(rows, list(group_rows(keys).values())):
+            if found is not None:
+                why += self._place(found, rows[number][0], values[number])
+            if why:
+                reasons[number] = list(why)
         return reasons
+
+    def _outcomes(self, rows: list[tuple], groups: list[list[int]]) -> Iterator[tuple[int, Outcome]]:
+        """From the cache, which is this process's whatever runs the jobs, or else computed."""
+        key, tasks = self._key(), []
+        pieces = -(-2 * self._n_jobs() // max(len(groups), 1)) if self._n_jobs() > 1 else 1
+
+        def entry(number: int) -> tuple:
+            return key, *(cell and cell._identity() for cell in rows[number])
+
+        for numbers in groups:
+            known = {number: _cache.results.get(entry(number)) for number in numbers}
+            yield from ((number, outcome) for number, outcome in known.items() if outcome is not None)
+            todo = [number for number, outcome in known.items() if outcome is None]
+            size = min(max(-(-len(todo) // pieces), 1), _TASK)  # a few long recordings are shared out too
+            tasks += [todo[first : first + size] for first in range(0, len(todo), size)]
+        work = partial(self._checked_rows, self._measures())
+        for numbers, outcomes in zip(tasks, self._map(work, [[rows[i] for i in task] for task in tasks]), strict=True):
+            for number, outcome in zip(numbers, outcomes, strict=True):
+                if outcome[0] is not None:  # a file that cannot be read now may be readable later
+                    _cache.results.put(entry(number), outcome, outcome[0].nbytes)
+                yield number, outcome
 
     def _place(self, found: np.ndarray, cell: Any, target: np.ndarray) -> tuple[str, ...]:
         target[:] = found
         return ()
 
-    def _cached_rows(self, key: str, measures: list[str], rows: list[tuple]) -> list[Outcome]:
-        entries = [(key, *(cell and cell._identity() for cell in row)) for row in rows]
-        outcomes = [_cache.results.get(entry) for entry in entries]
-        if todo := [number for number, outcome in enumerate(outcomes) if outcome is None]:
-            try:
-                with np.errstate(all="ignore"):
-                    fresh = self._compute_rows([rows[number] for number in todo], measures)
-            except Unusable as error:  # the whole recording
-                return [outcome or (None, (str(error),)) for outcome in outcomes]
-            for number, (found, why) in zip(todo, fresh, strict=True):
-                if found is not None:
-                    found = np.where(np.isfinite(found), found, np.nan)
-                    if not why and np.isnan(found).any():
-                        undefined = np.isnan(found).reshape(-1, len(measures)).any(axis=0)
-                        why = (f"undefined for this row: {listing(np.array(measures)[undefined].tolist(), 4)}",)
-                    _cache.results.put(entries[number], (found, why), found.nbytes)
-                outcomes[number] = (found, why)
+    def _checked_rows(self, measures: list[str], rows: list[tuple]) -> list[Outcome]:
+        """No infinity, and no NaN without a reason."""
+        try:
+            with np.errstate(all="ignore"):
+                outcomes = self._compute_rows(rows, measures)
+        except Unusable as error:  # the whole recording
+            return [(None, (str(error),))] * len(rows)
+        for number, (found, why) in enumerate(outcomes):
+            if found is not None and not (finite := np.isfinite(found)).all():
+                undefined = np.array(measures)[~finite.reshape(-1, len(measures)).all(axis=0)].tolist()
+                outcomes[number] = (
+                    np.where(finite, found, np.nan),
+                    why or (f"undefined for this row: {listing(undefined, 4)}",),
+                )
         return outcomes
 
     def _compute_rows(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
@@ -180,8 +199,7 @@ class ChannelFeaturizer(Featurizer):
     """
 
     def _learn(self, cells: list[Signal]) -> None:
-        layouts = dict.fromkeys(cell._source.layout.ch_names for cell in cells)
-        self.ch_names_ = list(dict.fromkeys(name for names in layouts for name in names))
+        self.ch_names_ = channel_names(cells)
 
     def _names(self, measures: list[str]) -> list[str]:
         if not hasattr(self, "ch_names_"):
@@ -198,3 +216,46 @@ class ChannelFeaturizer(Featurizer):
             slot[:] = by_name.get(name, np.nan)
         absent = [name for name in self.ch_names_ if name not in by_name]
         return (f"no channel {listing(absent, 4)}",) if absent else ()
+
+
+class SeriesFeaturizer(ChannelFeaturizer):
+    """A channel featurizer that is one function of many equally long series.
+
+    A subclass defines ``_of_series(series, sfreq, measures)``, from shape (n_series, n_times) to
+    (n_series, n_measures). It never sees one that ``_usable`` refuses, or one under ``_shortest``.
+    """
+
+    _shortest: ClassVar[int] = 1
+
+    def _of_series(self, series: np.ndarray, sfreq: float, measures: list[str]) -> np.ndarray:
+        raise NotImplementedError
+
+    def _usable(self, series: np.ndarray, sfreq: float) -> np.ndarray:
+        """Those without a gap that are alive for at least half their length."""
+        usable, n_times = ~np.isnan(series.sum(axis=1)), series.shape[1]
+        for number in np.flatnonzero(2 * np.count_nonzero(series[:, 1:] == series[:, :-1], axis=1) >= n_times - 2):
+            usable[number] &= 2 * np.diff(flat_runs(series[number], sfreq)).sum() <= n_times
+        return usable
+
+    def _compute_rows(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
+        outcomes: list[Outcome] = [(None, (f"under {self._shortest} samples, too short",))] * len(rows)
+        names, sfreq = np.array(rows[0][0].ch_names), rows[0][0].sfreq
+        for n_times, numbers in group_rows(row[0].n_times for row in rows).items():
+            if n_times < self._shortest:
+                continue
+            values = np.full((len(numbers) * len(names), len(measures)), np.nan)
+            usable, count = np.empty(len(values), bool), max(_BLOCK // n_times, 1)
+            everything = (channel for number in numbers for channel in rows[number][0].data)
+            for first in range(0, len(values), count):
+                block, part = np.array(list(islice(everything, count))), slice(first, first + count)
+                usable[part] = good = self._usable(block, sfreq)
+                if good.any():
+                    values[part][good] = self._of_series(block if good.all() else block[good], sfreq, measures)
+            shape = len(numbers), len(names)
+            for number, found, good in zip(numbers, values.reshape(*shape, -1), usable.reshape(shape), strict=True):
+                outcomes[number] = found.copy(), () if good.all() else (dead_channels(names[~good]),)
+        return outcomes
+
+
+def dead_channels(names: np.ndarray) -> str:
+    return f"flat or missing samples in {listing(names.tolist(), 4)}"

@@ -32,3 +32,12 @@ def bridged(series: np.ndarray, bad: np.ndarray) -> np.ndarray:
         ends = [series[i] for i in (start - 1, stop) if 0 <= i < len(series)] or [0.0]
         filled[start:stop] = np.linspace(ends[0], ends[-1], stop - start + 2)[1:-1]
     return filled
+
+
+def live_samples(data: np.ndarray, sfreq: float) -> np.ndarray:
+    """Per channel, the samples that are neither missing nor part of a flat line."""
+    live = ~np.isnan(data)
+    for channel, flags in zip(data, live, strict=True):
+        for start, stop in flat_runs(channel, sfreq):
+            flags[start:stop] = False
+    return live

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from numbers import Real
@@ -180,8 +180,12 @@ class Signal:
 
     def _detached(self) -> "Signal":
         """This window as a recording of its own."""
+        return self._replaced(partial(self._read, *self._position), "detached")
+
+    def _replaced(self, function: Callable[[], np.ndarray], *origin: Any) -> "Signal":
+        """A recording of its own in this window's place, with the samples that `function` will give."""
         layout = replace(self._source.layout, t0=self.t0, n_times=self._n_times)
-        return self._of(DerivedSource(partial(self._read, *self._position), layout, self, is_row=True))
+        return self._of(DerivedSource(function, layout, (self, origin), is_row=True))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Signal._of, (self._source, self._start, self._n_times)

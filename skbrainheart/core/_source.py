@@ -38,12 +38,13 @@ class Source:
         held = getattr(_cache.in_use, "recording", None)
         if held is not None and held[0] == self.key:
             return held[1]
-        data = _cache.samples.get(self.key)
-        if data is None:
-            data = np.ascontiguousarray(self._compute(), dtype=np.float64)
-            data.flags.writeable = False
-            if not self.is_row:
-                _cache.samples.put(self.key, data, data.nbytes)
+        with _cache.lock_for(self.key):
+            data = _cache.samples.get(self.key)
+            if data is None:
+                data = np.ascontiguousarray(self._compute(), dtype=np.float64)
+                data.flags.writeable = False
+                if not self.is_row:
+                    _cache.samples.put(self.key, data, data.nbytes)
         return data
 
     def use(self) -> np.ndarray:

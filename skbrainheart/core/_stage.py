@@ -1,5 +1,6 @@
 """What all stages share: input handling, the choice of column, and the cache key."""
 
+import os
 import uuid
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral, Real
@@ -175,10 +176,14 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
 
     def _map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
         """Threads by default, which share the cache; joblib's ``parallel_config`` overrides that."""
-        n_jobs = getattr(self, "n_jobs", None)
-        if len(items) < 2 or n_jobs is None or effective_n_jobs(n_jobs) == 1:
+        if len(items) < 2 or self._n_jobs() == 1:
             return map(function, items)
-        return Parallel(n_jobs, prefer="threads")(delayed(function)(item) for item in items)
+        return Parallel(self._n_jobs(), prefer="threads", return_as="generator")(map(delayed(function), items))
+
+    def _n_jobs(self) -> int:
+        """No more than the share of the cores that joblib gave this process, if it is a worker."""
+        n_jobs = getattr(self, "n_jobs", None)
+        return 1 if n_jobs is None else min(effective_n_jobs(n_jobs), int(os.environ.get("NUMBA_NUM_THREADS") or 10**6))
 
     def _report(
         self, table: pd.DataFrame, reasons: dict[int, Sequence[str]], remarks: dict[int, str] | None = None

@@ -67,6 +67,12 @@ def cells_of(table: pd.DataFrame, column: Any, kind: Any = Cell) -> list[Any]:
     return cells
 
 
+def channel_names(cells: Iterable[Signal]) -> list[str]:
+    """Every channel that any of the signals has, in order of first appearance."""
+    layouts = dict.fromkeys(cell._source.layout.ch_names for cell in cells)
+    return list(dict.fromkeys(name for names in layouts for name in names))
+
+
 def level(X: Any, name: str) -> np.ndarray | None:
     """The values of an index level or a column of that name, where `X` has one."""
     if isinstance(X, pd.DataFrame | pd.Series) and name in X.index.names:

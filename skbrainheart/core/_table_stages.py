@@ -1,6 +1,7 @@
 """Bases of the stages that return the table with one column replaced or added."""
 
 import copy
+from contextlib import suppress
 from functools import partial
 from typing import Any, ClassVar, Self
 
@@ -118,6 +119,10 @@ class SignalStage(TableStage, auto_wrap_output_keys=None):
     def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         raise NotImplementedError
 
+    def _examine(self, source: Source, why: list[str]) -> str:
+        """Look at the samples now, to add a reason to `why` or to return a remark for the report."""
+        return ""
+
     def _run(self, source: Source) -> np.ndarray:
         return self._process(source.load(), source.layout)
 
@@ -125,15 +130,19 @@ class SignalStage(TableStage, auto_wrap_output_keys=None):
         frozen, key = copy.deepcopy(self), self._key()  # a later set_params must not reach the result
         new: list[Any] = [None] * len(cells)
         reasons: Reasons = {}
+        remarks = {}
         for rows in rows_by_source(cells):
             source = cells[rows[0]]._source
             why: list[str] = []
             layout = self._layout(source.layout, why)
+            with suppress(Unusable):  # an unreadable file is reported by whatever needs its samples
+                if remark := self._examine(source, why):
+                    remarks[rows[0]] = remark
             result = DerivedSource(partial(frozen._run, source), layout, (key, source.key), is_row=source.is_row)
             for row in rows:
                 new[row] = cells[row]._same_window_of(result)
             reasons.update(dict.fromkeys(rows if why else (), why))
-        self._report(table, reasons)
+        self._report(table, reasons, remarks)
         return new
 
 

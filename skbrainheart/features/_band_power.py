@@ -5,13 +5,14 @@ from numbers import Real
 from typing import ClassVar
 
 import numpy as np
+from sklearn.utils._param_validation import StrOptions
 
-from ..core._featurizer import ChannelFeaturizer, Outcome
+from ..core._featurizer import ChannelFeaturizer, Outcome, dead_channels
 from ..core._problems import listing
 from ..core._signal import Signal
 from ..core._stage import POSITIVE
 from ..core._table import group_rows
-from ._spectra import band_bins, segment_powers
+from ._spectra import band_bins, segment_powers, tapers
 
 BANDS = {"delta": (1.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 12.0), "beta": (12.0, 30.0), "gamma": (30.0, 40.0)}
 RATIOS = (("theta", "alpha"), ("theta", "beta"), ("beta", "alpha"), ("gamma", "alpha"))
@@ -19,9 +20,9 @@ _ROWS = 512  # windows whose segments are held at once
 
 
 class BandPower(ChannelFeaturizer):
-    """Power of each channel in frequency bands, by Welch's method.
+    """Power of each channel in frequency bands, by Welch's method or with multitapers.
 
-    Segments have a Hann window and overlap by half. Those with a gap, and constant ones, are left
+    Segments overlap by half, and windows that share one share its spectrum. Those with a gap, and constant ones, are left
     out; a channel that loses more than half of them is NaN.
 
     Parameters
@@ -41,8 +42,12 @@ class BandPower(ChannelFeaturizer):
     ratios : list of pairs of str, optional
         Numerator and denominator of each ratio. By default those of theta/alpha, theta/beta,
         beta/alpha and gamma/alpha whose bands exist.
+    method : {"welch", "multitaper"}, default="welch"
+        A Hann window on each segment, or Slepian tapers, which give a steadier and smoother spectrum.
+    bandwidth : float, default=2.0
+        The multitapers' full bandwidth in Hz, and at least 2 over the segment's length.
     segment : float, default=4.0
-        Length of Welch's segments in seconds. A shorter row is one segment.
+        Length of the segments in seconds. A shorter row is one segment.
     on : str, optional
         The column to read. By default ``"eeg"``, or the only signal there is.
     sfreq : float, optional
@@ -71,6 +76,8 @@ class BandPower(ChannelFeaturizer):
         **ChannelFeaturizer._parameter_constraints,
         "bands": [dict, None],
         "ratios": ["array-like", None],
+        "method": [StrOptions({"welch", "multitaper"})],
+        "bandwidth": [POSITIVE],
         "segment": [POSITIVE],
     }
 
@@ -80,6 +87,8 @@ class BandPower(ChannelFeaturizer):
         *,
         bands: Mapping[str, tuple[float, float]] | None = None,
         ratios: Sequence[tuple[str, str]] | None = None,
+        method: str = "welch",
+        bandwidth: float = 2.0,
         segment: float = 4.0,
         on: str | None = None,
         sfreq: float | None = None,
@@ -88,6 +97,8 @@ class BandPower(ChannelFeaturizer):
         self.features = features
         self.bands = bands
         self.ratios = ratios
+        self.method = method
+        self.bandwidth = bandwidth
         self.segment = segment
         self.on = on
         self.sfreq = sfreq
@@ -142,7 +153,7 @@ class BandPower(ChannelFeaturizer):
         edges = list(self._bands.values())
         edges.append((min(low for low, _ in edges), max(high for _, high in edges)))
         bins = band_bins(edges, size, sfreq)
-        recipes = [self._recipes()[name] for name in measures]
+        recipes = list(map(self._recipes().__getitem__, measures))
         used = {band % len(edges) for _, *bands in recipes for band in bands if band is not None}
         labels = [f"the {name} band" for name in self._bands] + ["the total for relative power"]
         faults = {band: why for band in sorted(used) if (why := _fault(edges[band], bins[band], size, sfreq))}
@@ -154,22 +165,25 @@ class BandPower(ChannelFeaturizer):
         inside = (starts >= 0) & (starts + size <= data.shape[1])
         powers = np.full((len(starts), len(data), len(bins)), np.nan)
         if inside.any():
-            powers[inside] = segment_powers(data, starts[inside], size, bins)
+            half = min(max(self.bandwidth * size / sfreq / 2, 1), size / 2 - 1) if self.method == "multitaper" else None
+            powers[inside] = segment_powers(data, starts[inside], tapers(size, half), bins)
 
-        outcomes: list[Outcome] = []
-        for own in wanted:
-            found = powers[np.searchsorted(starts, own)]
-            counts = (~np.isnan(found[:, :, -1])).sum(axis=0)
-            dead = 2 * counts < len(own)
-            mean = np.nansum(found, axis=0) / np.where(dead, np.nan, counts)[:, None]
-            mean[:, list(faults)] = np.nan
-            columns = [
-                np.log10(mean[:, top]) if group == "log" else mean[:, top] / (1 if bottom is None else mean[:, bottom])
-                for group, top, bottom in recipes
-            ]
-            lost = (f"flat or missing samples in {listing(names[dead].tolist(), 4)}",) if dead.any() else ()
-            outcomes.append((np.stack(columns, axis=1), reasons + lost))
-        return outcomes
+        counts = np.array([len(own) for own in wanted])
+        at, firsts = np.searchsorted(starts, np.concatenate(wanted)), np.cumsum(counts) - counts
+        usable = np.add.reduceat(~np.isnan(powers[at, :, -1]), firsts, dtype=int)
+        dead = 2 * usable < counts[:, None]
+        mean = np.add.reduceat(np.nan_to_num(powers)[at], firsts) / np.where(dead, np.nan, usable)[..., None]
+        mean[..., list(faults)] = np.nan
+        columns = [
+            np.log10(mean[..., top])
+            if group == "log"
+            else mean[..., top] / (1 if bottom is None else mean[..., bottom])
+            for group, top, bottom in recipes
+        ]
+        return [
+            (found.copy(), (*reasons, dead_channels(names[lost])) if lost.any() else reasons)
+            for found, lost in zip(np.stack(columns, axis=-1), dead, strict=True)
+        ]
 
 
 def _fault(edges: tuple[float, float], bins: slice, size: int, sfreq: float) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core._channels import site_name
 from ..core._problems import collecting
 from ..core._table import group_rows, is_table
 from ..preprocessing import GroupScaler
@@ -17,7 +18,7 @@ _BUDGET = 1e9  # values in all copies, beyond which repeats are cut
 
 
 def importances(run: Run) -> pd.DataFrame:
-    """The fall in the pooled score when one feature, or one featurizer's, is shuffled among held-out rows."""
+    """The fall in the pooled score when one feature, or one featurizer's or channel's, is shuffled among held-out rows."""
     features = run.study.features
     if isinstance(features, np.ndarray) and features.ndim == 2:
         features = pd.DataFrame(features)
@@ -32,6 +33,8 @@ def importances(run: Run) -> pd.DataFrame:
     families = group_rows(name.split("__")[0] if "__" in name else None for name in names)
     units = [(name, "feature", [number]) for number, name in enumerate(names)]
     units += [(name, "set", numbers) for name, numbers in families.items() if len(families) > 1]
+    channels = group_rows(site_name(name.split("__")[-1].split("_")[0]) for name in names)
+    units += [(name, "channel", numbers) for name, numbers in channels.items() if len(channels) > 1]
     repeats = int(np.clip(_BUDGET / (len(units) * features.size), 1, 10 if run.metric.direct else 3))
 
     variants = [(numbers, repeat) for _, _, numbers in units for repeat in range(repeats)]

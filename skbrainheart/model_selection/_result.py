@@ -91,8 +91,9 @@ class Evaluation:
         """How far the score falls when a feature is shuffled among the held-out rows.
 
         Columns ``importance`` and its ``std`` over the shuffles, highest first. Rows whose ``kind``
-        is ``"set"`` shuffle all of one featurizer's columns together, which shows what correlated
-        features hide one by one. Empty where the features are made inside the folds.
+        is ``"set"`` or ``"channel"`` shuffle all columns of one featurizer or one scalp site together,
+        which shows what correlated features hide one by one. Empty where the features are made
+        inside the folds.
         """
         return importances(self._run)
 

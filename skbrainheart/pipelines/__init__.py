@@ -1,6 +1,7 @@
 """Ready-made pipelines. Each is an ordinary ``Pipeline`` with named steps."""
 
 from ._ecg_biomarkers import ecg_biomarker_pipeline
+from ._eeg_cleaning import eeg_cleaning_pipeline
 from ._standard import feature_pipeline, linear_pipeline
 
-__all__ = ["ecg_biomarker_pipeline", "feature_pipeline", "linear_pipeline"]
+__all__ = ["ecg_biomarker_pipeline", "eeg_cleaning_pipeline", "feature_pipeline", "linear_pipeline"]

@@ -18,8 +18,9 @@ from ..cardiac import (
 from ..core._compose import Steps
 from ..core._problems import listing
 from ..core._table import cell_kinds
-from ..features import BandPower
+from ..features import BandPower, Catch22, Complexity
 from ..preprocessing import BandPass, GroupScaler
+from ._eeg_cleaning import eeg_cleaning_pipeline
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,16 @@ SETS = {
     "bandpower_log": FeatureSet(("eeg",), lambda: BandPower("log", on="eeg")),
     "bandpower_relative": FeatureSet(("eeg",), lambda: BandPower("relative", on="eeg")),
     "bandpower_ratios": FeatureSet(("eeg",), lambda: BandPower("ratios", on="eeg")),
+    "complexity": FeatureSet(("eeg",), lambda: Complexity(on="eeg")),
+    "catch22": FeatureSet(("eeg",), lambda: Catch22(on="eeg")),
+    "catch22_ecg": FeatureSet(("ecg",), lambda: Catch22(on="ecg")),
 }
 DEFAULT = ("hrv", "bandpower")
 _DETECTORS = {"ecg": ECGBeats, "ppg": PPGBeats}
 
 
 def plan(
-    features: Sequence[str] | str | None, table: pd.DataFrame | None, correct: str | None
+    features: Sequence[str] | str | None, table: pd.DataFrame | None, correct: str | None, clean: float | None
 ) -> tuple[list[str], Steps]:
     """The names of the sets, and the steps that must come before their featurizers."""
     columns = ["eeg", "ecg"] if table is None else [name for name in cell_kinds(table) if table[name].notna().any()]
@@ -68,7 +72,10 @@ def plan(
                 "Choose another set, or name the channel with a hint such as --ecg."
             )
     needed = {column for name in names for column in SETS[name].needs}
-    steps: Steps = [("filter", BandPass(1, 40, on="eeg"))] if "eeg" in needed else []
+    steps: Steps = []
+    if "eeg" in needed:
+        steps += [] if clean is None else eeg_cleaning_pipeline(line_freq=clean).steps
+        steps.append(("filter", BandPass(1, 40, on="eeg")))
     if "beats" in needed and "beats" not in columns and detector:
         steps.append(("beats", _DETECTORS[detector]()))
     if "beats" in needed and correct is not None:

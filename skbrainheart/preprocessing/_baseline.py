@@ -1,6 +1,5 @@
 """Baseline correction of epochs."""
 
-from dataclasses import replace
 from functools import partial
 from numbers import Real
 from typing import Any, ClassVar
@@ -9,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from ..core._signal import Signal
-from ..core._source import DerivedSource
 from ..core._table import level
 from ..core._table_stages import TableStage
 
@@ -72,9 +70,8 @@ class Baseline(TableStage):
             start, stop = self._interval(cell, cell.t0 if onsets is None else onsets[row])
             if start >= stop:
                 reasons[row] = ("the baseline lies outside the recording",)
-            layout = replace(cell._source.layout, t0=cell.t0, n_times=cell.n_times)
             work = partial(_corrected, cell, start, max(stop - start, 0))
-            new[row] = Signal._of(DerivedSource(work, layout, ("Baseline", cell, start, stop), is_row=True))
+            new[row] = cell._replaced(work, "Baseline", start, stop)
         self._report(table, reasons)
         return new
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..core._channels import site_name
 from ..core._problems import listing
-from ..core._runs import flat_runs
+from ..core._runs import live_samples
 from ..core._signal import Signal
 from ..core._source import Layout
+from ..core._table import channel_names
 from ..core._table_stages import SignalStage
 
 
@@ -47,13 +48,54 @@ class AverageReference(SignalStage):
         return layout
 
     def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
-        live = ~np.isnan(data)
-        for channel, flags in zip(data, live, strict=True):
-            for start, stop in flat_runs(channel, layout.sfreq):
-                flags[start:stop] = False
+        live = live_samples(data, layout.sfreq)
         counts = live.sum(axis=0)
         mean = data.sum(axis=0, where=live) / np.where(counts > 1, counts, np.nan)
         return np.subtract(data, mean, out=data.copy(), where=live)
+
+
+class FirstComponent(SignalStage):
+    """Replace the channels by their first principal component, named ``PC1``.
+
+    It is found in each recording on its own; cut windows with ``context=False`` to find it in each
+    window. Its sign makes the weights add up to a positive number. Channels that are missing or flat
+    for over half the time are left out, and where one of the others is, the result is NaN.
+
+    Parameters
+    ----------
+    on : str, optional
+        The column to reduce. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Sampling rate in Hz, for plain arrays. It is used only to tell flat stretches.
+
+    Examples
+    --------
+    >>> from skbrainheart.preprocessing import FirstComponent
+    >>> FirstComponent().fit_transform([[[3.0, -3.0], [4.0, -4.0]]])
+    array([[[ 5., -5.]]])
+    """
+
+    _needs_sfreq = False
+
+    def __init__(self, *, on: str | None = None, sfreq: float | None = None) -> None:
+        self.on = on
+        self.sfreq = sfreq
+
+    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+        return replace(layout, ch_names=("PC1",))
+
+    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+        live, component = live_samples(data, layout.sfreq), np.full((1, layout.n_times), np.nan)
+        used = [number for number in np.argsort(layout.ch_names) if 2 * live[number].sum() >= layout.n_times]
+        whole = live[used].all(axis=0)
+        if used and whole.any():
+            centred = data[np.ix_(used, whole)]
+            centred -= centred.mean(axis=1, keepdims=True)
+            weights = np.linalg.eigh(centred @ centred.T)[1][:, -1]
+            # After an average reference the weights add up to nothing, and the largest one decides.
+            lean = weights.sum() if abs(weights.sum()) > 1e-6 else weights[np.argmax(np.abs(weights).round(9))]
+            component[0, whole] = np.sign(lean) * weights @ centred
+        return component
 
 
 class PickChannels(SignalStage):
@@ -104,8 +146,7 @@ class PickChannels(SignalStage):
         self.sfreq = sfreq
 
     def _learn(self, cells: list[Signal]) -> None:
-        layouts = dict.fromkeys(cell._source.layout.ch_names for cell in cells)
-        known = list(dict.fromkeys(name for names in layouts for name in names))
+        known = channel_names(cells)
         unknown = [name for name in _listed(self.channels) + _listed(self.exclude) if _find(name, known) is None]
         if unknown and known:
             raise ValueError(f"No recording has the channel {listing(unknown)}. Choose from {listing(known, 70)}.")

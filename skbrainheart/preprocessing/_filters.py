@@ -1,16 +1,19 @@
-"""Zero-phase FIR filters that respect gaps."""
+"""Filters that respect gaps."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 from typing import Any, ClassVar
 
 import numpy as np
 from scipy.signal import oaconvolve
+from sklearn.utils._param_validation import StrOptions
 
 from ..core._runs import flat_runs, runs
 from ..core._source import Layout
 from ..core._stage import POSITIVE
 from ..core._table_stages import SignalStage
+
+Filter = Callable[[np.ndarray], np.ndarray]
 
 
 class BandPass(SignalStage):
@@ -80,11 +83,11 @@ class BandPass(SignalStage):
         if self.l_freq is None and h_freq is None:
             return data
         taps = _design(layout.sfreq, self.l_freq, h_freq)
-        return apply_fir(data, taps, layout.sfreq, keeps_mean=self.l_freq is None)
+        return by_stretch(data, layout.sfreq, partial(_convolved, taps), keeps_mean=self.l_freq is None)
 
 
 class Notch(SignalStage):
-    """Remove line noise, with narrow zero-phase FIR stop bands.
+    """Remove line noise, with narrow zero-phase FIR stop bands or by multitaper regression.
 
     Gaps and flat stretches are treated as in :class:`BandPass`.
 
@@ -92,6 +95,9 @@ class Notch(SignalStage):
     ----------
     freqs : float or list of float, default=50.0
         Frequencies to remove, in Hz: 50 in Europe and most of Asia, 60 in North America.
+    method : {"fir", "multitaper"}, default="fir"
+        ``"multitaper"`` fits sinusoids in sliding windows of 4 s and subtracts them, with MNE. It
+        leaves more of the signal beside the line. Stretches of under a second get the FIR filter.
     harmonics : bool, default=True
         Whether to remove their multiples too, up to the Nyquist frequency.
     width : float, default=1.0
@@ -113,6 +119,7 @@ class Notch(SignalStage):
     _parameter_constraints: ClassVar[dict] = {
         **SignalStage._parameter_constraints,
         "freqs": [POSITIVE, "array-like"],
+        "method": [StrOptions({"fir", "multitaper"})],
         "harmonics": ["boolean"],
         "width": [POSITIVE],
     }
@@ -121,12 +128,14 @@ class Notch(SignalStage):
         self,
         freqs: float | Sequence[float] = 50.0,
         *,
+        method: str = "fir",
         harmonics: bool = True,
         width: float = 1.0,
         on: str | None = None,
         sfreq: float | None = None,
     ) -> None:
         self.freqs = freqs
+        self.method = method
         self.harmonics = harmonics
         self.width = width
         self.on = on
@@ -154,7 +163,20 @@ class Notch(SignalStage):
         for centre in self._centres(layout.sfreq):
             reach = self.width / 2 + 0.5
             taps = oaconvolve(taps, _design(layout.sfreq, centre + reach, centre - reach, 0.5))
-        return apply_fir(data, taps, layout.sfreq, keeps_mean=True)
+        work = partial(_convolved, taps)
+        if self.method == "multitaper" and len(taps) > 1:
+            work = partial(_without_lines, self._centres(layout.sfreq), self.width, layout.sfreq, work)
+        return by_stretch(data, layout.sfreq, work, keeps_mean=True)
+
+
+def _without_lines(freqs: list[float], width: float, sfreq: float, fallback: Filter, series: np.ndarray) -> np.ndarray:
+    from mne.filter import notch_filter
+
+    if len(series) < sfreq:
+        return fallback(series)
+    size = min(round(4 * sfreq), len(series))
+    options = {"method": "spectrum_fit", "notch_widths": width, "filter_length": size, "verbose": "error"}
+    return notch_filter(series, sfreq, freqs, **options)
 
 
 @lru_cache(maxsize=256)
@@ -164,14 +186,18 @@ def _design(sfreq: float, l_freq: float | None, h_freq: float | None, edge: Any 
     return create_filter(None, sfreq, l_freq, h_freq, l_trans_bandwidth=edge, h_trans_bandwidth=edge, verbose="error")
 
 
-def apply_fir(data: np.ndarray, taps: np.ndarray, sfreq: float, *, keeps_mean: bool) -> np.ndarray:
-    filtered, half = np.full(data.shape, np.nan), len(taps) // 2
+def _convolved(taps: np.ndarray, series: np.ndarray) -> np.ndarray:
+    return oaconvolve(np.pad(series, len(taps) // 2, "reflect", reflect_type="odd"), taps, "valid")
+
+
+def by_stretch(data: np.ndarray, sfreq: float, work: Filter, *, keeps_mean: bool) -> np.ndarray:
+    """Filter each stretch between gaps on its own, and leave the flat ones flat."""
+    filtered = np.full(data.shape, np.nan)
     for channel, out in zip(data, filtered, strict=True):
         for start, stop in runs(~np.isnan(channel)):
-            # An amplifier's offset can be 1,000 times the signal, and the stop band lets 0.2% through.
+            # An amplifier's offset can be 1,000 times the signal, and a stop band lets 0.2% through.
             mean = channel[start:stop].mean()
-            padded = np.pad(channel[start:stop] - mean, half, "reflect", reflect_type="odd")
-            out[start:stop] = oaconvolve(padded, taps, "valid") + mean * keeps_mean
+            out[start:stop] = work(channel[start:stop] - mean) + mean * keeps_mean
         for start, stop in flat_runs(channel, sfreq):
             out[start:stop] = channel[start] * keeps_mean
     return filtered

@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from .. import viz
+from ..core._montage import placed
 from ..model_selection import Evaluation
 from ..model_selection._verdict import metric_in_words
 
@@ -24,6 +25,12 @@ def render_report(result: Evaluation, content: dict[str, Any]) -> str:
     }
     if count := len(result.importances):
         figures["importances"] = _image(viz.plot_importances, result, (7.0, 1.0 + 0.2 * min(count, 18)))
+        channels = result.importances.query("kind == 'channel'").importance
+        if len(channels) >= 3 and len(placed(list(channels.index))[0]) >= 3:
+            label = f"Fall in {metric_in_words(result.metric)}"
+            figures["channels"] = _image(
+                lambda _, ax: viz.plot_topomap(channels, label=label, ax=ax), result, (5.0, 4.0)
+            )
     environment = Environment(
         loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )

@@ -2,6 +2,7 @@
 
 from ._cardiac import plot_beats, plot_median_beat, plot_poincare, plot_tachogram
 from ._evaluation import plot_importances, plot_null, plot_predictions, plot_subject_scores
+from ._topomap import plot_topomap
 
 __all__ = [
     "plot_beats",
@@ -12,4 +13,5 @@ __all__ = [
     "plot_predictions",
     "plot_subject_scores",
     "plot_tachogram",
+    "plot_topomap",
 ]

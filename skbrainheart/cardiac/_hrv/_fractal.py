@@ -30,7 +30,7 @@ def _katz(s: Series) -> float:
 
 def _lempel_ziv(series: np.ndarray, tolerance: float) -> float:
     valid = series[~np.isnan(series)]
-    return kernels.phrase_count((valid > valid.mean()).astype(np.int64)) * np.log2(len(valid)) / len(valid)
+    return kernels.phrase_count((valid > valid.mean()).view(np.uint8)) * np.log2(len(valid)) / len(valid)
 
 
 _G = "fractal"

@@ -1,0 +1,171 @@
+"""EEG features beside a loop over antropy and SciPy, and beside mne-features; their scaling; cleaning.
+
+Needs `eegmat` and the extra `benchmarks`. Give the names of some parts to run only those.
+"""
+
+import sys
+import time
+import tracemalloc
+
+import antropy
+import mne_features.feature_extraction
+import numpy as np
+from scipy.signal import welch
+from sklearn.linear_model import RidgeClassifier
+from sklearn.model_selection import GridSearchCV, GroupKFold
+from sklearn.pipeline import make_pipeline, make_union
+from threadpoolctl import threadpool_limits
+
+from skbrainheart import Signal, clear_cache, make_table, make_windows, read_dataset, set_cache_size
+from skbrainheart.features import BandPower, Catch22, Complexity, Summary
+from skbrainheart.pipelines import eeg_cleaning_pipeline
+from skbrainheart.preprocessing import Resample
+
+from _common import public_files, seconds, show
+
+WEARABLE = {
+    "perm_entropy": lambda x: antropy.perm_entropy(x, normalize=True),
+    "svd_entropy": lambda x: antropy.svd_entropy(x, normalize=True),
+    "sample_entropy": antropy.sample_entropy,
+    "dfa": antropy.detrended_fluctuation,
+    "petrosian_fd": antropy.petrosian_fd,
+    "katz_fd": antropy.katz_fd,
+    "higuchi_fd": antropy.higuchi_fd,
+    "lziv": lambda x: antropy.lziv_complexity((x > np.median(x)).astype(int), normalize=True),
+}
+RECORDINGS = Resample(250).fit_transform(read_dataset(public_files("eegmat")[0], "Subject{subject}_1.edf"))
+NAMES, EEG = RECORDINGS.eeg.iloc[0].ch_names, [cell.data[:, :42_000] for cell in RECORDINGS.eeg]
+
+
+def windows(data, step):
+    return make_windows(make_table(eeg=[Signal(data, 250)]), 16, step)
+
+
+def wearable(X, n_jobs=None):
+    parts = Complexity(list(WEARABLE), n_jobs=n_jobs), BandPower(["absolute", "ratios"], n_jobs=n_jobs)
+    return make_union(*parts).fit_transform(X)
+
+
+def loop():
+    X, found = windows(EEG[0][16, :20_000], 0.25), {}
+
+    def by_hand():
+        for cell in X.eeg:
+            welch(cell.data[0], 250, nperseg=1000)
+        found["theirs"] = [[measure(cell.data[0].copy()) for measure in WEARABLE.values()] for cell in X.eeg]
+
+    ours = seconds(lambda: found.update(ours=wearable(X)), 5, time.process_time)
+    show(
+        "The loop, per window", 1e3 * seconds(by_hand, 1, time.process_time) / len(X), 1e3 * ours / len(X), "ms", "25."
+    )
+    print(f"Largest relative difference: {np.abs(found['ours'][:, :8] / found['theirs'] - 1).max():.1e}")
+
+
+def peers():
+    X = EEG[0][:, :40_000].reshape(19, 10, 4000).transpose(1, 0, 2).copy()
+    bands = {"freq_bands": np.array([1, 4, 8, 12, 30, 40.0]), "normalize": False}
+    pairs = {
+        "pow_freq_bands": (BandPower(), bands),
+        "svd_entropy": (Complexity("svd_entropy"), {"tau": 1, "emb": 3}),
+        "samp_entropy": (Complexity("sample_entropy"), {}),
+        "spect_entropy": (Complexity("spectral_entropy"), {"psd_method": "fft"}),
+        **{name: (Complexity(name), {}) for name in ("app_entropy", "higuchi_fd", "katz_fd")},
+        **{name: (Complexity(name), {}) for name in ("hjorth_mobility", "hjorth_complexity")},
+        **{name: (Summary(name), {}) for name in ("mean", "std", "rms", "skewness", "kurtosis")},
+        "ptp_amp": (Summary("range"), {}),
+        "quantile": (Summary("median"), {"q": 0.5}),
+    }
+    for name, (featurizer, options) in pairs.items():
+        options = {f"{name}__{key}": value for key, value in options.items()} or None
+        extract, repeats = mne_features.feature_extraction.extract_features, 1 if "p_entropy" in name else 7
+        theirs = seconds(lambda: extract(X, 250, [name], options), repeats)  # noqa: B023
+        ours = seconds(lambda: featurizer.set_params(sfreq=250).fit_transform(X), 7)  # noqa: B023
+        show(f"mne-features' {name}", 1e3 * theirs, 1e3 * ours, "ms", "Over 1.")
+
+
+def search():
+    X = make_windows(
+        make_table(list(range(12)), eeg=[Signal(x[[2, 3, 16, 18], :15_000], 250) for x in EEG[:12]]), 16, 4
+    )
+    blocks = {"bandpower": BandPower(), "complexity": Complexity()}
+    union = make_union(*blocks.values(), Catch22())
+    grid = {f"featureunion__{name}": ["drop", block] for name, block in blocks.items()}
+    searcher = GridSearchCV(make_pipeline(union, RidgeClassifier()), grid, cv=GroupKFold(4))
+    union.fit_transform(X.iloc[:1])
+    once = seconds(lambda: union.fit_transform(X))
+    set_cache_size(512)
+    spent = seconds(lambda: searcher.fit(X, np.arange(len(X)) % 2, groups=X.index.get_level_values("subject")))
+    show("A search over 4 feature sets and 4 folds, beside one extraction", spent, once, "s", "At most 1.5.")
+    set_cache_size(0)
+
+
+def working_memory(X):
+    clear_cache()
+    tracemalloc.start()
+    output = wearable(X)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return (peak - 2 * output.nbytes) / 1e6  # the union holds its parts and their joined copy
+
+
+def scaling():
+    X = windows(EEG[0][:8], 0.25)
+    show(
+        "One thread, beside two",
+        seconds(lambda: wearable(X), 5),
+        seconds(lambda: wearable(X, 2), 5),
+        "s",
+        "At least 1.7.",
+    )
+    long = np.concatenate([x[16] for x in EEG])
+    short, long = windows(long[:75_000], 0.25), windows(long[:714_000], 0.25)  # ten times the windows
+    show(
+        "Ten times the windows",
+        seconds(lambda: wearable(long), 3),
+        seconds(lambda: wearable(short), 3),
+        "s",
+        "At most 11.",
+    )
+    show("Their working memory", working_memory(long), working_memory(short), "MB")
+
+
+def cleaning():
+    """Real EEG with added blinks and a broken channel, beside the same EEG without them."""
+    t, rng, rows = np.arange(42_000) / 250, np.random.default_rng(0), []
+    reach = np.array(
+        [1 if n.startswith("Fp") else 0.4 if n[0] == "F" else 0.12 if n[0] in "CT" else 0.03 for n in NAMES]
+    )
+    pipeline = eeg_cleaning_pipeline(average_reference=False)
+
+    def through(stage, data):
+        return stage.fit_transform(make_table(eeg=[Signal(data, 250, NAMES)])).eeg.iloc[0].data
+
+    for eeg in EEG:
+        blinks = 2e-4 * np.exp(-(((t[:, None] - rng.uniform(2, 166, 40)) / 0.1) ** 2)).sum(axis=1)
+        dirty = eeg + np.outer(reach, blinks)
+        dirty[NAMES.index("C3")] = rng.normal(0, 1e-4, len(t))
+        truth, before, after = through(pipeline[0], eeg), through(pipeline[0], dirty), through(pipeline, dirty)
+        shape = before[0] - truth[0]
+        alpha = BandPower(["alpha"], sfreq=250).fit_transform(np.array([truth, after])[:, [14, 15, 18]]).sum(axis=1)
+        rows.append(
+            [
+                (after[0] - truth[0]) @ shape / (shape @ shape),
+                np.corrcoef(after[8], truth[8])[0, 1],
+                alpha[1] / alpha[0],
+            ]
+        )
+    names = [
+        "Share of the blinks left at Fp1",
+        "Correlation of C3 with its original",
+        "Share of the posterior alpha kept",
+    ]
+    for name, values in zip(names, np.transpose(rows), strict=True):
+        print(f"{name}: median {np.median(values):.3f}, from {values.min():.3f} to {values.max():.3f}")
+
+
+if __name__ == "__main__":
+    set_cache_size(0)
+    threadpool_limits(1)
+    for part in (loop, peers, search, scaling, cleaning):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()

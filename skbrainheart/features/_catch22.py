@@ -1,0 +1,97 @@
+"""The catch22 features of each channel."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from ..core._featurizer import SeriesFeaturizer
+
+
+class Catch22(SeriesFeaturizer):
+    """The 22 canonical time-series features (Lubba et al. 2019) of each channel, from pycatch22.
+
+    They describe the standardised series, and count time in samples, so all rows should have one
+    rate. A feature that pycatch22 cannot estimate is NaN, not its stand-in value. A channel with a
+    gap in the row or flat for over half of it, and a row of under 10 samples, never reach its C code.
+
+    Parameters
+    ----------
+    features : list of str or "all", optional
+        pycatch22's names, long or short, or the groups ``"catch22"`` and ``"catch24"``. By default
+        as `catch24` says.
+    catch24 : bool, default=False
+        Whether the default also has the mean and the standard deviation, in the signal's unit.
+    on : str, optional
+        The column to read, such as ``"ecg"``. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Sampling rate in Hz, for plain arrays. It is used only to tell flat stretches.
+    n_jobs : int, optional
+        Number of threads.
+
+    Attributes
+    ----------
+    ch_names_ : list of str
+        The channels seen in ``fit``. Columns are named ``{channel}_{long name}``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skbrainheart.features import Catch22
+    >>> Catch22().fit_transform(np.random.default_rng(0).normal(size=(3, 500))).shape
+    (3, 22)
+    """
+
+    _needs_sfreq = False
+    _shortest = 10
+    _parameter_constraints: ClassVar[dict] = {**SeriesFeaturizer._parameter_constraints, "catch24": ["boolean"]}
+
+    def __init__(
+        self,
+        features: Sequence[str] | str | None = None,
+        *,
+        catch24: bool = False,
+        on: str | None = None,
+        sfreq: float | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.features = features
+        self.catch24 = catch24
+        self.on = on
+        self.sfreq = sfreq
+        self.n_jobs = n_jobs
+
+    @property
+    def _default_features(self) -> str:  # type: ignore[override]
+        return "catch24" if self.catch24 else "catch22"
+
+    def _groups(self) -> dict[str, list[str]]:
+        names = list(_long_names().values())
+        return {"catch22": names[:22], "catch24": names}
+
+    def _alias(self, name: str, known: Sequence[str]) -> str | None:
+        return _long_names().get(name) or super()._alias(name, known)
+
+    def _of_series(self, series: np.ndarray, sfreq: float, measures: list[str]) -> np.ndarray:
+        import pycatch22
+
+        names = list(_long_names().values())
+        values = np.full((len(series), len(measures)), np.nan)
+        for samples, out in zip(series, values, strict=True):
+            mean, spread = samples.mean(), samples.std(ddof=1)
+            if not 1e-13 * abs(mean) < spread < np.inf:  # only round-off varies, or the squares overflow
+                continue
+            found = dict(zip(names[22:], (mean, spread), strict=True))
+            wanted = [name for name in measures if name not in found]
+            if len(wanted) > 16:  # together they share the autocorrelation
+                found |= zip(names, pycatch22.catch22_all(samples, mask_nans=False)["values"], strict=False)
+            else:
+                found |= {name: pycatch22.compute_feature(samples, name, mask_nans=False) for name in wanted}
+            out[:] = [found[name] for name in measures]
+        return values
+
+
+def _long_names() -> dict[str, str]:
+    import pycatch22
+
+    return {feature["short_name"]: feature["name"] for feature in pycatch22.feature_table(catch24=True)}

@@ -1,0 +1,105 @@
+"""The complexity measures, as functions of many equally long series."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy.fft import rfft
+from scipy.special import entr
+
+from .._kernels import complexity as kernels
+from .._kernels import frozen, templates
+
+
+class Block:
+    """Series of shape (n_series, n_times), with what several measures share computed once."""
+
+    def __init__(self, series: np.ndarray) -> None:
+        self.series, self.n = frozen(series), series.shape[1]
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        order = np.empty(self.series.shape, np.int64)
+        return order if templates.sort_order(self.series, order) else np.argsort(self.series, axis=1)
+
+    @cached_property
+    def variances(self) -> np.ndarray:
+        return kernels.variances(self.series).T
+
+    @cached_property
+    def path(self) -> np.ndarray:
+        return kernels.path_measures(self.series).T
+
+
+def _normalised_entropy(weights: np.ndarray) -> np.ndarray:
+    return entr(weights / weights.sum(axis=1, keepdims=True)).sum(axis=1) / np.log(weights.shape[1])
+
+
+def _slopes(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    centred = x - x.mean()
+    return (y * centred).sum(axis=1) / (centred @ centred)
+
+
+def svd_entropy(block: Block) -> np.ndarray:
+    gram = kernels.difference_products(block.series)
+    scales = np.sqrt(np.einsum("nii->ni", gram)) + 1e-150
+    values, vectors = np.linalg.eigh(gram / scales[:, None] / scales[..., None])
+    root = np.sqrt(values.clip(0))[..., None] * vectors.transpose(0, 2, 1) * scales[:, None]
+    to_delays = np.array([[1, 1, 1], [0, 1, 2], [0, 0, 1.0]])
+    return _normalised_entropy(np.linalg.svd(root @ to_delays, compute_uv=False))
+
+
+def sample_entropy(block: Block) -> np.ndarray:
+    tolerances = 0.2 * np.sqrt(block.variances[0])
+    # antropy counts a distance equal to the tolerance as a match only from 5,000 samples on.
+    return templates.template_entropies(
+        block.series, block.order, np.nextafter(tolerances, 0) if block.n < 5000 else tolerances, False
+    )
+
+
+def spectral_entropy(block: Block) -> np.ndarray:
+    spectra = rfft(block.series - block.series.mean(axis=1, keepdims=True))
+    power = spectra.real**2 + spectra.imag**2
+    power[:, 1 : (block.n + 1) // 2] *= 2
+    power /= power.sum(axis=1, keepdims=True)
+    return -(power * np.log(power + 1e-300)).sum(axis=1) / np.log(power.shape[1])
+
+
+def dfa(block: Block) -> np.ndarray:
+    sizes = np.unique(np.floor(4 * 1.2 ** np.arange(np.floor(np.log(0.1 * block.n / 4) / np.log(1.2)) + 1)))
+    return _slopes(np.log(sizes), np.log(kernels.fluctuations(block.series, sizes.astype(np.int64))))
+
+
+def katz_fd(block: Block) -> np.ndarray:
+    length, distance, _ = block.path
+    return np.log(block.n - 1) / np.log(distance / length * (block.n - 1))
+
+
+def hjorth_complexity(block: Block) -> np.ndarray:
+    values, steps, bends = block.variances
+    return np.sqrt(bends / steps) / np.sqrt(steps / values)
+
+
+# Each measure's group, the fewest samples that define it, and its function.
+MEASURES: dict[str, tuple[str, int, Callable[[Block], np.ndarray]]] = {
+    "perm_entropy": ("entropy", 10, lambda b: _normalised_entropy(kernels.ordinal_counts(b.series))),
+    "svd_entropy": ("entropy", 10, svd_entropy),
+    "sample_entropy": ("entropy", 10, sample_entropy),
+    "app_entropy": (
+        "entropy",
+        10,
+        lambda b: templates.template_entropies(b.series, b.order, 0.2 * np.sqrt(b.variances[0]), True),
+    ),
+    "spectral_entropy": ("entropy", 10, spectral_entropy),
+    "dfa": ("fractal", 58, dfa),
+    "petrosian_fd": ("fractal", 10, lambda b: np.log(b.n) / np.log(b.n**2 / (b.n + 0.4 * b.path[2]))),
+    "katz_fd": ("fractal", 10, katz_fd),
+    "higuchi_fd": (
+        "fractal",
+        20,
+        lambda b: -_slopes(np.log(np.arange(1, 11)), np.log(kernels.curve_lengths(b.series, 10))),
+    ),
+    "lziv": ("entropy", 10, lambda b: kernels.lempel_ziv(b.series, b.order) * np.log2(b.n) / b.n),
+    "hjorth_mobility": ("hjorth", 10, lambda b: np.sqrt(b.variances[1] / b.variances[0])),
+    "hjorth_complexity": ("hjorth", 10, hjorth_complexity),
+}

@@ -1,0 +1,121 @@
+"""Hand windows to sktime."""
+
+from contextlib import suppress
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from sklearn.utils._param_validation import StrOptions
+
+from ..core._problems import Unusable, listing
+from ..core._signal import Signal
+from ..core._stage import POSITIVE
+from ..core._table import cells_of, channel_names
+from ..core._table_stages import TableStage
+
+
+class ToPanel(TableStage):
+    """Turn a column of signals into a panel, for sktime's classifiers and transformers.
+
+    Channels are put in one order by name. What a row lacks is NaN, which most of sktime's estimators
+    refuse. All rows must have one sampling rate, since a panel has none of its own.
+
+    Parameters
+    ----------
+    mtype : {"numpy3D", "pd-multiindex"}, default="numpy3D"
+        An array of shape (n_rows, n_channels, n_times), or a frame, which allows unequal lengths.
+    gain : float, default=1.0
+        Multiplies the samples. Many estimators take a signal in volts for zero: 1e6 gives microvolts.
+    on : str, optional
+        The column to hand over. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Not needed.
+
+    Attributes
+    ----------
+    ch_names_ : list of str
+        The channels seen in ``fit``.
+
+    Examples
+    --------
+    >>> from skbrainheart import make_table, make_windows
+    >>> from skbrainheart.datasets import simulate_eeg
+    >>> from skbrainheart.features import ToPanel
+    >>> ToPanel().fit_transform(make_windows(make_table(eeg=[simulate_eeg(10, 100)]), 2)).shape
+    (5, 7, 200)
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **TableStage._parameter_constraints,
+        "mtype": [StrOptions({"numpy3D", "pd-multiindex"})],
+        "gain": [POSITIVE],
+    }
+
+    def __init__(
+        self, mtype: str = "numpy3D", *, gain: float = 1.0, on: str | None = None, sfreq: float | None = None
+    ) -> None:
+        self.mtype = mtype
+        self.gain = gain
+        self.on = on
+        self.sfreq = sfreq
+
+    def _learn(self, cells: list[Signal]) -> None:
+        if not cells:
+            raise ValueError(f"No row has {self.on_}, so there is no panel to make. Name another column with on=.")
+        self.ch_names_, self.sfreq_, self.n_times_ = channel_names(cells), cells[0].sfreq, cells[0].n_times
+
+    def transform(self, X: Any) -> Any:
+        """Make the panel.
+
+        Parameters
+        ----------
+        X : table, array, mne.Epochs or sktime panel
+            The rows.
+
+        Returns
+        -------
+        ndarray or pandas.DataFrame
+        """
+        stage = self._fitted_for(X)
+        table = stage._input(X, reset=False).table
+        rows, reasons = [], {}
+        for number, cell in enumerate(cells_of(table, stage.on_, Signal)):
+            rows.append(stage._samples(cell))
+            if np.isnan(rows[-1]).any():
+                reasons[number] = ["missing channels or samples"]
+        stage._report(table, reasons)
+        if self.mtype == "numpy3D":
+            return np.array(rows)
+        frames = [pd.DataFrame(row.T, columns=stage.ch_names_) for row in rows]
+        return pd.concat(frames, keys=range(len(frames)), names=["instance", "time"])
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Name the panel's channels.
+
+        Parameters
+        ----------
+        input_features : None
+            Ignored.
+
+        Returns
+        -------
+        ndarray of str
+        """
+        return np.array(self.ch_names_, dtype=object)
+
+    def _samples(self, cell: Signal | None) -> np.ndarray:
+        samples = np.full((len(self.ch_names_), self.n_times_ if cell is None else cell.n_times), np.nan)
+        if cell is None:
+            return samples
+        if abs(cell.sfreq / self.sfreq_ - 1) > 1e-6:
+            raise ValueError(f"Rows are sampled at {self.sfreq_:g} and {cell.sfreq:g} Hz. Put Resample before ToPanel.")
+        if cell.n_times != self.n_times_ and self.mtype == "numpy3D":
+            lengths = listing([self.n_times_, cell.n_times])
+            raise ValueError(
+                f"Rows differ in length: {lengths} samples. Cut equal windows, or use mtype='pd-multiindex'."
+            )
+        with suppress(Unusable):
+            for name, channel in zip(cell.ch_names, cell.data, strict=True):
+                if name in self.ch_names_:
+                    samples[self.ch_names_.index(name)] = self.gain * channel
+        return samples

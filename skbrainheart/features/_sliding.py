@@ -1,0 +1,186 @@
+"""Features against time."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.pipeline import make_union
+
+from ..core import _cache
+from ..core._compose import gives_features, learns_nothing, leaves
+from ..core._fingerprint import fingerprint
+from ..core._problems import collecting
+from ..core._signal import Signal
+from ..core._source import ArraySource, Layout
+from ..core._stage import N_JOBS, POSITIVE
+from ..core._table import cell_kinds, cells_of, group_rows, object_array, row_spans
+from ..core._table_stages import TableStage
+from ..core._windows import make_windows
+from ._band_power import BandPower
+
+Course = tuple[ArraySource | None, dict[str, np.ndarray]]  # and for each reason, the samples that it concerns
+
+
+class SlidingFeatures(TableStage):
+    """Compute features in sliding windows, and add them as a signal with one channel per feature.
+
+    It runs once on each whole recording. Each value is stamped at its window's centre, so a row's
+    values draw on up to half a window beyond the row, and are NaN that near the recording's ends.
+
+    Parameters
+    ----------
+    featurizer : featurizer, list of them, FeatureUnion or Pipeline, optional
+        Of this package's stages that learn nothing. By default :class:`BandPower`.
+    length : float, default=4.0
+        Seconds per window.
+    step : float, default=1.0
+        Seconds between windows. The new signal's rate is 1 over this.
+    into : str, default="features"
+        The column to write.
+    on : str, optional
+        The column for featurizers that name none, or that an array stands for.
+    sfreq : float, optional
+        Sampling rate in Hz, for plain arrays.
+    n_jobs : int, optional
+        Number of recordings to process at once.
+
+    Attributes
+    ----------
+    featurizer_ : estimator
+        The fitted copy.
+
+    Examples
+    --------
+    >>> from skbrainheart import make_table
+    >>> from skbrainheart.datasets import simulate_eeg
+    >>> from skbrainheart.features import BandPower, SlidingFeatures
+    >>> table = make_table(eeg=[simulate_eeg(20, ch_names=["Oz"], random_state=0)])
+    >>> course = SlidingFeatures(BandPower(["alpha"]), 4, 0.5).fit_transform(table)["features"].iloc[0]
+    >>> course.ch_names, course.sfreq, course.t0, course.n_times
+    (['Oz_alpha'], 2.0, 2.0, 33)
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **TableStage._parameter_constraints,
+        **N_JOBS,
+        "featurizer": "no_validation",
+        "length": [POSITIVE],
+        "step": [POSITIVE],
+        "into": [str],
+    }
+
+    def __init__(
+        self,
+        featurizer: Any = None,
+        length: float = 4.0,
+        step: float = 1.0,
+        *,
+        into: str = "features",
+        on: str | None = None,
+        sfreq: float | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.featurizer = featurizer
+        self.length = length
+        self.step = step
+        self.into = into
+        self.on = on
+        self.sfreq = sfreq
+        self.n_jobs = n_jobs
+
+    def _inner(self) -> Any:
+        if isinstance(self.featurizer, list | tuple):
+            return make_union(*self.featurizer).set_params(verbose_feature_names_out=False)
+        return BandPower() if self.featurizer is None else self.featurizer
+
+    @property
+    def _first(self) -> Any:
+        return next(leaves(self._inner()))
+
+    _default_on = property(lambda self: self._first.on or self._first._default_on)  # type: ignore[assignment]
+    _takes = property(lambda self: self._first._takes)  # type: ignore[assignment]
+
+    def _output_column(self) -> str:
+        return self.into
+
+    def _check_params(self) -> None:
+        if not learns_nothing(self._inner()) or not gives_features([("", self._inner())]):
+            raise ValueError(
+                f"featurizer is {self.featurizer!r}. Give this package's featurizers, alone or in a union. "
+                "Steps that learn belong after SlidingFeatures."
+            )
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Note the columns and channels.
+
+        Parameters
+        ----------
+        X : table, array, mne.Epochs or sktime panel
+            The rows to fit on.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+        """
+        super().fit(X)
+        inner = clone(self._inner())
+        for leaf in leaves(inner):
+            leaf.sfreq = None
+            if self.on is not None and leaf.on is None and leaf._takes is self._takes:
+                leaf.on = self.on
+        with collecting():
+            self.featurizer_ = inner.fit(self._input(X, reset=False).table)
+        return self
+
+    def _identity(self) -> tuple[Any, ...]:
+        noted = [(leaf.on_, getattr(leaf, "ch_names_", None)) for leaf in leaves(self.featurizer_)]
+        return self._class_id, self.featurizer_, noted, self.length, self.step
+
+    def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
+        read = {name for leaf in leaves(self.featurizer_) for name in (leaf.on_, *leaf._companions, *leaf._optional)}
+        columns = {name: cells_of(table, name) for name in cell_kinds(table) if name in read}
+        rows = list(zip(*columns.values(), strict=True))
+        groups = list(
+            group_rows(tuple(c and id(c._source) for c in row) if any(row) else None for row in rows).values()
+        )
+        wholes = [
+            {name: cell and cell._whole() for name, cell in zip(columns, rows[g[0]], strict=True)} for g in groups
+        ]
+        spans, new = row_spans(table[list(columns)]), [None] * len(table)
+        reasons: dict[int, Any] = {row: [f"no {self.on_}"] for row in range(len(table)) if not any(rows[row])}
+        for group, (source, faults) in zip(groups, self._map(self._course, wholes), strict=True):
+            for row in group:
+                window: Any = source and Signal._of(source)
+                if source and any(cell and cell._position != cell._whole()._position for cell in rows[row]):
+                    start = window._sample_at(spans[row, 0] + self.step * (0.5 - 1e-5))  # the first stamp inside
+                    window = Signal._of(source, start, max(round(np.ptp(spans[row]) / self.step), 1))
+                new[row] = window
+                first, stop = (window._start, window._start + window.n_times) if window else (0, 1)
+                if why := [reason for reason, at in faults.items() if np.diff(at.searchsorted([first, stop]))]:
+                    reasons[row] = why
+        self._report(table, reasons)
+        return new
+
+    def _course(self, whole: dict[str, Any]) -> Course:
+        key = fingerprint(self, whole)
+        if (course := _cache.results.get(key)) is not None:
+            return course
+        recording = pd.DataFrame({name: object_array([cell]) for name, cell in whole.items()})
+        if np.ptp(row_spans(recording)) < self.length - 1e-9:
+            return None, {f"shorter than the window of {self.length:g} s": np.zeros(1)}
+        windows = make_windows(recording, self.length, self.step)
+        with collecting() as problems:
+            values = np.array(self.featurizer_.transform(windows.reset_index(drop=True)), float).T.copy()
+        names = tuple(self.featurizer_.get_feature_names_out())
+        layout = Layout(1 / self.step, names, len(windows), windows.index[0][2] + self.length / 2)
+        found = group_rows(None if problem.remark else problem.reason for problem in problems)
+        course = (
+            ArraySource(values, layout),
+            {why: np.unique([problems[i].row for i in at]) for why, at in found.items()},
+        )
+        if not np.isnan(values).all():  # a file that cannot be read now may be readable later
+            _cache.results.put(key, course, values.nbytes)
+        return course

@@ -1,0 +1,150 @@
+"""Stages that act on a signal's size."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from numbers import Integral
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import median_filter
+from sklearn.utils._param_validation import Interval
+
+from ..core import _cache
+from ..core._problems import Unusable
+from ..core._runs import runs
+from ..core._signal import Signal
+from ..core._source import Layout
+from ..core._stage import POSITIVE
+from ..core._table_stages import SignalStage, TableStage
+
+
+class MedianFilter(SignalStage):
+    """Replace each sample by the median of those around it, which removes spikes. Gaps stay as they are.
+
+    Parameters
+    ----------
+    size : int, default=3
+        The number of samples; odd, so that nothing shifts in time.
+    on : str, optional
+        The column to filter. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Not needed.
+
+    Examples
+    --------
+    >>> from skbrainheart.preprocessing import MedianFilter
+    >>> MedianFilter().fit_transform([[1.0, 2.0, 99.0, 4.0, 5.0]])
+    array([[1., 2., 4., 5., 5.]])
+    """
+
+    _needs_sfreq = False
+    _parameter_constraints: ClassVar[dict] = {
+        **SignalStage._parameter_constraints,
+        "size": [Interval(Integral, 1, None, closed="left")],
+    }
+
+    def __init__(self, size: int = 3, *, on: str | None = None, sfreq: float | None = None) -> None:
+        self.size = size
+        self.on = on
+        self.sfreq = sfreq
+
+    def _check_params(self) -> None:
+        if self.size % 2 == 0:
+            raise ValueError(f"size is {self.size}, which would shift the signal. Give an odd number of samples.")
+
+    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+        filtered, half = data.copy(), self.size // 2
+        for channel in filtered:
+            for start, stop in runs(~np.isnan(channel)):
+                padded = median_filter(np.pad(channel[start:stop], half, "edge"), self.size)
+                channel[start:stop] = padded[half : half + stop - start]
+        return filtered
+
+
+class MinMax(SignalStage):
+    """Scale each channel of each recording to run from 0 to 1. A constant channel becomes NaN.
+
+    Parameters
+    ----------
+    on : str, optional
+        The column to scale. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Not needed.
+
+    Examples
+    --------
+    >>> from skbrainheart.preprocessing import MinMax
+    >>> MinMax().fit_transform([[2.0, 4.0, 10.0]])
+    array([[0.  , 0.25, 1.  ]])
+    """
+
+    _needs_sfreq = False
+
+    def __init__(self, *, on: str | None = None, sfreq: float | None = None) -> None:
+        self.on = on
+        self.sfreq = sfreq
+
+    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+        return replace(layout, unit=None)
+
+    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+        low, high = (each.reduce(data, axis=1, keepdims=True, initial=np.nan) for each in (np.fmin, np.fmax))
+        return (data - low) / np.where(high > low, high - low, np.nan)
+
+
+class RejectAmplitude(TableStage):
+    """Blank the rows in which a channel swings too far. The row stays, and its features become NaN.
+
+    A blanked row forgets its recording, so put this after the filters, which also remove the drift
+    that would count as a swing.
+
+    Parameters
+    ----------
+    threshold : float, default=200e-6
+        The largest peak-to-peak size allowed, in the signal's unit: volts for EEG.
+    on : str, optional
+        The column to judge. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Not needed.
+
+    Examples
+    --------
+    >>> from skbrainheart.preprocessing import RejectAmplitude
+    >>> RejectAmplitude(5).fit_transform([[0.0, 4.0], [0.0, 6.0]])
+    array([[ 0.,  4.],
+           [nan, nan]])
+    """
+
+    _needs_sfreq = False
+    _parameter_constraints: ClassVar[dict] = {**TableStage._parameter_constraints, "threshold": [POSITIVE]}
+
+    def __init__(self, threshold: float = 200e-6, *, on: str | None = None, sfreq: float | None = None) -> None:
+        self.threshold = threshold
+        self.on = on
+        self.sfreq = sfreq
+
+    def _learn(self, cells: list[Signal]) -> None:
+        if self.threshold >= 1 and any(cell.unit == "V" for cell in cells):
+            raise ValueError(
+                f"threshold is {self.threshold:g} V, which no {self.on_} reaches. For µV write {self.threshold:g}e-6."
+            )
+
+    def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
+        rejected = [row for row, cell in enumerate(cells) if cell is not None and _swing(cell) > self.threshold]
+        for row in rejected:
+            blank = partial(np.full, (len(cells[row].ch_names), cells[row].n_times), np.nan)
+            cells[row] = cells[row]._replaced(blank, "RejectAmplitude")
+        self._report(table, dict.fromkeys(rejected, (f"rejected for a swing of over {self.threshold:g}",)))
+        return cells
+
+
+def _swing(cell: Signal) -> float:
+    key = ("swing", cell._identity())
+    if (swing := _cache.results.get(key)) is None:
+        swing = np.nan
+        with suppress(Unusable):  # an unreadable file is reported by whatever needs its samples
+            low, high = (each.reduce(cell.data, axis=1, initial=np.nan) for each in (np.fmin, np.fmax))
+            _cache.results.put(key, swing := np.fmax.reduce(high - low), 8)
+    return swing

@@ -1,0 +1,163 @@
+"""Remove blinks and other artifacts from EEG with independent components."""
+
+import warnings
+from numbers import Integral
+from typing import ClassVar
+
+import numpy as np
+from scipy.signal import welch
+from sklearn.decomposition import FastICA
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils._param_validation import Interval
+
+from ..core._runs import bridged, live_samples
+from ..core._source import Layout
+from ..core._stage import POSITIVE
+from ..core._table_stages import SignalStage
+
+_MOST = 40_000  # samples on which the components are found
+_SHORTEST = 5.0  # s
+
+
+class WaveletICA(SignalStage):
+    """Remove artifacts from each recording by wavelet-thresholded ICA, and drop components that are nothing else.
+
+    The channels are split into independent components. Wavelet coefficients of a component that are
+    too large for their frequency band are artifacts, and are subtracted. A component goes entirely
+    if those make up most of it, as with blinks, or if its power does not fall with frequency, as
+    with muscle; but never if it has an alpha peak.
+
+    Filter from 1 Hz up first. It learns nothing across recordings, and leaves one of under 5 s as it
+    is, with a warning. Gaps and flat stretches stay as they are.
+
+    Parameters
+    ----------
+    threshold : float or None, default=1.0
+        In units of the universal threshold, σ √(2 ln n), where σ is each band's robust deviation.
+        None subtracts nothing but whole components.
+    remove_components : bool, default=True
+        Whether to drop whole components.
+    n_components : int, optional
+        The most components to find. By default the data's rank, but no more than 40, and no more than
+        leave 20 samples per weight. What lies outside them is kept.
+    wavelet : str, default="coif5"
+        A discrete wavelet of PyWavelets.
+    random_state : int, default=0
+        Seeds the ICA.
+    on : str, optional
+        The column to clean. By default ``"eeg"``, or the only signal there is.
+    sfreq : float, optional
+        Sampling rate in Hz, for plain arrays.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skbrainheart.datasets import simulate_eeg
+    >>> from skbrainheart.preprocessing import WaveletICA
+    >>> eeg = simulate_eeg(60, 128, random_state=0)
+    >>> blinks = 3e-4 * np.exp(-(((eeg.times % 5 - 2) / 0.1) ** 2))
+    >>> dirty = eeg.data + np.outer([1, 0.8, 0.8, 0.3, 0.1, 0, 0], blinks)
+    >>> bool(np.abs(WaveletICA(sfreq=128).fit_transform([dirty])).max() < 1e-4)
+    True
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **SignalStage._parameter_constraints,
+        "threshold": [POSITIVE, None],
+        "remove_components": ["boolean"],
+        "n_components": [Interval(Integral, 1, None, closed="left"), None],
+        "wavelet": [str],
+        "random_state": [Integral],
+    }
+
+    def __init__(
+        self,
+        threshold: float | None = 1.0,
+        *,
+        remove_components: bool = True,
+        n_components: int | None = None,
+        wavelet: str = "coif5",
+        random_state: int = 0,
+        on: str | None = None,
+        sfreq: float | None = None,
+    ) -> None:
+        self.threshold = threshold
+        self.remove_components = remove_components
+        self.n_components = n_components
+        self.wavelet = wavelet
+        self.random_state = random_state
+        self.on = on
+        self.sfreq = sfreq
+
+    def _check_params(self) -> None:
+        import pywt
+
+        if self.wavelet not in pywt.wavelist(kind="discrete"):
+            raise ValueError(f"wavelet is {self.wavelet!r}. Give a discrete one of PyWavelets, such as 'sym4'.")
+
+    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+        if layout.n_times < _SHORTEST * layout.sfreq:
+            why.append(f"under {_SHORTEST:g} s, too short to clean")
+        return layout
+
+    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+        live = live_samples(data, layout.sfreq)
+        # In order of name, so that the order in the file cannot change the result.
+        used = [number for number in np.argsort(layout.ch_names) if 2 * live[number].sum() >= layout.n_times]
+        if not used or layout.n_times < _SHORTEST * layout.sfreq:
+            return data
+        centred = np.array([bridged(data[n] - np.median(data[n, live[n]]), ~live[n]) for n in used])
+        alive = live[used].any(axis=0)
+        unmixing, mixing = self._components(centred, np.flatnonzero(alive))
+        cleaned, sources = data.copy(), unmixing @ centred
+        for source in sources:
+            artifacts = self._artifacts(source, alive, layout.sfreq, self.threshold or 1.0)
+            # With very few components each holds much of the brain's signal too.
+            if not (
+                self.remove_components
+                and len(sources) > 3
+                and _is_artifact(source[alive], artifacts[alive], layout.sfreq)
+            ):
+                source[:] = artifacts if self.threshold else 0
+        for number, weights in zip(used, mixing, strict=True):
+            cleaned[number] -= (weights @ sources) * live[number]
+        return cleaned
+
+    def _components(self, centred: np.ndarray, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        training = centred[:, samples[:: len(samples) // _MOST + 1]].T
+        scale = training.std()
+        sizes = np.linalg.svd(training - training.mean(axis=0), compute_uv=False)
+        most = self.n_components or min(40, max(int(np.sqrt(len(training) / 20)), 1))
+        count = min(most, np.count_nonzero(sizes > 1e-4 * sizes[0]))  # references and repairs lower the rank
+        ica = FastICA(count, whiten="unit-variance", max_iter=200, tol=1e-3, random_state=self.random_state)
+        with warnings.catch_warnings():
+            # Components that are nearly Gaussian never settle, and hold no artifact either way.
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            warnings.simplefilter("ignore", RuntimeWarning)
+            ica.fit(training / scale)
+        return ica.components_, ica.mixing_
+
+    def _artifacts(self, source: np.ndarray, alive: np.ndarray, sfreq: float, factor: float) -> np.ndarray:
+        import pywt
+
+        levels, n = max(int(np.log2(sfreq / 2)), 1), len(source)  # down to about 1 to 2 Hz
+        margin = 8 * 2**levels
+        padded = np.pad(source, (margin, margin + -n % 2**levels), "symmetric")
+        bands = pywt.swt(padded, self.wavelet, levels, trim_approx=True)
+        for band in bands:
+            usual = band[margin : margin + n][alive][:: n // 20_000 + 1]
+            band[np.abs(band) < factor * np.median(np.abs(usual)) / 0.6745 * np.sqrt(2 * np.log(n))] = 0
+        return pywt.iswt(bands, self.wavelet)[margin : margin + n] if any(band.any() for band in bands) else 0 * source
+
+
+def _is_artifact(source: np.ndarray, artifacts: np.ndarray, sfreq: float) -> bool:
+    rest = source - artifacts
+    freqs, density = welch(rest, sfreq, nperseg=min(round(2 * sfreq), len(rest)))
+    if freqs[-1] < 35:
+        return bool(rest.var() < 0.4 * source.var())
+    theta, alpha, beta, high = (
+        density[(freqs >= a) & (freqs < b)].mean() for a, b in ((4, 7), (8, 13), (14, 20), (22, 35))
+    )
+    if alpha > 1.5 * max(theta, beta):
+        return False
+    return bool(rest.var() < 0.4 * source.var() or high > max(theta, alpha))
