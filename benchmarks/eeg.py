@@ -33,6 +33,7 @@ WEARABLE = {
     "higuchi_fd": antropy.higuchi_fd,
     "lziv": lambda x: antropy.lziv_complexity((x > np.median(x)).astype(int), normalize=True),
 }
+SLOW = ("svd_entropy", "samp_entropy", "app_entropy")  # in mne-features
 RECORDINGS = Resample(250).fit_transform(read_dataset(public_files("eegmat")[0], "Subject{subject}_1.edf"))
 NAMES, EEG = RECORDINGS.eeg.iloc[0].ch_names, [cell.data[:, :42_000] for cell in RECORDINGS.eeg]
 
@@ -64,6 +65,7 @@ def loop():
 def peers():
     X = EEG[0][:, :40_000].reshape(19, 10, 4000).transpose(1, 0, 2).copy()
     bands = {"freq_bands": np.array([1, 4, 8, 12, 30, 40.0]), "normalize": False}
+    bands["psd_params"] = {"welch_n_fft": 1000, "welch_n_per_seg": 1000, "welch_n_overlap": 500}  # as ours
     pairs = {
         "pow_freq_bands": (BandPower(), bands),
         "svd_entropy": (Complexity("svd_entropy"), {"tau": 1, "emb": 3}),
@@ -77,9 +79,9 @@ def peers():
     }
     for name, (featurizer, options) in pairs.items():
         options = {f"{name}__{key}": value for key, value in options.items()} or None
-        extract, repeats = mne_features.feature_extraction.extract_features, 1 if "p_entropy" in name else 7
+        extract, repeats = mne_features.feature_extraction.extract_features, 1 if name in SLOW else 15
         theirs = seconds(lambda: extract(X, 250, [name], options), repeats)  # noqa: B023
-        ours = seconds(lambda: featurizer.set_params(sfreq=250).fit_transform(X), 7)  # noqa: B023
+        ours = seconds(lambda: featurizer.set_params(sfreq=250).fit_transform(X), 15)  # noqa: B023
         show(f"mne-features' {name}", 1e3 * theirs, 1e3 * ours, "ms", "Over 1.")
 
 
@@ -117,8 +119,8 @@ def scaling():
         "s",
         "At least 1.7.",
     )
-    long = np.concatenate([x[16] for x in EEG])
-    short, long = windows(long[:75_000], 0.25), windows(long[:714_000], 0.25)  # ten times the windows
+    long = np.tile(EEG[0][16], 20)
+    short, long = windows(long[:87_625], 0.25), windows(long, 0.25).iloc[:13_380]  # ten times the windows
     show(
         "Ten times the windows",
         seconds(lambda: wearable(long), 3),

@@ -10,6 +10,7 @@ from ._beats import Beats, BeatSource
 from ._from_mne import is_epochs, is_raw, modalities_of
 from ._make_table import make_table
 from ._signal import Signal
+from ._source import ArraySource, Layout
 from ._table import MODALITIES, is_table, object_array
 
 NO_BEAT_SERIES = "the array is not a 0/1 series of beats"
@@ -55,9 +56,16 @@ def panel_instances(X: Any) -> tuple[list[np.ndarray], list[str], pd.Index] | No
     return [frame[names].to_numpy(float).T for frame in frames], [str(name) for name in names], index
 
 
-def cells_from_rows(rows: Any, names: Sequence[str] | None, sfreq: float, kind: type) -> np.ndarray:
+def cells_from_rows(
+    rows: Any, names: Sequence[str] | None, sfreq: float, kind: type, *, borrow: bool = False
+) -> np.ndarray:
+    """With `borrow`, for cells that do not outlive the call, the samples are not copied."""
     if kind is Beats:
         return object_array([_beats_from_series(np.atleast_2d(row)[-1], sfreq) for row in rows])
+    if borrow:
+        views = [np.atleast_2d(row).view() for row in rows]
+        layouts = [Layout(sfreq, tuple(names or (f"ch{n}" for n in range(len(v)))), v.shape[1]) for v in views]
+        return object_array([Signal._of(ArraySource(*pair)) for pair in zip(views, layouts, strict=True)])
     return object_array([Signal(row, sfreq, names) for row in rows])
 
 

@@ -144,7 +144,8 @@ class Featurizer(Stage):
         pieces = -(-2 * self._n_jobs() // max(len(groups), 1)) if self._n_jobs() > 1 else 1
 
         def entry(number: int) -> tuple:
-            return key, *(cell and cell._identity() for cell in rows[number])
+            # Without a cache, spare the data from being hashed.
+            return (key, *(cell and cell._identity() for cell in rows[number])) if _cache.results.limit else ()
 
         for numbers in groups:
             known = {number: _cache.results.get(entry(number)) for number in numbers}
@@ -198,6 +199,8 @@ class ChannelFeaturizer(Featurizer):
     and each row's are matched to them by name.
     """
 
+    _borrows = True
+
     def _learn(self, cells: list[Signal]) -> None:
         self.ch_names_ = channel_names(cells)
 
@@ -232,8 +235,10 @@ class SeriesFeaturizer(ChannelFeaturizer):
 
     def _usable(self, series: np.ndarray, sfreq: float) -> np.ndarray:
         """Those without a gap that are alive for at least half their length."""
-        usable, n_times = ~np.isnan(series.sum(axis=1)), series.shape[1]
-        for number in np.flatnonzero(2 * np.count_nonzero(series[:, 1:] == series[:, :-1], axis=1) >= n_times - 2):
+        usable, n_times = np.isfinite(series.sum(axis=1)), series.shape[1]
+        # Every eighth step is enough to tell which series need a closer look.
+        held = series[:, 1::8] == series[:, :-1:8]
+        for number in np.flatnonzero(8 * held.sum(axis=1) >= held.shape[1]):
             usable[number] &= 2 * np.diff(flat_runs(series[number], sfreq)).sum() <= n_times
         return usable
 
@@ -247,7 +252,10 @@ class SeriesFeaturizer(ChannelFeaturizer):
             usable, count = np.empty(len(values), bool), max(_BLOCK // n_times, 1)
             everything = (channel for number in numbers for channel in rows[number][0].data)
             for first in range(0, len(values), count):
-                block, part = np.array(list(islice(everything, count))), slice(first, first + count)
+                part = slice(first, first + count)
+                block = (
+                    rows[numbers[0]][0].data[part] if len(numbers) == 1 else np.array(list(islice(everything, count)))
+                )
                 usable[part] = good = self._usable(block, sfreq)
                 if good.any():
                     values[part][good] = self._of_series(block if good.all() else block[good], sfreq, measures)

@@ -2,7 +2,7 @@
 
 import os
 import uuid
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -51,6 +51,7 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
     _any_modality: ClassVar[bool] = True  # whether the only signal will do, whatever its kind
     _needs_sfreq: ClassVar[bool] = True
     _learns: ClassVar[bool] = False
+    _borrows: ClassVar[bool] = False  # whether it reads an array in place, and takes infinity for a gap itself
     _companions: ClassVar[dict[str, type]] = {}  # further columns that it needs
     _optional: ClassVar[dict[str, type]] = {}  # further columns that it uses where they exist
     _parameter_constraints: ClassVar[dict] = {"on": [str, None], "sfreq": [POSITIVE, None]}
@@ -122,11 +123,14 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
             if reset:
                 self.n_features_in_ = len(names)
         else:
-            rows = validate_data(self, X, reset=reset, dtype=np.float64, allow_nd=True, ensure_all_finite=False)
+            options = {"dtype": np.float64, "order": "C", "allow_nd": True, "ensure_all_finite": False}
+            rows = validate_data(self, X, reset=reset, **options)
             if rows.ndim > 3:
                 raise ValueError(f"X has shape {rows.shape}. Give (n_epochs, [n_channels,] n_times).")
             names, form = None, f"{rows.ndim}d"
             index = X.index if isinstance(X, pd.DataFrame) else pd.RangeIndex(len(rows))
+        if reset and not self._learns and not panel:  # all rows have the first one's layout
+            rows, index = rows[:1], index[:1]
         rate = X.info["sfreq"] if is_epochs(X) else self.sfreq
         sfreq, columns = rate or 1.0, {}
         for name, kind in self._companions.items():  # the second signal is the last channel
@@ -136,7 +140,7 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
         if self._optional and all(np.ndim(row) == 2 and len(row) > 1 for row in rows):
             # Beats are the last channel, and the channels before it are the first optional signal.
             columns[next(iter(self._optional))] = cells_from_rows([row[:-1] for row in rows], None, sfreq, Signal)
-        columns[column] = cells_from_rows(rows, names, sfreq, self._takes)
+        columns[column] = cells_from_rows(rows, names, sfreq, self._takes, borrow=self._borrows)
         return Input(pd.DataFrame(columns, index=index), "3d" if rate is None and panel else form, rate)
 
     def _choose_column(self, table: pd.DataFrame) -> str:
@@ -186,7 +190,7 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
         return 1 if n_jobs is None else min(effective_n_jobs(n_jobs), int(os.environ.get("NUMBA_NUM_THREADS") or 10**6))
 
     def _report(
-        self, table: pd.DataFrame, reasons: dict[int, Sequence[str]], remarks: dict[int, str] | None = None
+        self, table: pd.DataFrame, reasons: Mapping[int, Sequence[str]], remarks: dict[int, str] | None = None
     ) -> None:
         name, labels = type(self).__name__, table.index
         found = [Problem(name, labels[row], why) for row in sorted(reasons) for why in reasons[row]]

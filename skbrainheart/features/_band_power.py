@@ -22,8 +22,8 @@ _ROWS = 512  # windows whose segments are held at once
 class BandPower(ChannelFeaturizer):
     """Power of each channel in frequency bands, by Welch's method or with multitapers.
 
-    Segments overlap by half, and windows that share one share its spectrum. Those with a gap, and constant ones, are left
-    out; a channel that loses more than half of them is NaN.
+    Segments overlap by half, and windows that share one share its spectrum. Those with a gap, and
+    constant ones, are left out; a channel that loses more than half of them is NaN.
 
     Parameters
     ----------

@@ -174,8 +174,8 @@ class SlidingFeatures(TableStage):
         windows = make_windows(recording, self.length, self.step)
         with collecting() as problems:
             values = np.array(self.featurizer_.transform(windows.reset_index(drop=True)), float).T.copy()
-        names = tuple(self.featurizer_.get_feature_names_out())
-        layout = Layout(1 / self.step, names, len(windows), windows.index[0][2] + self.length / 2)
+        names = tuple(map(str, self.featurizer_.get_feature_names_out()))
+        layout = Layout(1 / self.step, names, len(windows), float(windows.index[0][2]) + self.length / 2)
         found = group_rows(None if problem.remark else problem.reason for problem in problems)
         course = (
             ArraySource(values, layout),

@@ -9,7 +9,7 @@ from scipy.fft import rfft, rfftfreq
 from scipy.signal import get_window
 from scipy.signal.windows import dpss
 
-_BATCH = 2**17  # samples transformed at once: small enough for the processor's cache
+_BATCH = 2**15  # samples transformed at once: small enough for the processor's cache
 
 
 def band_bins(bands: Sequence[tuple[float, float]], size: int, sfreq: float) -> list[slice]:
@@ -39,16 +39,15 @@ def segment_powers(data: np.ndarray, starts: np.ndarray, windows: np.ndarray, bi
     size, highest = windows.shape[1], max(band.stop for band in bins)
     weights = np.full(highest, 2 / size)
     weights[0] /= 2
-    powers = np.empty((len(starts), len(data), len(bins)))
     views, count = sliding_window_view(data, size, axis=1), max(_BATCH // windows.size, 1)
-    for number, channel in enumerate(views):
-        for first in range(0, len(starts), count):
-            segments = channel[starts[first : first + count]]
-            segments -= segments[:, :1].copy()  # makes a constant segment exactly zero
-            constant = ~segments.any(axis=1)
-            segments -= segments.mean(axis=1, keepdims=True)
-            spectra = rfft(segments[:, None] * windows)[..., :highest]
-            density = (spectra.real**2 + spectra.imag**2).sum(axis=1) * weights
-            density[constant] = np.nan
-            powers[first : first + count, number] = np.stack([density[:, band].sum(axis=1) for band in bins], 1)
-    return powers
+    at, channels = np.repeat(starts, len(data)), np.tile(np.arange(len(data)), len(starts))
+    powers = np.empty((len(at), len(bins)))
+    for part in (slice(first, first + count) for first in range(0, len(at), count)):
+        segments = views[channels[part], at[part]]
+        segments -= segments[:, :1].copy()  # makes a constant segment exactly zero
+        segments -= segments.mean(axis=1, keepdims=True)
+        spectra = rfft(segments[:, None] * windows)[..., :highest]
+        density = (spectra.real**2 + spectra.imag**2).sum(axis=1) * weights
+        density[~density.any(axis=1)] = np.nan
+        powers[part] = np.stack([density[:, band].sum(axis=1) for band in bins], 1)
+    return powers.reshape(len(starts), len(data), len(bins))

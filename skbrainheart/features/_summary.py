@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from sklearn.utils._param_validation import Interval
 
+from .._kernels import frozen
+from .._kernels.templates import sort_order
 from ..core._featurizer import SeriesFeaturizer
 
 _GROUPS = {
@@ -84,20 +86,26 @@ class Summary(SeriesFeaturizer):
         return _GROUPS
 
     def _usable(self, series: np.ndarray, sfreq: float) -> np.ndarray:
-        return np.count_nonzero(series == series, axis=1) >= max(self.min_usable * series.shape[1], 1)
+        return np.ones(len(series), bool)
 
     def _of_series(self, series: np.ndarray, sfreq: float, measures: list[str]) -> np.ndarray:
         statistics = _Statistics(series, sfreq)
-        return np.stack([getattr(statistics, name) for name in measures], axis=1)
+        values = np.stack([getattr(statistics, name) for name in measures], axis=1)
+        values[statistics.count < max(self.min_usable * series.shape[1], 1)] = np.nan
+        return values
 
 
 class _Statistics:
     """NumPy's NaN-aware quantiles loop over the rows in Python, so these are written on one sort."""
 
     def __init__(self, series: np.ndarray, sfreq: float) -> None:
-        self.series, self.sfreq, self.known = series, sfreq, ~np.isnan(series)
-        self.count = np.count_nonzero(self.known, axis=1)
-        self.whole = bool(self.count.min() == series.shape[1])
+        self.series, self.sfreq, self.sums = series, sfreq, series.sum(axis=1)
+        self.whole, self.count = bool(np.isfinite(self.sums).all()), np.full(len(series), series.shape[1])
+        self.known = np.ones((1, series.shape[1]), bool)
+        if not self.whole:
+            self.known = np.isfinite(series)
+            self.series, self.count = np.where(self.known, series, np.nan), self.known.sum(axis=1)
+            self.sums = self._zeroed(series).sum(axis=1)
 
     def _zeroed(self, values: np.ndarray) -> np.ndarray:
         return values if self.whole else np.where(self.known, values, 0)
@@ -105,31 +113,36 @@ class _Statistics:
     def _mean_product(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return np.einsum("ij,ij->i", first, second) / self.count
 
-    def _quantile(self, ordered: np.ndarray, share: float) -> np.ndarray:
-        rows, at = np.arange(len(ordered)), share * (self.count - 1)
-        low, high = ordered[rows, np.floor(at).astype(int)], ordered[rows, np.ceil(at).astype(int)]
+    def _quantile(self, ordered: tuple[np.ndarray, np.ndarray], share: float) -> np.ndarray:
+        (values, order), rows, at = ordered, np.arange(len(self.count)), share * (self.count - 1)
+        low, high = (values[rows, order[rows, rank.astype(int)]] for rank in (np.floor(at), np.ceil(at)))
         return low + (high - low) * (at % 1)
 
-    ordered = cached_property(lambda s: np.sort(s.series, axis=1))
-    mean = cached_property(lambda s: s._zeroed(s.series).sum(axis=1) / s.count)
+    def _sorted(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        order = np.empty(values.shape, np.int64)
+        quick = self.whole and values.shape[1] > 500 and sort_order(frozen(values), order)
+        return values, order if quick else np.argsort(values, axis=1)
+
+    ordered = cached_property(lambda s: s._sorted(s.series))
+    mean = cached_property(lambda s: s.sums / s.count)
     centred = cached_property(lambda s: s._zeroed(s.series - s.mean[:, None]))
     squared = cached_property(lambda s: s.centred * s.centred)
     variance = cached_property(lambda s: s._mean_product(s.centred, s.centred))
     # For the ratios: a constant series has only round-off about its mean.
     varying = cached_property(lambda s: np.where(s.variance > (1e-14 * s.mean) ** 2, s.variance, np.nan))
     median = cached_property(lambda s: s._quantile(s.ordered, 0.5))
-    min = cached_property(lambda s: np.fmin.reduce(s.series, axis=1))
-    max = cached_property(lambda s: np.fmax.reduce(s.series, axis=1))
+    min = cached_property(lambda s: (np.minimum if s.whole else np.fmin).reduce(s.series, axis=1))
+    max = cached_property(lambda s: (np.maximum if s.whole else np.fmax).reduce(s.series, axis=1))
     std = cached_property(lambda s: np.sqrt(np.nan_to_num(s.varying) * s.count / (s.count - 1)))
     iqr = cached_property(lambda s: s._quantile(s.ordered, 0.75) - s._quantile(s.ordered, 0.25))
-    mad = cached_property(lambda s: s._quantile(np.sort(np.abs(s.series - s.median[:, None]), axis=1), 0.5))
+    mad = cached_property(lambda s: s._quantile(s._sorted(np.abs(s.series - s.median[:, None])), 0.5))
     range = cached_property(lambda s: s.max - s.min)
-    rms = cached_property(lambda s: np.sqrt(s.variance + s.mean**2))
+    rms = cached_property(lambda s: np.sqrt(s._mean_product(*[s._zeroed(s.series)] * 2)))
     skewness = cached_property(lambda s: s._mean_product(s.squared, s.centred) / s.varying**1.5)
     kurtosis = cached_property(lambda s: s._mean_product(s.squared, s.squared) / s.varying**2 - 3)
 
     @cached_property
     def slope(self) -> np.ndarray:
-        times = self.known * np.arange(self.series.shape[1]) / self.sfreq
+        times = np.broadcast_to(self.known * np.arange(self.series.shape[1]) / self.sfreq, self.series.shape)
         times = self._zeroed(times - (times.sum(axis=1) / self.count)[:, None])
         return self._mean_product(times, self.centred) / self._mean_product(times, times)

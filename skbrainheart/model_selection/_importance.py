@@ -18,7 +18,7 @@ _BUDGET = 1e9  # values in all copies, beyond which repeats are cut
 
 
 def importances(run: Run) -> pd.DataFrame:
-    """The fall in the pooled score when one feature, or one featurizer's or channel's, is shuffled among held-out rows."""
+    """The fall in the score when a feature, or a featurizer's or channel's, is shuffled among held-out rows."""
     features = run.study.features
     if isinstance(features, np.ndarray) and features.ndim == 2:
         features = pd.DataFrame(features)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.base import clone, is_classifier
+from sklearn.model_selection._search import BaseSearchCV
 from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing
 
@@ -80,7 +81,7 @@ def make_study(model: Any, X: Any, y: Any, groups: Any, *, needs_groups: bool, s
     kept = ~pd.isna(labels)
     if not kept.all():
         X = _safe_indexing(X, np.flatnonzero(kept))
-    labels, classes = _checked_labels(labels[kept], target, is_classifier(model))
+    labels, classes = _checked_labels(labels[kept], target, _classifies(model))
     subject_codes, subject_names = _numbered(subjects[kept])
     group_codes, group_names = _numbered(owners[kept])
     if needs_groups and len(group_names) < 2:
@@ -111,6 +112,13 @@ def per_row(X: Any, values: Any, what: str) -> np.ndarray:
     if indexed and not values.index.equals(X.index) and set(values.index) == set(X.index):
         raise ValueError(f"The {what} has the rows of X in another order. Align them with .loc[X.index].")
     return array
+
+
+def _classifies(model: Any) -> bool:
+    last = steps_of(getattr(model, "estimator", model) if isinstance(model, BaseSearchCV) else model)[-1][1]
+    if hasattr(last, "get_class_tag"):  # sktime has tags of its own
+        return "classifier" in last.get_class_tag("object_type", "")
+    return is_classifier(last)
 
 
 def _numbered(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -5,7 +5,9 @@ from functools import lru_cache, partial
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.signal import oaconvolve
+from scipy.fft import next_fast_len
+from scipy.signal import oaconvolve, welch
+from scipy.signal.windows import dpss
 from sklearn.utils._param_validation import StrOptions
 
 from ..core._runs import flat_runs, runs
@@ -96,7 +98,7 @@ class Notch(SignalStage):
     freqs : float or list of float, default=50.0
         Frequencies to remove, in Hz: 50 in Europe and most of Asia, 60 in North America.
     method : {"fir", "multitaper"}, default="fir"
-        ``"multitaper"`` fits sinusoids in sliding windows of 4 s and subtracts them, with MNE. It
+        ``"multitaper"`` finds each line within `width`, fits it in a sliding 4 s window and subtracts it. It
         leaves more of the signal beside the line. Stretches of under a second get the FIR filter.
     harmonics : bool, default=True
         Whether to remove their multiples too, up to the Nyquist frequency.
@@ -170,13 +172,23 @@ class Notch(SignalStage):
 
 
 def _without_lines(freqs: list[float], width: float, sfreq: float, fallback: Filter, series: np.ndarray) -> np.ndarray:
-    from mne.filter import notch_filter
+    """Thomson's regression, in a window that slides sample by sample.
 
+    MNE's fits only at its window's frequency bins, and leaves a sixth of a line that lies between two.
+    """
     if len(series) < sfreq:
         return fallback(series)
-    size = min(round(4 * sfreq), len(series))
-    options = {"method": "spectrum_fit", "notch_widths": width, "filter_length": size, "verbose": "error"}
-    return notch_filter(series, sfreq, freqs, **options)
+    tapers = dpss(min(round(4 * sfreq), len(series) - 1) | 1, 2, 3)
+    window, times = tapers.sum(axis=1) @ tapers, np.arange(len(series)) / sfreq
+    reach = oaconvolve(np.ones(len(series)), window, "same")
+    grid, density = welch(
+        series, sfreq, nperseg=min(round(16 * sfreq), len(series)), nfft=next_fast_len(round(64 * sfreq))
+    )
+    for freq in freqs:
+        near = np.abs(grid - freq) <= width / 2 + grid[1]
+        carrier = np.exp(2j * np.pi * grid[near][np.argmax(density[near])] * times)
+        series = series - 2 * (oaconvolve(series * carrier.conj(), window, "same") / reach * carrier).real
+    return series
 
 
 @lru_cache(maxsize=256)

@@ -15,7 +15,7 @@ from ..core._stage import POSITIVE
 from ..core._table_stages import SignalStage
 
 _FEWEST = 4  # good channels, to judge others by and to interpolate from
-_LEAST_SPREAD = 0.2  # log10 units; healthy channels differ by about this, and fewer than 20 can agree by luck
+_LEAST_SPREAD = 0.3  # log10 units; healthy channels differ by about this, and fewer than 20 can agree by luck
 
 
 class RepairChannels(SignalStage):
@@ -30,7 +30,7 @@ class RepairChannels(SignalStage):
     threshold : float, default=2.58
         The limit in standard deviations, either way; 2.58 leaves 1% in the tails. Centre and spread
         are the median and its absolute deviation, so broken channels do not hide each other. The
-        spread counts as at least 2 dB.
+        spread counts as at least 3 dB.
     montage : str or mne.channels.DigMontage, optional
         The channels' positions. By default those of the 10-05 system.
     on : str, optional

@@ -25,7 +25,7 @@ class WaveletICA(SignalStage):
     The channels are split into independent components. Wavelet coefficients of a component that are
     too large for their frequency band are artifacts, and are subtracted. A component goes entirely
     if those make up most of it, as with blinks, or if its power does not fall with frequency, as
-    with muscle; but never if it has an alpha peak.
+    with muscle; but never if it has an alpha peak, and then its bursts in that band stay too.
 
     Filter from 1 Hz up first. It learns nothing across recordings, and leaves one of under 5 s as it
     is, with a warning. Gaps and flat stretches stay as they are.
@@ -102,22 +102,25 @@ class WaveletICA(SignalStage):
 
     def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         live = live_samples(data, layout.sfreq)
-        # In order of name, so that the order in the file cannot change the result.
-        used = [number for number in np.argsort(layout.ch_names) if 2 * live[number].sum() >= layout.n_times]
+        # In order of size, so that the order in the file cannot change the result.
+        used = [
+            number
+            for number in np.argsort([np.nansum(np.abs(row)) for row in data])
+            if 2 * live[number].sum() >= layout.n_times
+        ]
         if not used or layout.n_times < _SHORTEST * layout.sfreq:
             return data
         centred = np.array([bridged(data[n] - np.median(data[n, live[n]]), ~live[n]) for n in used])
-        alive = live[used].any(axis=0)
+        alive = np.asarray(live[used].any(axis=0))
         unmixing, mixing = self._components(centred, np.flatnonzero(alive))
         cleaned, sources = data.copy(), unmixing @ centred
         for source in sources:
-            artifacts = self._artifacts(source, alive, layout.sfreq, self.threshold or 1.0)
+            theta, alpha, beta, high = _band_levels(source[alive], layout.sfreq)
+            has_alpha = alpha > 1.3 * max(theta, beta)
+            artifacts = self._artifacts(source, alive, layout.sfreq, has_alpha)
+            spoilt = (source - artifacts)[alive].var() < 0.4 * source[alive].var() or high > max(theta, alpha)
             # With very few components each holds much of the brain's signal too.
-            if not (
-                self.remove_components
-                and len(sources) > 3
-                and _is_artifact(source[alive], artifacts[alive], layout.sfreq)
-            ):
+            if not (self.remove_components and spoilt and not has_alpha and len(sources) > 3):
                 source[:] = artifacts if self.threshold else 0
         for number, weights in zip(used, mixing, strict=True):
             cleaned[number] -= (weights @ sources) * live[number]
@@ -137,27 +140,24 @@ class WaveletICA(SignalStage):
             ica.fit(training / scale)
         return ica.components_, ica.mixing_
 
-    def _artifacts(self, source: np.ndarray, alive: np.ndarray, sfreq: float, factor: float) -> np.ndarray:
+    def _artifacts(self, source: np.ndarray, alive: np.ndarray, sfreq: float, has_alpha: bool) -> np.ndarray:
         import pywt
 
         levels, n = max(int(np.log2(sfreq / 2)), 1), len(source)  # down to about 1 to 2 Hz
         margin = 8 * 2**levels
         padded = np.pad(source, (margin, margin + -n % 2**levels), "symmetric")
         bands = pywt.swt(padded, self.wavelet, levels, trim_approx=True)
-        for band in bands:
+        factor = self.threshold or 1.0
+        for band, top in zip(bands, sfreq / 2.0 ** np.arange(levels + 1, 0, -1), strict=True):
+            # Alpha comes in bursts, which stand as far above its usual size as small artifacts do.
+            leeway = (np.inf if has_alpha else 2.5) if 7 < top < 28 else 1
             usual = band[margin : margin + n][alive][:: n // 20_000 + 1]
-            band[np.abs(band) < factor * np.median(np.abs(usual)) / 0.6745 * np.sqrt(2 * np.log(n))] = 0
+            band[np.abs(band) <= leeway * factor * np.median(np.abs(usual)) / 0.6745 * np.sqrt(2 * np.log(n))] = 0
         return pywt.iswt(bands, self.wavelet)[margin : margin + n] if any(band.any() for band in bands) else 0 * source
 
 
-def _is_artifact(source: np.ndarray, artifacts: np.ndarray, sfreq: float) -> bool:
-    rest = source - artifacts
-    freqs, density = welch(rest, sfreq, nperseg=min(round(2 * sfreq), len(rest)))
-    if freqs[-1] < 35:
-        return bool(rest.var() < 0.4 * source.var())
-    theta, alpha, beta, high = (
-        density[(freqs >= a) & (freqs < b)].mean() for a, b in ((4, 7), (8, 13), (14, 20), (22, 35))
-    )
-    if alpha > 1.5 * max(theta, beta):
-        return False
-    return bool(rest.var() < 0.4 * source.var() or high > max(theta, alpha))
+def _band_levels(source: np.ndarray, sfreq: float) -> list[float]:
+    """Mean density in theta, alpha, low beta and above; 0 beyond the Nyquist frequency."""
+    freqs, density = welch(source, sfreq, nperseg=min(round(2 * sfreq), len(source)))
+    bands = [density[(freqs >= low) & (freqs < high)] for low, high in ((4, 7), (8, 13), (14, 20), (22, 35))]
+    return [band.sum() / max(len(band), 1) for band in bands]

@@ -81,7 +81,6 @@ def plot_topomap(
         mask=series.index.isin(list(marked)),
         mask_params={"marker": "o", "markerfacecolor": "none", "markeredgecolor": "black", "markersize": 16},
         names=[literal(name) for name in series.index] if len(series) <= 32 else None,
-        sensors=len(series) > 32,
         contours=0,
         sphere=(0, 0.015, 0, 0.105),
         vlim=limits,
