@@ -1,4 +1,16 @@
-from . import cardiac, datasets, features, io, model_selection, pipelines, preprocessing, utils, viz
+from . import (
+    cardiac,
+    coupling,
+    crossmodal,
+    datasets,
+    features,
+    io,
+    model_selection,
+    pipelines,
+    preprocessing,
+    utils,
+    viz,
+)
 from ._version import __version__
 from .core import (
     Beats,
@@ -23,6 +35,8 @@ __all__ = [
     "cache_info",
     "cardiac",
     "clear_cache",
+    "coupling",
+    "crossmodal",
     "datasets",
     "evaluate",
     "extract_features",

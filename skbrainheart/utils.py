@@ -6,7 +6,7 @@ from sklearn.base import BaseEstimator
 
 __all__ = ["all_estimators"]
 
-_MODULES = ("cardiac", "features", "preprocessing")
+_MODULES = ("cardiac", "coupling", "crossmodal", "features", "preprocessing")
 
 
 def all_estimators() -> list[tuple[str, type[BaseEstimator]]]:

@@ -108,3 +108,17 @@ def test_real_study_is_predicted_and_its_recordings_without_a_heartbeat_are_name
         "Subject02_1",
         "Subject20_2",
     }
+
+
+@pytest.mark.parametrize("pipeline", ["cognitive_load", "cross_modal"])
+def test_a_papers_pipeline_runs_by_name(folder, tmp_path, pipeline):
+    options = ["--pipeline", pipeline, "--classifier", "svm", "--features", "bandpower", "--scale-by", "subject"]
+    assert run("evaluate", folder, *PATTERN, "--target", "label", "--window", 16, *options, "--permutations", 2, "-o", tmp_path) == 0
+    assert results(tmp_path)["score"] > 0.8
+    assert (results(tmp_path)["transfer"] is None) == (pipeline == "cognitive_load")
+
+
+def test_cleaning_and_the_other_sets_run_by_name(folder, capsys):
+    sets = "complexity,catch22_ecg,morphology,hrv_frequency,quality"
+    assert run("features", folder / "s01_rest.edf", "--features", sets, "--clean", 50, "--correct", "sd") == 0
+    assert pd.read_csv(io.StringIO(capsys.readouterr().out))[["Fz_dfa", "QT_Interval", "HRV_HF"]].notna().all(axis=None)

@@ -17,20 +17,23 @@ from skbrainheart import Beats, Signal, clear_cache, make_table, make_windows, s
 from skbrainheart.cardiac import ECGBeats, HRVFeatures
 from skbrainheart.core._featurizer import Featurizer
 from skbrainheart.core._stage import Stage
+from skbrainheart.crossmodal import CrossModalClassifier
 from skbrainheart.datasets import simulate_beats, simulate_ecg, simulate_eeg, simulate_ppg
 from skbrainheart.features import BandPower, SlidingFeatures, ToPanel
+from skbrainheart.preprocessing import GroupScaler
 from skbrainheart.utils import all_estimators
 
 from helpers import feature_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-CLASSES = [cls for _, cls in all_estimators()]
+EVERY = [cls for _, cls in all_estimators()]
+CLASSES = [cls for cls in EVERY if cls is not CrossModalClassifier]  # it needs labels: see test_crossmodal
 STAGES = [cls for cls in CLASSES if issubclass(cls, Stage)]
 SFREQ, LENGTH = 200, 40
 COLUMNS = {"CardiacQuality": ["ecg", "beats"], "CardiorespiratoryFeatures": ["ecg", "beats"]}
 
 
-@parametrize_with_checks([cls() for cls in CLASSES])
+@parametrize_with_checks([cls() for cls in EVERY])
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
 
@@ -53,7 +56,7 @@ def windows():
 
 @pytest.fixture(params=CLASSES, ids=lambda cls: cls.__name__)
 def case(request, windows):
-    X = windows[True] if issubclass(request.param, Stage) else feature_study(3, (2, 1))[0]
+    X = windows[True] if request.param is not GroupScaler else feature_study(3, (2, 1))[0]
     estimator = request.param()
     if "random_state" in estimator.get_params():
         estimator.set_params(random_state=0)
@@ -94,7 +97,7 @@ def test_clone_pickle_and_fit_transform_agree(case):
     assert_array_equal(run(clone(estimator).fit(X), X), expected)
     assert_array_equal(run(*pickle.loads(pickle.dumps((estimator, X)))), expected)
     assert_array_equal(numbers(estimator, estimator.fit_transform(X)), expected)
-    assert len(pickle.dumps(estimator)) < 50_000, "a fitted estimator holds no recording"
+    assert len(pickle.dumps(estimator)) < len(pickle.dumps(X)) / 4 + 5000, "a fitted estimator holds no recording"
 
 
 @pytest.mark.parametrize("rows", [[8, 2, 5, 0, 7, 1, 3, 6, 4], [7, 1], [4]])

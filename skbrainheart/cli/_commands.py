@@ -16,7 +16,7 @@ from ..core._problems import listing, plural
 from ..core._table import cell_kinds
 from ..datasets import simulate_study
 from ..io import inspect_recording, read_dataset
-from ..pipelines import feature_pipeline, linear_pipeline
+from ..pipelines import cognitive_load_pipeline, cross_modal_pipeline, feature_pipeline, linear_pipeline
 from ._parser import HINTS
 
 
@@ -63,16 +63,7 @@ def evaluate(args: Namespace) -> None:
     check_writable(Path(args.output, "report.html").expanduser())
     recordings = _read(args)
     target = _target(recordings, args.target)
-    task = args.task or _task(recordings[target])
-    model = linear_pipeline(
-        args.features,
-        table=recordings,
-        correct=args.correct,
-        clean=args.clean,
-        convention=args.convention,
-        task=task,
-        scale_by=args.scale_by,
-    )
+    model = _model(args, recordings, args.task or _task(recordings[target]))
     result = model_selection.evaluate(
         model,
         _windows(recordings, args),
@@ -83,6 +74,24 @@ def evaluate(args: Namespace) -> None:
         progress=not args.quiet,
     )
     _finish(result, args)
+
+
+def _model(args: Namespace, recordings: pd.DataFrame, task: str) -> Any:
+    options = {"correct": args.correct, "clean": args.clean, "convention": args.convention}
+    if args.pipeline is None:
+        if args.classifier:
+            raise ValueError("--classifier belongs to --pipeline. Give both, or neither for the linear model.")
+        return linear_pipeline(args.features, table=recordings, task=task, scale_by=args.scale_by, **options)
+    if options != {"correct": None, "clean": None, "convention": "original"}:
+        raise ValueError("--pipeline follows its paper, and takes no --correct, --clean or --convention.")
+    if task != "classification":
+        raise ValueError(
+            f"--pipeline {args.pipeline} predicts classes. If the target has classes, add --task classification."
+        )
+    options = {"classifier": args.classifier or "random_forest", "scale_by": args.scale_by, "random_state": args.seed}
+    if args.pipeline == "cognitive_load":
+        return cognitive_load_pipeline(args.features or "hrv", **options)
+    return cross_modal_pipeline(brain=args.features or "catch22", **options)
 
 
 def _hints(args: Namespace) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import NoReturn
 
 from .._version import __version__
 
+PIPELINES = ("cognitive_load", "cross_modal")
 HINTS = ("eeg", "ecg", "ppg", "resp")
 FEATURE_SETS = (
     "hrv, hrv_frequency, hrv_nonlinear, hrv_all, morphology, cardiorespiratory, quality, "
@@ -50,6 +51,12 @@ def build_parser() -> argparse.ArgumentParser:
     _add_study(evaluate)
     add = evaluate.add_argument
     add("--target", required=True, metavar="COLUMN", help="the pattern's field or manifest's column to predict")
+    add("--pipeline", choices=PIPELINES, help="a paper's pipeline in place of the linear model")
+    add(
+        "--classifier",
+        choices=["random_forest", "svm", "xgboost", "cnn"],
+        help="of that pipeline; default: random_forest",
+    )
     add("--task", choices=["classification", "regression"], help="default: regression for fractions or over 5 numbers")
     add("--scale-by", choices=["subject"], help="standardise each subject by that subject's own rows")
     add("--permutations", type=int, default=1000, metavar="N", help="default: %(default)s")
@@ -60,7 +67,11 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_study(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", metavar="SOURCE", help="a folder, one recording, or a manifest with the columns path and subject")
+    add(
+        "source",
+        metavar="SOURCE",
+        help="a folder, a BIDS study, one recording, or a manifest with the columns path and subject",
+    )
     add("--pattern", metavar="P", help='how files in the folder are named, as "Subject{subject}_{label}.edf"')
     add("--features", metavar="SETS", help=f"comma-separated, of {FEATURE_SETS}; default: hrv,bandpower")
     add("--correct", choices=["lipponen", "point_process", "sd"], help="correct wrong and ectopic beats; default: no")

@@ -1,6 +1,17 @@
-"""Simulators with known truth."""
+"""Simulators with known truth, and loaders of public data sets."""
 
+from ._digit_span import load_digit_span, simulate_digit_span
+from ._eegmat import fetch_eegmat
 from ._signals import simulate_beats, simulate_ecg, simulate_eeg, simulate_ppg
 from ._study import simulate_study
 
-__all__ = ["simulate_beats", "simulate_ecg", "simulate_eeg", "simulate_ppg", "simulate_study"]
+__all__ = [
+    "fetch_eegmat",
+    "load_digit_span",
+    "simulate_beats",
+    "simulate_digit_span",
+    "simulate_ecg",
+    "simulate_eeg",
+    "simulate_ppg",
+    "simulate_study",
+]

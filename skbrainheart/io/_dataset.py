@@ -3,19 +3,21 @@
 import os
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from ..core._make_table import make_table
 from ..core._problems import UnusableDataWarning, plural, warn
 from ..core._table import MODALITIES, UNKNOWN_SUBJECT
+from ._bids import find_recordings, is_bids, read_bids_recording
 from ._contents import Unreadable
 from ._manifest import SUFFIXES, read_manifest
 from ._pattern import find_files
 from ._recording import Names, given_hints, read_contents, stem_of
 from ._text import typed
 
-Entry = tuple[Path, dict[str, str]]
+Entry = tuple[Any, dict[str, str]]  # a file, or in BIDS the files of one recording, and its other cells
 
 
 def read_dataset(
@@ -34,7 +36,7 @@ def read_dataset(
     Parameters
     ----------
     source : path-like
-        A folder, one recording, or a manifest: a CSV or TSV file with the columns ``path`` and
+        A folder, a BIDS study, one recording, or a manifest: a CSV or TSV file with the columns ``path`` and
         ``subject``, optionally ``recording``, and any of your own.
     pattern : str, optional
         For a folder, how its files are named, as in ``"Subject{subject}_{label}.edf"`` or
@@ -67,14 +69,22 @@ def read_dataset(
     subjects = [cells.get("subject", UNKNOWN_SUBJECT) for _, cells in entries]
     recordings = _recording_names(entries, subjects, root)
 
-    hints, signals, left_out = given_hints(eeg=eeg, ecg=ecg, ppg=ppg, resp=resp), {}, []
+    hints, left_out = given_hints(eeg=eeg, ecg=ecg, ppg=ppg, resp=resp), []
+    signals: dict[int, dict[str, Any]] = {}
     for number, (path, _) in enumerate(entries):
         try:
-            signals[number] = read_contents(path, hints).cells
+            cells, faults = (
+                read_bids_recording(path, hints) if isinstance(path, list) else (read_contents(path, hints).cells, [])
+            )
         except (Unreadable, OSError) as error:
             if strict or len(entries) == 1:
                 raise
-            left_out.append([subjects[number], recordings[number], str(error)])
+            cells, faults = {}, [str(error)]
+        if faults and strict:
+            raise Unreadable(faults[0])
+        faults = faults or ([] if cells else [f"{recordings[number]} has no EEG, ECG, PPG or respiration channel."])
+        left_out += [[subjects[number], recordings[number], " ".join(faults)]] if faults else []
+        signals |= {number: cells} if cells else {}
     if not signals:
         raise ValueError(f"None of the {len(entries)} recordings can be read. The first: {left_out[0][2]}")
 
@@ -96,7 +106,7 @@ def read_dataset(
 
 def _entries(root: Path, pattern: str | None, encoding: str | None) -> list[Entry]:
     if root.is_dir():
-        return find_files(root, pattern)
+        return [*(find_recordings(root) if pattern is None and is_bids(root) else find_files(root, pattern))]
     if not root.exists():
         raise FileNotFoundError(f"{root} does not exist. Check the path.")
     if pattern is not None:
@@ -106,7 +116,7 @@ def _entries(root: Path, pattern: str | None, encoding: str | None) -> list[Entr
 
 def _recording_names(entries: list[Entry], subjects: list[str], root: Path) -> list[str]:
     """File stems, but paths where one subject has two files with one stem."""
-    names = [cells.get("recording", stem_of(path)) for path, cells in entries]
+    names = [cells.get("recording") or stem_of(path) for path, cells in entries]
     counts = Counter(zip(subjects, names, strict=True))
     folder = root if root.is_dir() else root.parent
     for number, (path, cells) in enumerate(entries):

@@ -53,7 +53,7 @@ def read_mne_file(path: Path, suffix: str, hints: Hints) -> Contents:
     raw = _open_checked(path, contents.format)
     found = classify(raw.ch_names, raw.get_channel_types(), trust_types=contents.format == "FIF")
     contents.channels = with_hints(dict(zip(raw.ch_names, found, strict=True)), hints, path)
-    files = list(dict.fromkeys([path.resolve(), *(Path(name).resolve() for name in raw.filenames if name)]))
+    files = list(dict.fromkeys([path.absolute(), *(Path(name).absolute() for name in raw.filenames if name)]))
     for kind in MODALITIES:
         names = [name for name, channel in contents.channels.items() if channel.kind == kind]
         if not names:

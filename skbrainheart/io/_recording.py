@@ -9,6 +9,7 @@ import pandas as pd
 from ..core._make_table import make_table
 from ..core._problems import listing
 from ..core._table import cell_kinds, cells_of, identities, require_table
+from ._bids import sidecar_events
 from ._contents import Contents, FileSource, Hints, Unreadable
 from ._mne_files import FORMATS, read_mne_file
 
@@ -67,6 +68,7 @@ def read_events(table: pd.DataFrame) -> pd.DataFrame:
     -------
     pandas.DataFrame
         With the columns ``subject``, ``recording``, ``onset`` and ``duration`` (seconds), and ``event``.
+        A BIDS recording's come from its ``events.tsv``, with all its columns.
 
     Examples
     --------
@@ -84,10 +86,15 @@ def read_events(table: pd.DataFrame) -> pd.DataFrame:
         if not sources:
             raise ValueError(f"Recording {owner[1]} is not straight from a file. Read the events before any stage.")
         rows[owner] = sources[0].files[0]
-    events = [
-        (*owner, *event) for owner, path in rows.items() for event in read_contents(path, {}, any_kind=True).events
-    ]
-    return pd.DataFrame(events, columns=["subject", "recording", "onset", "duration", "event"])
+    frames = []
+    for (subject, recording), path in rows.items():
+        if (events := sidecar_events(path)) is None:
+            events = pd.DataFrame(read_contents(path, {}, any_kind=True).events, columns=["onset", "duration", "event"])
+        events["event"] = events.get("event", events.get("trial_type", events.get("value")))
+        frames.append(events.assign(subject=subject, recording=recording))
+    first = ["subject", "recording", "onset", "duration", "event"]
+    joined = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
+    return joined.reindex(columns=list(dict.fromkeys([*first, *joined.columns])))
 
 
 def given_hints(**hints: Names) -> Hints:

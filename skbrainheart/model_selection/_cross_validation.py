@@ -15,6 +15,7 @@ from sklearn.utils import _safe_indexing
 from threadpoolctl import threadpool_limits
 
 from ..core._compose import leaves, split_while
+from ..core._labels import for_any_labels
 from ..core._problems import listing
 from ..core._stage import Stage
 from ..preprocessing import GroupScaler
@@ -54,7 +55,8 @@ class CrossValidation:
         self.features, self.classes, self.groups = study.features, study.classes, study.given_groups
         self.splitter, self.metric = splitter, metric
         self.blind, rest = split_while(study.learners[:-1], _ignores_labels)
-        rest += study.learners[-1:]
+        name, last = study.learners[-1]
+        rest.append((name, last if self.classes is None else for_any_labels(last)))
         # The user's own class of pipeline, since only imbalanced-learn's can hold samplers.
         self.model = rest[0][1] if len(rest) == 1 else type(study.model)(rest)
         self.folds = [self._fold(*split) for split in splitter.observed]

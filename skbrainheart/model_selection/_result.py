@@ -21,6 +21,7 @@ from ._audit import findings_of
 from ._importance import importances
 from ._permutation import Run
 from ._quality import quality_table
+from ._transfer import transfer_figures, transfer_findings
 from ._verdict import verdict_of
 
 FORMAT = 1  # of results.json
@@ -51,6 +52,9 @@ class Evaluation:
         The held-out rows, with the index of `X` and the columns ``true``, ``predicted`` and ``fold``.
     findings : list of Finding
         From :func:`audit`.
+    transfer : dict or None
+        For a cross-modal classifier, ``mapping_r2`` on the held-out rows, and the ``direct_score`` of
+        the same classifier on the source side itself.
     target : str
         The label's name.
     n_groups : int
@@ -84,6 +88,9 @@ class Evaluation:
             self.subject_scores = pd.Series(map(self._score, by_subject.values()), names, name=self.metric)
             self.interval = self._bootstrap(list(by_subject.values()))
         self.findings = findings_of(study, run.blocks, run.splitter.observed, len(test.null_scores))
+        self.transfer = transfer_figures(run)
+        self.findings += transfer_findings(run, self.transfer)
+        self.findings.sort(key=lambda finding: ("problem", "warning", "note").index(finding.severity))
         self.outcome, self.verdict = verdict_of(self)
 
     @cached_property
@@ -111,7 +118,7 @@ class Evaluation:
             Of plain Python values. An undefined number is None.
         """
         study = self._run.study
-        names = "verdict outcome target metric score chance interval pvalue z scheme n_groups seed fold_scores"
+        names = "verdict outcome target metric score chance interval pvalue z scheme n_groups seed fold_scores transfer"
         content = {
             "format": FORMAT,
             **{name: getattr(self, name) for name in names.split()},

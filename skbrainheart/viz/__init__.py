@@ -1,11 +1,13 @@
 """Plots. Each takes ``ax=`` and returns it."""
 
 from ._cardiac import plot_beats, plot_median_beat, plot_poincare, plot_tachogram
+from ._comparison import plot_comparison
 from ._evaluation import plot_importances, plot_null, plot_predictions, plot_subject_scores
 from ._topomap import plot_topomap
 
 __all__ = [
     "plot_beats",
+    "plot_comparison",
     "plot_importances",
     "plot_median_beat",
     "plot_null",

@@ -1,0 +1,217 @@
+"""Synthetic heartbeats with a real recording's variability."""
+
+from functools import partial
+from numbers import Integral, Real
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import uniform_filter1d
+from scipy.optimize import nnls
+from sklearn.base import clone
+from sklearn.utils._param_validation import Interval, StrOptions
+
+from ..core import _cache
+from ..core._beats import Beats, BeatSource
+from ..core._fingerprint import fingerprint
+from ..core._signal import Signal
+from ..core._table import cells_of, group_rows
+from ..core._table_stages import TableStage, main_fault
+from ..features import BandPower, SlidingFeatures
+from ..features._band_power import BANDS
+from ._ipfm import HF, LF, ipfm_beats
+
+_GRID = 20.0  # Hz
+
+
+class SyntheticHRV(TableStage):
+    """Replace each recording's beats by synthetic ones with the same mean rate, SD1 and SD2.
+
+    Sliding SD1 and SD2 set the amplitudes of swings at 0.1 and 0.25 Hz in the heartbeat model, whose
+    mean rate follows the sliding mean. Their sizes are then calibrated on the whole recording, with
+    beat-to-beat noise where two swings alone cannot give its SD1. What was invalid stays invalid, and a
+    recording with under 8 valid intervals gives no beats.
+
+    Parameters
+    ----------
+    window : int, default=30
+        Beats per sliding window, or fewer in a short recording.
+    eeg_band : {"delta", "theta", "alpha", "beta", "gamma"}, optional
+        Lets that band's power in ``eeg``, averaged over the channels, modulate both amplitudes.
+    eeg_gain : float, default=0.5
+        The amplitudes' relative change per standard deviation of that log power.
+    random_state : int, default=0
+        With a recording's own intervals, it seeds the phases and the noise.
+    on : str, optional
+        The column to replace. By default ``"beats"``.
+    sfreq : float, optional
+        Sampling rate in Hz, for arrays of 0/1 series.
+
+    Examples
+    --------
+    >>> from skbrainheart import make_table
+    >>> from skbrainheart.coupling import SyntheticHRV
+    >>> from skbrainheart.datasets import simulate_beats
+    >>> real = simulate_beats(120, random_state=0)
+    >>> fake = SyntheticHRV().fit_transform(make_table(beats=[real]))["beats"].iloc[0]
+    >>> round(float(fake.rr_ms.std() / real.rr_ms.std()), 1)
+    1.0
+    """
+
+    _default_on = "beats"
+    _takes = Beats
+    _parameter_constraints: ClassVar[dict] = {
+        **TableStage._parameter_constraints,
+        "window": [Interval(Integral, 4, None, closed="left")],
+        "eeg_band": [StrOptions(set(BANDS)), None],
+        "eeg_gain": [Real],
+        "random_state": [Interval(Integral, 0, None, closed="left")],
+    }
+
+    def __init__(
+        self,
+        window: int = 30,
+        *,
+        eeg_band: str | None = None,
+        eeg_gain: float = 0.5,
+        random_state: int = 0,
+        on: str | None = None,
+        sfreq: float | None = None,
+    ) -> None:
+        self.window = window
+        self.eeg_band = eeg_band
+        self.eeg_gain = eeg_gain
+        self.random_state = random_state
+        self.on = on
+        self.sfreq = sfreq
+
+    def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
+        powers: list[Any] = [None] * len(cells)
+        if self.eeg_band is not None:
+            sliding = SlidingFeatures(BandPower([f"{self.eeg_band}_log"], on="eeg"), 2, 0.5)
+            powers = cells_of(sliding.fit_transform(table), "features", Signal)
+        new, reasons = list(cells), {}
+        keys = (
+            cell and (id(cell._source), power and id(power._source)) for cell, power in zip(cells, powers, strict=True)
+        )
+        for rows in group_rows(keys).values():
+            real, power = cells[rows[0]]._whole(), powers[rows[0]] and powers[rows[0]]._whole()
+            if (source := _cache.results.get(key := fingerprint(self, real, power))) is None:
+                source = self._synthesised(real, power)
+                _cache.results.put(key, source, 10 * len(source.times))
+            for row in rows:
+                new[row] = Beats._of(source, cells[row].span)
+                if len(source.times) == 0:
+                    reasons[row] = [source.bad[0][2]]
+        self._report(table, reasons)
+        return new
+
+    def _synthesised(self, real: Beats, power: Signal | None) -> BeatSource:
+        if real.valid.sum() < 8 or not (real.valid[1:] & real.valid[:-1]).sum() > 2:
+            return BeatSource.empty(real.span, main_fault(real) or "under 8 valid intervals")
+        rng = np.random.default_rng([self.random_state, int(fingerprint(real.rr_ms)[:15], 16)])
+        stamps = np.r_[0, np.cumsum(real.rr_ms)] / 1000
+        grid = np.linspace(0, stamps[-1], round(stamps[-1] * _GRID) + 2)
+        parts = _parts(real, stamps, grid, self.window, rng)
+        if power is not None and np.isfinite(power.data).any():
+            level = pd.DataFrame(power.data).mean().to_numpy()
+            scores = np.nan_to_num((level - np.nanmean(level)) / (np.nanstd(level) or 1)).clip(-3, 3)
+            parts[1:3] *= np.exp(self.eeg_gain * np.interp(grid + real.times[0], power.times, scores))
+
+        mean_rate, wanted = 1000 / real.rr_ms[real.valid].mean(), _spreads(real.rr_ms / 1000, real.valid)
+
+        def beats_of(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            times = ipfm_beats(grid, mean_rate + np.sqrt(weights) @ parts)
+            spoilt = np.interp(times, stamps, np.r_[0, np.cumsum(~real.valid)])
+            return times, np.diff(spoilt) < 1e-6
+
+        def spreads_of(weights: np.ndarray) -> np.ndarray:
+            times, valid = beats_of(weights)
+            return _spreads(np.diff(times), valid) / (wanted + 1e-18)
+
+        # Variances add up, so the weights nearest to the sliding estimate's follow from least squares.
+        system = np.vstack([100 * np.transpose([spreads_of(one) for one in np.eye(4)]), np.diag([1, 1, 1, 0.3])])
+        aim, tried = np.ones(2), []
+        for _ in range(6):
+            weights = nnls(system, np.r_[100 * aim, 1, 1, 1, 0])[0]
+            reached = spreads_of(weights).clip(0.25, 4)
+            tried.append((np.abs(np.log(reached)).max(), weights))
+            aim /= reached
+        times, valid = beats_of(min(tried, key=lambda attempt: attempt[0])[1])
+        return BeatSource(real.times[0] + times, valid, np.zeros_like(valid), real.span, real._source.bad)
+
+
+def _spreads(intervals: np.ndarray, valid: np.ndarray) -> np.ndarray:
+    """SD1² and SD2², in s²."""
+    paired = valid[1:] & valid[:-1]
+    earlier, later = intervals[:-1][paired], intervals[1:][paired]
+    return (
+        np.array([np.var(later - earlier, ddof=1), np.var(later + earlier, ddof=1)]) / 2
+        if paired.sum() > 1
+        else np.zeros(2)
+    )
+
+
+def _parts(real: Beats, stamps: np.ndarray, grid: np.ndarray, window: int, rng: np.random.Generator) -> np.ndarray:
+    """Changes of the rate in Hz: the drift, the two swings, and noise."""
+    intervals, at = real.rr_ms[real.valid] / 1000, stamps[1:][real.valid]
+    paired = np.r_[False, real.valid[1:] & real.valid[:-1]][real.valid]
+    sliding = partial(uniform_filter1d, size=min(window, len(intervals)), mode="reflect")
+    mean = sliding(intervals)
+    sd1 = sliding(paired * np.diff(intervals, prepend=intervals[0]) ** 2) / 2 / np.maximum(sliding(paired * 1.0), 1e-9)
+    sd2 = np.maximum(2 * sliding((intervals - mean) ** 2) - sd1, 0)
+    # A swing of amplitude a gives SD1² = a² (1 - cos ωT) / 2 and SD2² = a² (1 + cos ωT) / 2.
+    slow, fast = np.cos(LF * mean), np.cos(HF * mean)
+    squares = np.array([sd2 * (1 - fast) - sd1 * (1 + fast), sd1 * (1 + slow) - sd2 * (1 - slow)]) / (
+        slow - fast + 1e-12
+    )
+    sizes = np.sqrt(np.maximum(squares, 0.05 * np.maximum(sd1, 0))) / mean**2
+    swings = [
+        np.interp(grid, at, size) * np.sin(omega * grid + rng.uniform(0, 2 * np.pi))
+        for size, omega in zip(sizes, (LF, HF), strict=True)
+    ]
+    # Noise as the change of a small offset in time, which makes successive intervals alternate.
+    offsets = rng.normal(size=len(stamps)) * np.sqrt(np.abs(sd1).mean() / 3) / intervals.mean()
+    parts = np.array([np.interp(grid, at, 1 / mean), *swings, np.gradient(np.interp(grid, stamps, offsets), grid)])
+    live = real.valid[np.searchsorted(stamps, grid).clip(1, len(stamps) - 1) - 1]
+    return parts - parts[:, live].mean(axis=1, keepdims=True)
+
+
+def synthetic_sampler(synthesizer: SyntheticHRV | None = None, n_copies: int = 1) -> Any:
+    """Build a step that adds synthetic rows while fitting, and nothing while predicting, as SMOTE does.
+
+    Put it after the beat detector in imbalanced-learn's ``Pipeline``. Each copy keeps its row's
+    subject, label and other columns.
+
+    Parameters
+    ----------
+    synthesizer : SyntheticHRV, optional
+        By default one with its default settings.
+    n_copies : int, default=1
+        Synthetic rows per real one, each with another seed.
+
+    Returns
+    -------
+    imblearn.FunctionSampler
+
+    Examples
+    --------
+    >>> from skbrainheart import make_table
+    >>> from skbrainheart.coupling import synthetic_sampler
+    >>> from skbrainheart.datasets import simulate_beats
+    >>> table = make_table(beats=[simulate_beats(random_state=seed) for seed in (0, 1)])
+    >>> synthetic_sampler(n_copies=2).fit_resample(table, ["a", "b"])[1].tolist()
+    ['a', 'b', 'a', 'b', 'a', 'b']
+    """
+    from imblearn import FunctionSampler
+
+    if not isinstance(n_copies, Integral) or n_copies < 1:
+        raise ValueError(f"n_copies is {n_copies!r}. Give 1 or more.")
+    options = {"synthesizer": synthesizer or SyntheticHRV(), "n_copies": n_copies}
+    return FunctionSampler(func=_with_copies, kw_args=options, validate=False)
+
+
+def _with_copies(X: pd.DataFrame, y: Any, synthesizer: SyntheticHRV, n_copies: int) -> tuple[pd.DataFrame, np.ndarray]:
+    seeds = range(synthesizer.random_state, synthesizer.random_state + n_copies)
+    copies = [clone(synthesizer).set_params(random_state=seed).fit_transform(X) for seed in seeds]
+    return pd.concat([X, *copies]), np.tile(np.asarray(y), n_copies + 1)

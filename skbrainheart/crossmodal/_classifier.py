@@ -1,0 +1,148 @@
+"""A classifier of one organ's features that predicts from the other's."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.base import ClassifierMixin, clone
+from sklearn.linear_model import LogisticRegression
+from sklearn.utils._param_validation import HasMethods
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_consistent_length, check_is_fitted, column_or_1d, validate_data
+
+from ..core._labels import for_any_labels
+from ._mapping import Mapping
+
+
+class CrossModalClassifier(ClassifierMixin, Mapping):
+    """Train a classifier on brain features, and predict from the heart alone; or the other way round.
+
+    A regressor maps the heart's features to the brain's, and the classifier reads that estimate. The
+    estimate holds nothing that the heart's features do not, so a classifier trained on those directly
+    is the one to beat. :func:`~skbrainheart.evaluate` reports its score, and the map's R².
+
+    Parameters
+    ----------
+    classifier : estimator, optional
+        It gets standardised features. By default logistic regression with balanced classes.
+    regressor, heart, brain, direction
+        As in :class:`CrossModalRegressor`. With plain features and neither `heart` nor `brain`, the
+        first half of the columns is the heart's and the rest the brain's.
+
+    Attributes
+    ----------
+    classifier_, regressor_ : estimator
+        The fitted parts.
+    classes_ : ndarray
+
+    Examples
+    --------
+    >>> from skbrainheart import make_windows
+    >>> from skbrainheart.crossmodal import CrossModalClassifier
+    >>> from skbrainheart.datasets import simulate_study
+    >>> X = make_windows(simulate_study(2, 30, effect=4, random_state=0), 15)
+    >>> CrossModalClassifier().fit(X, X["label"]).predict(X[["ecg"]].iloc[:4]).tolist()
+    ['rest', 'rest', 'task', 'task']
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **Mapping._parameter_constraints,
+        "classifier": [HasMethods(["fit", "predict"]), None],
+    }
+
+    def __init__(
+        self,
+        classifier: Any = None,
+        regressor: Any = None,
+        *,
+        heart: Any = None,
+        brain: Any = None,
+        direction: str = "heart_to_brain",
+    ) -> None:
+        self.classifier = classifier
+        self.regressor = regressor
+        self.heart = heart
+        self.brain = brain
+        self.direction = direction
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Learn the map on the rows with both sides, and the classifier on those with the target side.
+
+        Parameters
+        ----------
+        X : table, DataFrame or array-like
+            Both signals, or both sides' features.
+        y : array-like of shape (n_rows,)
+            The classes.
+
+        Returns
+        -------
+        self
+        """
+        self._validate_params()
+        if self._is_plain(X):
+            values, y = validate_data(
+                self, X, y, dtype=np.float64, ensure_all_finite="allow-nan", ensure_min_features=2
+            )
+            halves = {"heart": slice(0, values.shape[1] // 2), "brain": slice(values.shape[1] // 2, None)}
+            self.source_, self.target_ = (halves[side] for side in self._sides)
+            source, target = values[:, self.source_], values[:, self.target_]
+        else:
+            (source, target), y = self._fit_sides(X), column_or_1d(y, warn=True)
+            check_consistent_length(source, y)
+        check_classification_targets(y)
+        self._fit_map(source, target)
+        self.classifier_ = self._trained(target, self.target_scaler_, y)
+        self.classes_ = self.classifier_.classes_
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Predict each row's class from the source side alone.
+
+        Parameters
+        ----------
+        X : table, DataFrame or array-like
+            A row without the source gets the class of an average row, with a warning.
+
+        Returns
+        -------
+        ndarray of shape (n_rows,)
+        """
+        estimate = self._estimate(X)
+        return self.classifier_.predict(estimate)
+
+    @available_if(lambda self: self.classifier is None or hasattr(self.classifier, "predict_proba"))
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Give each class's probability.
+
+        Parameters
+        ----------
+        X : table, DataFrame or array-like
+            Only the source side is read.
+
+        Returns
+        -------
+        ndarray of shape (n_rows, n_classes)
+        """
+        estimate = self._estimate(X)
+        return self.classifier_.predict_proba(estimate)
+
+    def _estimate(self, X: Any) -> np.ndarray:
+        check_is_fitted(self)
+        return self._mapped(X, "so its class is a guess")[0]
+
+    def _trained(self, features: np.ndarray, scaler: Any, y: np.ndarray) -> Any:
+        default = LogisticRegression(C=0.1, class_weight="balanced", max_iter=1000)
+        classifier = for_any_labels(default if self.classifier is None else clone(self.classifier))
+        present = ~np.isnan(features).all(axis=1)
+        return classifier.fit(self._standard(features[present], scaler), y[present])
+
+    def _direct(self, train: Any, y: np.ndarray, test: Any) -> tuple[Any, np.ndarray]:
+        """The same classifier trained on the source side itself, and its input for `test`."""
+        model = self._trained(self._features(self.source_, train), self.source_scaler_, y)
+        return model, self._standard(self._features(self.source_, test), self.source_scaler_)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.poor_score = True  # it predicts from half of the columns
+        return tags

@@ -1,0 +1,69 @@
+"""PhysioNet's EEG during mental arithmetic."""
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from ..core._problems import listing
+from ..io import read_dataset
+
+URL = "https://physionet.org/files/eegmat/1.0.0/"
+_LINE = re.compile(r"^([0-9a-f]{64}) +\*?(Subject(\d+)_[12]\.edf)\s*$", re.MULTILINE)
+
+
+def fetch_eegmat(
+    path: str | os.PathLike | None = None, *, subjects: Iterable[int] | None = None, url: str = URL
+) -> pd.DataFrame:
+    """Download PhysioNet's ``eegmat`` (Zyma et al. 2019), and read it.
+
+    Each file is checked against the SHA-256 sum that PhysioNet publishes beside it. Files that are
+    already there and match are not fetched again, so a second call needs no network.
+
+    Parameters
+    ----------
+    path : path-like, optional
+        The folder to keep the files in. By default one in the user's cache.
+    subjects : iterable of int, optional
+        From 0 to 35. By default all, at about 5 MB each.
+    url : str, optional
+        The address of the data set's folder, or of a mirror.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A table with ``eeg``, ``ecg`` and ``label``: ``"rest"`` for 3 min, or ``"arithmetic"`` for 1 min.
+
+    Examples
+    --------
+    >>> from skbrainheart.datasets import fetch_eegmat
+    >>> recordings = fetch_eegmat(subjects=range(10))  # doctest: +SKIP
+    """
+    import pooch
+
+    folder = Path(path).expanduser() if path is not None else pooch.os_cache("skbrainheart") / "eegmat"
+
+    def fetch(name: str, checksum: str | None) -> Path:
+        try:
+            return Path(pooch.retrieve(f"{url.rstrip('/')}/{name}", checksum and f"sha256:{checksum}", name, folder))
+        except OSError as error:
+            raise OSError(f"Cannot fetch {name} from {url}: {error}. Check the connection, and call again.") from error
+        except ValueError as error:
+            raise ValueError(
+                f"{name} from {url} does not match its published checksum, and was not kept. Call again."
+            ) from error
+
+    sums = fetch("SHA256SUMS.txt", None)
+    if not (listed := _LINE.findall(sums.read_text("latin-1"))):
+        sums.unlink()
+        raise ValueError(f"SHA256SUMS.txt from {url} lists no recording. Check the address.")
+    known = sorted({int(number) for _, _, number in listed})
+    wanted = known if subjects is None else list(subjects)
+    if not wanted or not set(wanted) <= set(known):
+        raise ValueError(f"subjects is {listing(wanted)}. Choose numbers from {known[0]} to {known[-1]}.")
+    names = [fetch(name, checksum).stem for checksum, name, number in listed if int(number) in wanted]
+    table = read_dataset(folder, "Subject{subject}_{label}.edf")
+    table = table[table.index.get_level_values("recording").isin(names)]
+    return table.assign(label=table["label"].map({1: "rest", 2: "arithmetic"}))

@@ -1,0 +1,145 @@
+"""Several models on the same folds."""
+
+import copy
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from ._evaluate import evaluate
+from ._folds import holds_out_groups
+from ._result import Evaluation
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What :func:`compare` found.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        Per model: ``score``, the interval's ``low`` and ``high``, ``pvalue`` against permuted labels,
+        ``fold_mean``, ``fold_std`` and ``outcome``.
+    pairs : pandas.DataFrame
+        Per pair of models: the ``difference`` of their scores; ``p_subjects``, Wilcoxon's signed-rank
+        test over subjects with Holm's correction; and ``p_tukey``, Tukey's test over folds.
+    anova : dict
+        ``F`` and ``pvalue`` of a one-way ANOVA over folds. Folds share training rows, so this and
+        Tukey's test are for comparison with papers that use them. Report ``p_subjects``.
+    results : dict of Evaluation
+
+    Examples
+    --------
+    See :func:`compare`.
+    """
+
+    table: pd.DataFrame
+    pairs: pd.DataFrame
+    anova: dict[str, float]
+    results: dict[str, Evaluation] = field(repr=False)
+
+
+def compare(
+    models: Mapping[str, Any],
+    X: Any,
+    y: Any,
+    groups: Any = None,
+    cv: Any = None,
+    scoring: Any = None,
+    n_permutations: int = 0,
+    *,
+    blocks: Any = None,
+    n_jobs: int | None = None,
+    random_state: int = 0,
+    progress: bool | None = None,
+) -> Comparison:
+    """Evaluate several models on the same folds, and test their differences.
+
+    Features that they share are computed once, through the cache.
+
+    Parameters
+    ----------
+    models : dict
+        Two or more, by name.
+    X, y, groups, cv, scoring, blocks, n_jobs, random_state, progress
+        As in :func:`evaluate`.
+    n_permutations : int, default=0
+        For each model's own test against chance.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn.dummy import DummyClassifier
+    >>> from sklearn.linear_model import RidgeClassifier
+    >>> from skbrainheart.model_selection import compare
+    >>> y, subjects = np.tile([0, 1], 10), np.repeat(np.arange(10), 2)
+    >>> models = {"ridge": RidgeClassifier(), "guess": DummyClassifier()}
+    >>> compare(models, 3.0 * y[:, None], y, subjects).table["score"].to_dict()
+    {'ridge': 1.0, 'guess': 0.5}
+    """
+    if not isinstance(models, Mapping) or len(models) < 2:
+        raise ValueError("compare needs two or more models, in a dict by name.")
+    if hasattr(cv, "random_state") and not isinstance(cv.random_state, Integral):
+        cv = copy.copy(cv)
+        cv.random_state = random_state or 0  # or each model would get other folds
+    elif not holds_out_groups(cv) and not hasattr(cv, "split"):
+        cv = list(cv)
+    options: dict[str, Any] = {"blocks": blocks, "n_jobs": n_jobs, "random_state": random_state, "progress": progress}
+    results = {
+        name: evaluate(model, X, y, groups, cv, scoring, n_permutations, **options) for name, model in models.items()
+    }
+    if len({result.metric for result in results.values()}) > 1:
+        raise ValueError("The models mix classifiers and regressors, whose scores cannot be compared.")
+
+    columns = ["score", "low", "high", "pvalue", "fold_mean", "fold_std", "outcome"]
+    rows = [
+        [r.score, *r.interval, r.pvalue, r.fold_scores.mean(), pd.Series(r.fold_scores).std(), r.outcome]
+        for r in results.values()
+    ]
+    table = pd.DataFrame(rows, pd.Index(list(results), name="model"), columns)
+    folds, numbers = [result.fold_scores for result in results.values()], list(combinations(range(len(results)), 2))
+    by_subject = [_by_subject(result) for result in results.values()]
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # of folds that all have one score
+        testable = len(folds[0]) > 1 and np.isfinite(folds).all()
+        anova = stats.f_oneway(*folds) if testable else (np.nan, np.nan)
+        tukey = stats.tukey_hsd(*folds).pvalue if testable else np.full((len(folds),) * 2, np.nan)
+        paired = [_signed_rank((by_subject[a] - by_subject[b]).dropna().to_numpy()) for a, b in numbers]
+    pairs = pd.DataFrame(
+        {
+            "difference": [table.score.iloc[a] - table.score.iloc[b] for a, b in numbers],
+            "p_subjects": holm(np.array(paired)),
+            "p_tukey": [tukey[pair] for pair in numbers],
+        },
+        pd.MultiIndex.from_tuples(list(combinations(results, 2)), names=["first", "second"]),
+    )
+    return Comparison(table, pairs, {"F": float(anova[0]), "pvalue": float(anova[1])}, results)
+
+
+def _by_subject(result: Evaluation) -> pd.Series:
+    """Where one subject cannot define the score, the share of rows right or the negative squared error."""
+    if result.subject_scores.notna().any():
+        return result.subject_scores
+    study, rows = result._run.study, result.predictions
+    merit = -((rows.true - rows.predicted) ** 2) if study.classes is None else rows.true == rows.predicted
+    return merit.groupby(study.subjects[np.sort(result._run.fit.rows)]).mean()
+
+
+def _signed_rank(differences: np.ndarray) -> float:
+    differences = differences.round(12)
+    return float(stats.wilcoxon(differences).pvalue) if np.count_nonzero(differences) > 1 else 1.0
+
+
+def holm(pvalues: np.ndarray) -> np.ndarray:
+    order = np.argsort(pvalues)
+    return np.maximum.accumulate(pvalues[order] * np.arange(len(order), 0, -1)).clip(max=1)[np.argsort(order)]

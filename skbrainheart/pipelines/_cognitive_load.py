@@ -1,0 +1,190 @@
+"""The study of cognitive load from the heart alone."""
+
+import importlib.util
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.impute import SimpleImputer
+from sklearn.pipeline import FeatureUnion, Pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
+
+from ..cardiac import ECGBeats, HRVFeatures
+from ..core._compose import Steps
+from ..core._labels import NumberedLabels, for_any_labels
+from ..coupling import synthetic_sampler
+from ..crossmodal import CrossModalClassifier
+from ..crossmodal._mapping import PAPER_HRV
+from ..features import BandPower, Catch22, ToPanel
+from ..preprocessing import AverageReference, BandPass, RejectAmplitude, Resample
+from ._feature_sets import scaling
+
+_FEATURES = {
+    "hrv": HRVFeatures(PAPER_HRV),
+    "catch22_ecg": Catch22(on="ecg"),
+    "catch22": Catch22(on="eeg"),
+    "bandpower": BandPower("log", on="eeg"),
+}
+_ALIASES = {"ecg_catch22": "catch22_ecg", "eeg_catch22": "catch22"}
+
+
+def cognitive_load_pipeline(
+    features: Sequence[str] | str = "hrv",
+    classifier: Any = "random_forest",
+    *,
+    smote: bool = True,
+    synthetic: int = 0,
+    reject: float | None = 500e-6,
+    scale_by: str | None = None,
+    random_state: int = 42,
+) -> Pipeline:
+    """Build the cognitive-load study's classifier on one feature set or several.
+
+    EEG is filtered from 1 to 40 Hz, given the average reference, resampled to 128 Hz, and rows with
+    large artifacts are blanked. Give it epochs of equal length.
+
+    Parameters
+    ----------
+    features : str or list of str, default="hrv"
+        Of ``"hrv"`` (MeanNN, SDNN, RMSSD, SD1 and SD2), ``"catch22_ecg"``, ``"catch22"`` (of the EEG)
+        and ``"bandpower"`` (its logarithm).
+    classifier : {"random_forest", "svm", "xgboost", "cnn"} or estimator, default="random_forest"
+        With the paper's settings. ``"cnn"`` is sktime's, along the features, and needs PyTorch.
+    smote : bool, default=True
+        Whether to balance the training rows with SMOTE. A class of under 6 rows gets fewer
+        neighbours, and one of a single row is repeated.
+    synthetic : int, default=0
+        Copies of each training row with :class:`~skbrainheart.coupling.SyntheticHRV` beats.
+    reject : float or None, default=500e-6
+        The largest EEG swing allowed in a row, in volts.
+    scale_by : str, optional
+        ``"subject"`` adds :class:`~skbrainheart.preprocessing.GroupScaler`.
+    random_state : int, default=42
+        Seeds the classifier and SMOTE.
+
+    Returns
+    -------
+    imblearn.pipeline.Pipeline
+
+    Examples
+    --------
+    >>> from skbrainheart.pipelines import cognitive_load_pipeline
+    >>> list(cognitive_load_pipeline("hrv", "svm").named_steps)
+    ['beats', 'features', 'impute', 'scale', 'smote', 'model']
+    """
+    from imblearn.pipeline import Pipeline as SamplingPipeline
+
+    before, union = _features(features, reject)
+    if synthetic:
+        if "beats" not in dict(before):
+            raise ValueError("synthetic changes only the beats. Add 'hrv' to the features.")
+        before.append(("synthetic", synthetic_sampler(n_copies=synthetic)))
+    steps = [*before, ("features", union), *scaling(scale_by)]
+    steps += [("impute", SimpleImputer(keep_empty_features=True)), ("scale", StandardScaler())]
+    pipeline = SamplingPipeline(steps + _classifier(classifier, smote, random_state))
+    for _, step in steps:
+        if hasattr(step, "set_output"):
+            step.set_output(transform="pandas")
+    return pipeline
+
+
+def cross_modal_pipeline(
+    heart: Sequence[str] | str = "hrv",
+    brain: Sequence[str] | str = "catch22",
+    classifier: Any = "random_forest",
+    regressor: Any = None,
+    *,
+    direction: str = "heart_to_brain",
+    smote: bool = True,
+    reject: float | None = 500e-6,
+    scale_by: str | None = None,
+    random_state: int = 42,
+) -> Pipeline:
+    """Build the study's transfer: a classifier of EEG features that predicts from the ECG alone.
+
+    Parameters
+    ----------
+    heart, brain : str or list of str, default="hrv" and "catch22"
+        Each side's feature sets, as in :func:`cognitive_load_pipeline`.
+    classifier, smote, reject, scale_by, random_state
+        As there. With `scale_by`, each side is scaled on its own.
+    regressor, direction
+        As in :class:`~skbrainheart.crossmodal.CrossModalRegressor`.
+
+    Returns
+    -------
+    Pipeline
+        With one step, ``model``. Each side's steps are inside it, so that the other's signal may be absent.
+
+    Examples
+    --------
+    >>> from skbrainheart.pipelines import cross_modal_pipeline
+    >>> list(cross_modal_pipeline(scale_by="subject")["model"].heart.named_steps)
+    ['beats', 'features', 'scale_by']
+    """
+    from imblearn.pipeline import Pipeline as SamplingPipeline
+
+    sides = {}
+    for side, names in (("heart", heart), ("brain", brain)):
+        before, union = _features(names, reject)
+        if any((getattr(part, "on", None) == "eeg") != (side == "brain") for _, part in union.transformer_list):
+            raise ValueError(
+                f"{side} is {names!r}. Give the heart hrv or catch22_ecg, and the brain catch22 or bandpower."
+            )
+        sides[side] = Pipeline([*before, ("features", union), *scaling(scale_by)]).set_output(transform="pandas")
+    last = SamplingPipeline(_classifier(classifier, smote, random_state))
+    return Pipeline([("model", CrossModalClassifier(last, regressor, direction=direction, **sides))])
+
+
+def _features(features: Sequence[str] | str, reject: float | None) -> tuple[Steps, FeatureUnion]:
+    asked = features.split(",") if isinstance(features, str) else features
+    names = list(dict.fromkeys(_ALIASES.get(name.strip(), name.strip()) for name in asked))
+    if not names or not set(names) <= set(_FEATURES):
+        raise ValueError(f"features is {features!r}. Choose from {', '.join(_FEATURES)}.")
+    steps: Steps = []
+    if {"catch22", "bandpower"} & set(names):
+        steps += [("filter", BandPass(1, 40, on="eeg")), ("resample", Resample(128, on="eeg"))]
+        steps.append(("reference", AverageReference(on="eeg")))
+        steps += [] if reject is None else [("reject", RejectAmplitude(reject, on="eeg"))]
+    steps += [("beats", ECGBeats())] if "hrv" in names else []
+    return steps, FeatureUnion([(name, clone(_FEATURES[name])) for name in names])
+
+
+def _classifier(classifier: Any, smote: bool, seed: int) -> Steps:
+    from imblearn import FunctionSampler
+
+    steps: Steps = [("smote", FunctionSampler(func=_oversampled, kw_args={"seed": seed}))] if smote else []
+    if classifier == "random_forest":
+        options = {"max_depth": 10, "min_samples_leaf": 2, "min_samples_split": 10, "bootstrap": False}
+        classifier = RandomForestClassifier(500, class_weight="balanced", random_state=seed, **options)
+    elif classifier == "svm":
+        classifier = SVC(class_weight="balanced", random_state=seed)
+    elif classifier == "xgboost":
+        from xgboost import XGBClassifier
+
+        classifier = XGBClassifier(n_estimators=500, max_depth=6, learning_rate=0.1, random_state=seed, n_jobs=1)
+    elif classifier == "cnn":
+        if importlib.util.find_spec("torch") is None:
+            raise ImportError('The CNN needs PyTorch. In the clone, run: pip install ".[torch]"')
+        from sktime.classification.deep_learning.cnn import CNNClassifierTorch
+
+        # Padded and unpooled, so that it also fits five features.
+        options = {"num_epochs": 50, "kernel_sizes": (3, 3), "avg_pool_size": 1, "padding": "same", "batch_size": 64}  # type: ignore[dict-item]
+        classifier = NumberedLabels(CNNClassifierTorch(random_state=seed, **options))
+        steps.append(("panel", ToPanel()))
+    elif isinstance(classifier, str):
+        raise ValueError(f"classifier is {classifier!r}. Choose from random_forest, svm, xgboost and cnn.")
+    return [*steps, ("model", for_any_labels(classifier))]
+
+
+def _oversampled(X: np.ndarray, y: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    from imblearn.over_sampling import SMOTE, RandomOverSampler
+
+    fewest = int(np.unique(y, return_counts=True)[1].min())
+    sampler = (
+        SMOTE(k_neighbors=min(5, fewest - 1), random_state=seed) if fewest > 1 else RandomOverSampler(random_state=seed)
+    )
+    return sampler.fit_resample(X, y)
