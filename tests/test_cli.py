@@ -113,7 +113,23 @@ def test_real_study_is_predicted_and_its_recordings_without_a_heartbeat_are_name
 @pytest.mark.parametrize("pipeline", ["cognitive_load", "cross_modal"])
 def test_a_papers_pipeline_runs_by_name(folder, tmp_path, pipeline):
     options = ["--pipeline", pipeline, "--classifier", "svm", "--features", "bandpower", "--scale-by", "subject"]
-    assert run("evaluate", folder, *PATTERN, "--target", "label", "--window", 16, *options, "--permutations", 2, "-o", tmp_path) == 0
+    assert (
+        run(
+            "evaluate",
+            folder,
+            *PATTERN,
+            "--target",
+            "label",
+            "--window",
+            16,
+            *options,
+            "--permutations",
+            2,
+            "-o",
+            tmp_path,
+        )
+        == 0
+    )
     assert results(tmp_path)["score"] > 0.8
     assert (results(tmp_path)["transfer"] is None) == (pipeline == "cognitive_load")
 

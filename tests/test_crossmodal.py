@@ -36,13 +36,17 @@ def trials():
     return simulate_digit_span(6, 12, effect=1.5, random_state=0)
 
 
-@pytest.mark.parametrize(("regressor", "least"), [(None, 0.9), (Lasso(0.01), 0.99), (CCA(2), 0.99), (SVR(), 0.9)], ids=repr)
+@pytest.mark.parametrize(
+    ("regressor", "least"), [(None, 0.9), (Lasso(0.01), 0.99), (CCA(2), 0.99), (SVR(), 0.9)], ids=repr
+)
 def test_a_linear_relation_is_learnt_with_any_regressor(regressor, least):
     model = CrossModalRegressor(regressor, heart="h", brain="b").fit(FEATURES[:200])
     assert model.score(FEATURES[200:]) > least
 
 
-@pytest.mark.parametrize(("direction", "source", "target"), [("heart_to_brain", "h", "b"), ("brain_to_heart", "b", "h")])
+@pytest.mark.parametrize(
+    ("direction", "source", "target"), [("heart_to_brain", "h", "b"), ("brain_to_heart", "b", "h")]
+)
 def test_predictions_have_the_targets_units_and_need_only_the_source(direction, source, target):
     holed = FEATURES.copy()
     holed.iloc[:20, :2] = holed.iloc[20:40, 2:] = np.nan
@@ -63,13 +67,17 @@ def test_classifier_predicts_new_subjects_without_the_other_signal(trials, direc
     predicted = model.fit(train, train.load).predict(test.drop(columns=absent))
     assert np.mean(predicted == test.load) > 0.75
     set_cache_size(0)
-    assert_array_equal(pickle.loads(pickle.dumps(model.fit(train, train.load))).predict(test.iloc[::-1]), predicted[::-1])
+    assert_array_equal(
+        pickle.loads(pickle.dumps(model.fit(train, train.load))).predict(test.iloc[::-1]), predicted[::-1]
+    )
 
 
 def test_evaluation_gives_the_maps_r2_and_the_direct_score():
     X, y = feature_study(effect=4)
     X["f2"] = X.f0 + 0.5 * X.f0.std() * noise(len(X))  # R² = 1 / 1.25
-    result = evaluate(CrossModalClassifier(regressor=LinearRegression(), heart=["f0"], brain=["f2"]), X, y, n_permutations=2)
+    result = evaluate(
+        CrossModalClassifier(regressor=LinearRegression(), heart=["f0"], brain=["f2"]), X, y, n_permutations=2
+    )
     assert result.transfer["mapping_r2"] == pytest.approx(0.8, abs=0.06)
     assert result.transfer["direct_score"] == pytest.approx(result.score, abs=0.05)
     assert "transfer" in [finding.code for finding in result.findings]
@@ -139,7 +147,9 @@ def test_compare_uses_the_same_folds_and_scipys_tests():
     found = compare(models, X, y)
     a, b, guess = found.results.values()
     assert found.anova["F"] == pytest.approx(stats.f_oneway(a.fold_scores, b.fold_scores, guess.fold_scores)[0])
-    raw = [stats.wilcoxon(one.subject_scores, other.subject_scores)[1] for one, other in ((a, b), (a, guess), (b, guess))]
+    raw = [
+        stats.wilcoxon(one.subject_scores, other.subject_scores)[1] for one, other in ((a, b), (a, guess), (b, guess))
+    ]
     assert found.pairs.p_subjects.min() == pytest.approx(3 * min(raw))
     assert found.pairs.loc[("a", "guess"), "difference"] == a.score - 0.5
     assert len(plot_comparison(found).get_yticks()) == 3

@@ -27,7 +27,11 @@ def test_bids_gives_entities_participants_types_events_and_one_clock(tmp_path):
     (tmp_path / "dataset_description.json").write_text("{}")
     (tmp_path / "participants.tsv").write_text("participant_id\tage\nsub-01\t31\nsub-02\tn/a\n")
     (tmp_path / "task-go_channels.tsv").write_text("name\ttype\tstatus\nFz\tEEG\tgood\nCz\tEEG\tbad\nX1\tECG\tgood\n")
-    for folder, start in (("sub-01/ses-a/eeg/sub-01_ses-a", 2), ("sub-02/ses-a/eeg/sub-02_ses-a", 2), ("sub-02/ses-a/ecg/sub-02_ses-a", 1)):
+    for folder, start in (
+        ("sub-01/ses-a/eeg/sub-01_ses-a", 2),
+        ("sub-02/ses-a/eeg/sub-02_ses-a", 2),
+        ("sub-02/ses-a/ecg/sub-02_ses-a", 1),
+    ):
         write_edf(tmp_path / f"{folder}_task-go_{folder.split('/')[2]}.edf", EEG)
         lines = [f"{start + n}\t0\ttone" for n in range(3)]
         (tmp_path / f"{folder}_task-go_events.tsv").write_text("\n".join(["onset\tduration\ttrial_type", *lines]))
@@ -71,10 +75,15 @@ def test_trials_are_loaded_without_reading_a_signal(digit_span):
 @pytest.mark.filterwarnings("ignore::skbrainheart.UnusableDataWarning")
 def test_samples_come_from_the_eeglab_file_when_needed(digit_span):
     path, truth = digit_span / "sub-032/ecg/sub-032_task-memory_ecg.set", simulate_beats(760, random_state=0)
-    sidecar = json.loads(path.with_suffix(".json").read_text()) | {"SamplingFrequency": 200, "RecordingDuration": 759.995}
+    sidecar = json.loads(path.with_suffix(".json").read_text()) | {
+        "SamplingFrequency": 200,
+        "RecordingDuration": 759.995,
+    }
     path.with_suffix(".json").write_text(json.dumps(sidecar))
     data = np.r_[1e-6 * noise(1, 152_000), simulate_ecg(truth, 200, random_state=0).data]
-    mne.io.RawArray(data, mne.create_info(["PPG", "ECG"], 200, "eeg"), verbose="error").export(path, overwrite=True, verbose="error")
+    mne.io.RawArray(data, mne.create_info(["PPG", "ECG"], 200, "eeg"), verbose="error").export(
+        path, overwrite=True, verbose="error"
+    )
     X = load_digit_span(digit_span).loc[["032"]].iloc[:3]
     found = HRVFeatures(["MeanNN"]).fit_transform(ECGBeats().fit_transform(X)).ravel()
     assert_allclose(found, [truth.crop(*cell.span).rr_ms.mean() for cell in X.ecg], atol=0.5)

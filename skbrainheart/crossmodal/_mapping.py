@@ -93,7 +93,7 @@ class Mapping(BaseEstimator):
         both = ~np.isnan(source).all(axis=1) & ~np.isnan(target).all(axis=1)
         if both.sum() < 2:
             raise ValueError(
-                f"Only {both.sum()} sample of {len(both)} has both heart and brain features. Fit on rows with both signals."
+                f"Only {both.sum()} sample of {len(both)} has heart and brain features. Fit on rows with both signals."
             )
         with np.errstate(all="ignore"):
             self.source_scaler_, self.target_scaler_ = (
