@@ -8,6 +8,7 @@ from . import (
     model_selection,
     pipelines,
     preprocessing,
+    stats,
     utils,
     viz,
 )
@@ -51,6 +52,7 @@ __all__ = [
     "read_dataset",
     "read_recording",
     "set_cache_size",
+    "stats",
     "utils",
     "viz",
 ]

@@ -8,6 +8,7 @@ import pytest
 
 from skbrainheart.cli import main
 from skbrainheart.cli._parser import FEATURE_SETS
+from skbrainheart.datasets import simulate_study
 from skbrainheart.pipelines._feature_sets import SETS
 
 from helpers import public_data, write_study
@@ -138,3 +139,12 @@ def test_cleaning_and_the_other_sets_run_by_name(folder, capsys):
     sets = "complexity,catch22_ecg,morphology,hrv_frequency,quality"
     assert run("features", folder / "s01_rest.edf", "--features", sets, "--clean", 50, "--correct", "sd") == 0
     assert pd.read_csv(io.StringIO(capsys.readouterr().out))[["Fz_dfa", "QT_Interval", "HRV_HF"]].notna().all(axis=None)
+
+
+def test_coupling_runs_by_name(tmp_path, capsys):
+    write_study(tmp_path, simulate_study(2, 80, sfreq=160, random_state=0))
+    assert run("features", tmp_path / "s01_rest.edf", "--features", "sdg,psv_sdg") == 0
+    assert pd.read_csv(io.StringIO(capsys.readouterr().out)).count(axis=1).item() == 3 + 2 * 7 * 20
+    options = ["--target", "label", "--window", 10, "--pipeline", "motor_planning", "--permutations", 0]
+    assert run("evaluate", tmp_path, *PATTERN, *options, "-o", tmp_path) == 0
+    assert "SDGCoupling" in results(tmp_path)["model"]

@@ -29,7 +29,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 EVERY = [cls for _, cls in all_estimators()]
 CLASSES = [cls for cls in EVERY if cls is not CrossModalClassifier]  # it needs labels: see test_crossmodal
 STAGES = [cls for cls in CLASSES if issubclass(cls, Stage)]
-SFREQ, LENGTH = 200, 40
+SFREQ, LENGTH = 200, 80
 COLUMNS = {"CardiacQuality": ["ecg", "beats"], "CardiorespiratoryFeatures": ["ecg", "beats"]}
 
 

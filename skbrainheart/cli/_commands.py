@@ -16,7 +16,13 @@ from ..core._problems import listing, plural
 from ..core._table import cell_kinds
 from ..datasets import simulate_study
 from ..io import inspect_recording, read_dataset
-from ..pipelines import cognitive_load_pipeline, cross_modal_pipeline, feature_pipeline, linear_pipeline
+from ..pipelines import (
+    cognitive_load_pipeline,
+    cross_modal_pipeline,
+    feature_pipeline,
+    linear_pipeline,
+    motor_planning_pipeline,
+)
 from ._parser import HINTS
 
 
@@ -82,6 +88,11 @@ def _model(args: Namespace, recordings: pd.DataFrame, task: str) -> Any:
         if args.classifier:
             raise ValueError("--classifier belongs to --pipeline. Give both, or neither for the linear model.")
         return linear_pipeline(args.features, table=recordings, task=task, scale_by=args.scale_by, **options)
+    if args.pipeline == "motor_planning":
+        if args.classifier or args.correct or task != "classification":
+            raise ValueError("--pipeline motor_planning predicts classes, and takes no --classifier or --correct.")
+        directions = (args.features or "brain_to_hf").split(",")
+        return motor_planning_pipeline(directions, line_freq=args.clean or 50.0, scale_by=args.scale_by)
     if options != {"correct": None, "clean": None, "convention": "original"}:
         raise ValueError("--pipeline follows its paper, and takes no --correct, --clean or --convention.")
     if task != "classification":

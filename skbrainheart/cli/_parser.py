@@ -5,11 +5,11 @@ from typing import NoReturn
 
 from .._version import __version__
 
-PIPELINES = ("cognitive_load", "cross_modal")
+PIPELINES = ("cognitive_load", "cross_modal", "motor_planning")
 HINTS = ("eeg", "ecg", "ppg", "resp")
 FEATURE_SETS = (
     "hrv, hrv_frequency, hrv_nonlinear, hrv_all, morphology, cardiorespiratory, quality, "
-    "bandpower, bandpower_log, bandpower_relative, bandpower_ratios, complexity, catch22, catch22_ecg"
+    "bandpower, bandpower_log, bandpower_relative, bandpower_ratios, complexity, catch22, sdg, psv_sdg, catch22_ecg"
 )
 
 

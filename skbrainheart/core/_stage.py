@@ -51,6 +51,7 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
     _any_modality: ClassVar[bool] = True  # whether the only signal will do, whatever its kind
     _needs_sfreq: ClassVar[bool] = True
     _learns: ClassVar[bool] = False
+    _reach: ClassVar[float] = 0.0  # seconds beyond a row that its values describe
     _borrows: ClassVar[bool] = False  # whether it reads an array in place, and takes infinity for a gap itself
     _companions: ClassVar[dict[str, type]] = {}  # further columns that it needs
     _optional: ClassVar[dict[str, type]] = {}  # further columns that it uses where they exist

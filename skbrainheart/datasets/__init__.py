@@ -2,6 +2,7 @@
 
 from ._digit_span import load_digit_span, simulate_digit_span
 from ._eegmat import fetch_eegmat
+from ._sdg import simulate_sdg
 from ._signals import simulate_beats, simulate_ecg, simulate_eeg, simulate_ppg
 from ._study import simulate_study
 
@@ -13,5 +14,6 @@ __all__ = [
     "simulate_ecg",
     "simulate_eeg",
     "simulate_ppg",
+    "simulate_sdg",
     "simulate_study",
 ]

@@ -101,6 +101,8 @@ class SlidingFeatures(TableStage):
     _default_on = property(lambda self: self._first.on or self._first._default_on)  # type: ignore[assignment]
     _takes = property(lambda self: self._first._takes)  # type: ignore[assignment]
 
+    _reach = property(lambda self: self.length / 2)  # type: ignore[assignment]
+
     def _output_column(self) -> str:
         return self.into
 

@@ -4,6 +4,7 @@ from ._audit import audit
 from ._compare import Comparison, compare
 from ._evaluate import evaluate
 from ._finding import Finding
+from ._motor import component_curve, leave_one_action_out
 from ._permutation import PermutationResult, permutation_test
 from ._result import Evaluation
 
@@ -14,6 +15,8 @@ __all__ = [
     "PermutationResult",
     "audit",
     "compare",
+    "component_curve",
     "evaluate",
+    "leave_one_action_out",
     "permutation_test",
 ]

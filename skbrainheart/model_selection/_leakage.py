@@ -10,6 +10,7 @@ import pandas as pd
 from ..core._beats import Beats
 from ..core._fingerprint import fingerprint
 from ..core._problems import Unusable, listing, plural
+from ..core._stage import Stage
 from ..core._table import cell_kinds, cells_of, group_rows, is_table, level, row_spans, rows_by_source
 from ._finding import Finding
 from ._folds import Split
@@ -31,6 +32,7 @@ def shared_across_splits(study: Study, splits: list[Split]) -> Iterator[Finding]
         )
     if study.recordings is None or not len(split_up := on_both_sides(study.recordings, splits)):
         return
+    yield from _reaching(study, study.recordings, splits)
     if is_table(study.X) and (count := _overlapping(study.recordings, row_spans(study.X), splits)):
         yield Finding(
             "overlap",
@@ -44,6 +46,22 @@ def shared_across_splits(study: Study, splits: list[Split]) -> Iterator[Finding]
             "problem",
             f"Rows of one recording, which may overlap, lie on both sides of the split, for {len(split_up)} "
             "of them. Each has one label, so recognising the recording is enough. Hold out whole subjects.",
+        )
+
+
+def _reaching(study: Study, recordings: np.ndarray, splits: list[Split]) -> Iterator[Finding]:
+    stages = [value for value in study.model.get_params().values() if isinstance(value, Stage) and value._reach]
+    if not stages or not is_table(study.X):
+        return
+    furthest = max(stages, key=lambda stage: stage._reach)
+    cells = cells_of(study.X, next(iter(cell_kinds(study.X))))
+    has_context = np.array([cell is not None and cell._position != cell._whole()._position for cell in cells])
+    if count := _overlapping(recordings, row_spans(study.X) + np.outer(has_context, [-1, 1]) * furthest._reach, splits):
+        yield Finding(
+            "reach",
+            "warning",
+            f"{type(furthest).__name__} looks {furthest._reach:.0f} s beyond each row, so {plural(count, 'held-out row')} "
+            "draw on the same samples as a training row. Hold out whole recordings, or leave longer gaps.",
         )
 
 

@@ -3,6 +3,7 @@
 from ._cognitive_load import cognitive_load_pipeline, cross_modal_pipeline
 from ._ecg_biomarkers import ecg_biomarker_pipeline
 from ._eeg_cleaning import eeg_cleaning_pipeline
+from ._motor_planning import motor_planning_pipeline
 from ._standard import feature_pipeline, linear_pipeline
 
 __all__ = [
@@ -12,4 +13,5 @@ __all__ = [
     "eeg_cleaning_pipeline",
     "feature_pipeline",
     "linear_pipeline",
+    "motor_planning_pipeline",
 ]

@@ -18,6 +18,7 @@ from ..cardiac import (
 from ..core._compose import Steps
 from ..core._problems import listing
 from ..core._table import cell_kinds
+from ..coupling import PSVSDGCoupling, SDGCoupling
 from ..features import BandPower, Catch22, Complexity
 from ..preprocessing import BandPass, GroupScaler
 from ._eeg_cleaning import eeg_cleaning_pipeline
@@ -44,6 +45,8 @@ SETS = {
     "bandpower_ratios": FeatureSet(("eeg",), lambda: BandPower("ratios", on="eeg")),
     "complexity": FeatureSet(("eeg",), lambda: Complexity(on="eeg")),
     "catch22": FeatureSet(("eeg",), lambda: Catch22(on="eeg")),
+    "sdg": FeatureSet(("eeg", "beats"), SDGCoupling),
+    "psv_sdg": FeatureSet(("eeg", "beats"), PSVSDGCoupling),
     "catch22_ecg": FeatureSet(("ecg",), lambda: Catch22(on="ecg")),
 }
 DEFAULT = ("hrv", "bandpower")

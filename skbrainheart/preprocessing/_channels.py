@@ -147,13 +147,17 @@ class PickChannels(SignalStage):
 
     def _learn(self, cells: list[Signal]) -> None:
         known = channel_names(cells)
-        unknown = [name for name in _listed(self.channels) + _listed(self.exclude) if _find(name, known) is None]
+        unknown = [name for name in _listed(self.channels) + _listed(self.exclude) if find_channel(name, known) is None]
         if unknown and known:
             raise ValueError(f"No recording has the channel {listing(unknown)}. Choose from {listing(known, 70)}.")
 
     def _chosen(self, layout: Layout) -> dict[str, int | None]:
         names = layout.ch_names if self.channels is None else _listed(self.channels)
-        chosen = {name: _find(name, layout.ch_names) for name in names if _find(name, _listed(self.exclude)) is None}
+        chosen = {
+            name: find_channel(name, layout.ch_names)
+            for name in names
+            if find_channel(name, _listed(self.exclude)) is None
+        }
         if not chosen:
             raise ValueError("PickChannels would leave no channel. Check channels and exclude.")
         return chosen
@@ -173,7 +177,7 @@ def _listed(names: Sequence[str] | str | None) -> list[str]:
     return [] if names is None else [names] if isinstance(names, str) else [str(name) for name in names]
 
 
-def _find(name: str, names: Sequence[str]) -> int | None:
+def find_channel(name: str, names: Sequence[str]) -> int | None:
     if name in names:
         return names.index(name)
     tidy = [site_name(other) or other.lower() for other in (name, *names)]

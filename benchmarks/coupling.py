@@ -1,0 +1,85 @@
+"""Which SDG indices detect coupling; their speed and memory; and `eegmat`. Give the names of parts to run only those."""
+
+import sys
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+
+from skbrainheart import Signal, extract_features, make_table, make_windows, read_dataset, set_cache_size
+from skbrainheart.coupling import PSVSDGCoupling, SDGCoupling
+from skbrainheart.coupling._sliding import input_gains
+from skbrainheart.datasets import simulate_beats, simulate_sdg
+from skbrainheart.model_selection import compare
+from skbrainheart.pipelines import motor_planning_pipeline
+
+from _common import public_files, seconds, show
+
+
+def validity():
+    """The share of 5 min recordings with p at most 0.05: 200 without coupling, and 60 for each strength."""
+    options, shares = {"bands": ["alpha"], "output": "p"}, {}
+    cases = [(None, 0), *((way, strength) for way in ("brain_to_heart", "heart_to_brain") for strength in (0.5, 1, 2))]
+    for way, strength in cases:
+        found = []
+        for rhythm, index in (("LF", "CSI"), ("HF", "CVI")):
+            settings = {"rhythm": rhythm, "ch_names": ["Fz"], "sfreq": 80, **({way: strength} if way else {})}
+            table = pd.concat([simulate_sdg(**settings, random_state=seed) for seed in range(60 if way else 200)])
+            names = [f"alpha_to_{rhythm}", f"{rhythm}_to_alpha"]
+            for stage in (
+                SDGCoupling([*names, *(f"{name}_slope" for name in names)], **options),
+                PSVSDGCoupling([f"alpha_to_{index}", f"{index}_to_alpha"], **options),
+            ):
+                found.append((stage.set_output(transform="pandas").fit_transform(table) <= 0.05).mean())
+        shares[f"{way} {strength}"] = pd.concat(found)
+    print(pd.DataFrame(shares).round(3).to_string(), flush=True)
+
+
+def speed():
+    rng = np.random.default_rng(0)
+    power, drive = rng.lognormal(size=(5, 1200)), rng.lognormal(size=1200)
+
+    def loop():
+        for p in power:
+            for n in range(1140):
+                np.linalg.lstsq(np.c_[p[n : n + 60], drive[n : n + 60]], p[n + 1 : n + 61])
+
+    show(
+        "A loop of lstsq, beside window sums",
+        seconds(loop),
+        seconds(lambda: input_gains(power, drive, 60), 9),
+        "s",
+        "100.",
+    )
+    spent = []
+    for duration in (360, 3600):
+        eeg = Signal(rng.normal(size=(128, 128 * duration)), 128)
+        X = make_windows(make_table(eeg=eeg, beats=simulate_beats(duration, random_state=0)), 3)
+        tracemalloc.start()
+        spent.append(seconds(lambda: SDGCoupling().fit_transform(X)))  # noqa: B023
+        peak = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+    show(
+        "One hour of 128 channels, beside 6 min",
+        spent[1],
+        spent[0],
+        "s",
+        f"Linear is 10. {peak:.0f} MB beyond the signal.",
+    )
+
+
+def eegmat():
+    set_cache_size(2000)
+    X = make_windows(read_dataset(public_files("eegmat")[0], "Subject{subject}_{label}.edf"), 3)
+    # Only epochs with every index, since the share near an end differs between long and short recordings.
+    head = motor_planning_pipeline(["brain_to_heart", "heart_to_brain"], line_freq=None)[:3]
+    X = X[extract_features(head, X).notna().all(axis=1).to_numpy()]
+    ways = ["brain_to_lf", "brain_to_hf", "lf_to_brain", "hf_to_brain"]
+    models = {way: motor_planning_pipeline(way, line_freq=None, scale_by="subject") for way in ways}
+    print(len(X), "epochs\n", compare(models, X, "label", n_permutations=99).table.round(2).to_string())
+
+
+if __name__ == "__main__":
+    for part in (validity, speed, eegmat):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()

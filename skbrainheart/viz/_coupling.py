@@ -1,0 +1,100 @@
+"""Plots of coupling."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from ..core._problems import listing
+from ..core._signal import Signal
+from ..stats import ClusterResult
+from ._style import BLUE, axes_or_new, legend_above, literal
+from ._topomap import plot_topomap
+
+
+def plot_coupling(courses: Signal, features: Sequence[str] | None = None, *, ax: Any = None) -> Any:
+    """Plot coupling indices, or any other signal of features, against time.
+
+    Parameters
+    ----------
+    courses : Signal
+        Such as one of ``SDGCoupling.time_courses``.
+    features : list of str, optional
+        Its channels to show, which should share a unit. By default all, up to 8.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from skbrainheart.viz import plot_coupling
+    >>> plot_coupling(coupling.time_courses(table).iloc[0], ["Fz_alpha_to_HF"])  # doctest: +SKIP
+    """
+    names = courses.ch_names if features is None else list(features)
+    if not 0 < len(names) <= 8 or not set(names) <= set(courses.ch_names):
+        raise ValueError(f"Give features= with up to 8 of {listing(courses.ch_names)}.")
+    ax = axes_or_new(ax, (8.0, 3.0))
+    for name in names:
+        ax.plot(courses.times, courses.data[courses.ch_names.index(name)], label=literal(name))
+    ax.axhline(0, color="black", linestyle=":", linewidth=0.8)
+    ax.set(xlabel="Time (s)", ylabel="Index", xlim=courses.span)
+    legend_above(ax)
+    return ax
+
+
+def plot_clusters(result: ClusterResult, *, alpha: float = 0.05, montage: Any = None, ax: Any = None) -> Any:
+    """Map Friedman's statistic, and ring the channels of significant clusters.
+
+    Parameters
+    ----------
+    result : ClusterResult
+        From :func:`~skbrainheart.stats.friedman_cluster_test`.
+    alpha : float, default=0.05
+        The largest corrected p to ring.
+    montage : str or mne.channels.DigMontage, optional
+        The channels' positions.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from skbrainheart.viz import plot_clusters
+    >>> plot_clusters(result)  # doctest: +SKIP
+    """
+    marked = [name for names in result.clusters["channels"][result.clusters["pvalue"] <= alpha] for name in names]
+    return plot_topomap(result.statistic, marked=marked, montage=montage, label=f"χ²; ringed: p ≤ {alpha:g}", ax=ax)
+
+
+def plot_component_curve(curve: pd.DataFrame, *, ax: Any = None) -> Any:
+    """Plot the held-out score against the number of components.
+
+    Parameters
+    ----------
+    curve : pandas.DataFrame
+        From :func:`~skbrainheart.model_selection.component_curve`.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from skbrainheart.viz import plot_component_curve
+    >>> plot_component_curve(curve)  # doctest: +SKIP
+    """
+    ax = axes_or_new(ax)
+    ax.fill_between(curve.index, curve["low"], curve["high"], color=BLUE, alpha=0.15, linewidth=0, label="95% interval")
+    ax.plot(curve.index, curve["score"], "o-", color=BLUE)
+    ax.axhline(curve["chance"].iloc[0], color="black", linestyle=":", label="chance")
+    ax.set(xlabel="Components", ylabel="Held-out score")
+    legend_above(ax)
+    return ax
