@@ -1,4 +1,4 @@
-"""Which SDG indices detect coupling; their speed and memory; and `eegmat`. Give the names of parts to run only those."""
+"""Which SDG indices detect coupling, their cost, and `eegmat`. Give the names of parts to run only those."""
 
 import sys
 import tracemalloc

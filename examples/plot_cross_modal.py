@@ -16,7 +16,7 @@ from skbrainheart.viz import plot_comparison
 # %%
 # In this simulation the load speeds the heart and lowers the EEG's power.
 
-X = simulate_digit_span(12, 18, effect=0.5, random_state=0)
+X = simulate_digit_span(12, 18, effect=0.15, random_state=0)
 models = {
     "EEG, directly": cognitive_load_pipeline("bandpower", "svm", scale_by="subject"),
     "Heart, directly": cognitive_load_pipeline("hrv", "svm", scale_by="subject"),

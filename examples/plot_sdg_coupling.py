@@ -27,7 +27,9 @@ def recording(strength, seed):
     return table.assign(eeg=[Signal(data, 80, names)])
 
 
-study = pd.concat([recording(strength, 3 * subject + n) for subject in range(14) for n, strength in enumerate([0, 0, 1.5])])
+study = pd.concat(
+    [recording(strength, 3 * subject + n) for subject in range(14) for n, strength in enumerate([0, 0, 1.5])]
+)
 coupling = SDGCoupling(["alpha_to_HF", "alpha_to_HF_slope"], bands=["alpha"])
 values = extract_features(coupling, study).to_numpy().reshape(14, 3, len(names), 2)
 

@@ -54,14 +54,19 @@ def test_psv_sdg_equals_the_authors_program():
 
 def test_sliding_fits_equal_a_loop_of_least_squares():
     power, drive = 1e-11 * np.exp(noise(80)), 900 * np.exp(noise(80, seed=1))
-    gains = [np.linalg.lstsq(np.c_[power[n : n + 20] * 1e14, drive[n : n + 20]], power[n + 1 : n + 21])[0][1] for n in range(60)]
+    gains = [
+        np.linalg.lstsq(np.c_[power[n : n + 20] * 1e14, drive[n : n + 20]], power[n + 1 : n + 21])[0][1]
+        for n in range(60)
+    ]
     assert_allclose(input_gains(power, drive, 20), gains, rtol=1e-7)
     fitted = [stats.linregress(drive[n : n + 20], power[n + 1 : n + 21]).slope for n in range(60)]
     assert_allclose(slopes(power, drive, 20)[10:70], fitted, rtol=1e-7)
 
 
 def test_power_follows_each_rhythm_in_time():
-    slow, fast = (simulate_beats(100, lf_ms=a, hf_ms=b, jitter_ms=0, random_state=0).rr_ms for a, b in ((40, 0), (0, 20)))
+    slow, fast = (
+        simulate_beats(100, lf_ms=a, hf_ms=b, jitter_ms=0, random_state=0).rr_ms for a, b in ((40, 0), (0, 20))
+    )
     power = hrv_power(Beats.from_intervals(np.r_[slow, fast]))
     assert_allclose(power.crop(25, 75).data.mean(axis=1), [800, 0], atol=40)
     assert_allclose(power.crop(125, 175).data.mean(axis=1), [0, 200], atol=15)
@@ -101,7 +106,9 @@ def test_gaps_and_flat_channels_cost_only_their_own_times(cls):
         assert np.isnan(cls().fit_transform(make_windows(TABLE, 10, 200, context=False))).all()
 
 
-@pytest.mark.parametrize(("way", "name"), [("brain_to_heart", "alpha_to_HF_slope"), ("heart_to_brain", "HF_to_alpha_slope")])
+@pytest.mark.parametrize(
+    ("way", "name"), [("brain_to_heart", "alpha_to_HF_slope"), ("heart_to_brain", "HF_to_alpha_slope")]
+)
 def test_a_slope_finds_the_coupled_channel_and_not_the_other(way, name):
     table = pd.concat([simulate_sdg(**{way: 2}, sfreq=80, random_state=seed) for seed in range(12)])
     z, p = (SDGCoupling([name], bands=["alpha"], output=output).fit_transform(table) for output in "zp")

@@ -54,13 +54,14 @@ def _reaching(study: Study, recordings: np.ndarray, splits: list[Split]) -> Iter
     if not stages or not is_table(study.X):
         return
     furthest = max(stages, key=lambda stage: stage._reach)
+    name = type(furthest).__name__
     cells = cells_of(study.X, next(iter(cell_kinds(study.X))))
     has_context = np.array([cell is not None and cell._position != cell._whole()._position for cell in cells])
     if count := _overlapping(recordings, row_spans(study.X) + np.outer(has_context, [-1, 1]) * furthest._reach, splits):
         yield Finding(
             "reach",
             "warning",
-            f"{type(furthest).__name__} looks {furthest._reach:.0f} s beyond each row, so {plural(count, 'held-out row')} "
+            f"{name} looks {furthest._reach:.0f} s beyond a row, so {plural(count, 'held-out row')} "
             "draw on the same samples as a training row. Hold out whole recordings, or leave longer gaps.",
         )
 
