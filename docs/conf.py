@@ -14,6 +14,7 @@ templates_path = ["_templates"]
 myst_heading_anchors = 2
 default_role = "literal"
 autodoc_typehints = "none"
+suppress_warnings = ["ref.ref", "ref.term"]  # inherited docstrings refer to scikit-learn's own manual
 numpydoc_show_class_members = False
 
 html_theme = "pydata_sphinx_theme"

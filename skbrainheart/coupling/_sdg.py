@@ -223,8 +223,8 @@ class SDGCoupling(_Coupling):
 
     It reads ``eeg`` and ``beats``. The indices are computed against time over each whole recording,
     and a row gets their median, so an epoch of 3 s works. It thus draws on 24 s beyond the epoch, or
-    47 s for the slopes. The published indices are not zero for unrelated signals, and barely detect
-    coupling: to test for it, use the slopes with ``output="z"`` or ``"p"``.
+    47 s for the slopes. The published indices are not zero for unrelated signals, and the brain-to-heart
+    one misses simulated coupling: to test for it, use the slopes with ``output="z"`` or ``"p"``.
 
     Parameters
     ----------
