@@ -6,7 +6,7 @@ from sklearn.base import BaseEstimator
 
 __all__ = ["all_estimators"]
 
-_MODULES = ("cardiac", "coupling", "crossmodal", "features", "preprocessing")
+_MODULES = ("cardiac", "coupling", "crossmodal", "features", "preprocessing", "robustness", "states")
 
 
 def all_estimators() -> list[tuple[str, type[BaseEstimator]]]:

@@ -17,17 +17,16 @@ from skbrainheart import Beats, Signal, clear_cache, make_table, make_windows, s
 from skbrainheart.cardiac import ECGBeats, HRVFeatures
 from skbrainheart.core._featurizer import Featurizer
 from skbrainheart.core._stage import Stage
-from skbrainheart.crossmodal import CrossModalClassifier
+from skbrainheart.crossmodal import CrossModalRegressor
 from skbrainheart.datasets import simulate_beats, simulate_ecg, simulate_eeg, simulate_ppg
 from skbrainheart.features import BandPower, SlidingFeatures, ToPanel
-from skbrainheart.preprocessing import GroupScaler
 from skbrainheart.utils import all_estimators
 
-from helpers import feature_study
+from helpers import feature_study, noise
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 EVERY = [cls for _, cls in all_estimators()]
-CLASSES = [cls for cls in EVERY if cls is not CrossModalClassifier]  # it needs labels: see test_crossmodal
+CLASSES = [cls for cls in EVERY if hasattr(cls, "transform")]  # the predictors have tests of their own
 STAGES = [cls for cls in CLASSES if issubclass(cls, Stage)]
 SFREQ, LENGTH = 200, 80
 COLUMNS = {"CardiacQuality": ["ecg", "beats"], "CardiorespiratoryFeatures": ["ecg", "beats"]}
@@ -50,13 +49,18 @@ def windows():
         ecg=[simulate_ecg(b, SFREQ, breathing_rate=15, random_state=0) for b in beats],
         ppg=[simulate_ppg(b, SFREQ, random_state=0) for b in beats],
         beats=beats,
+        features=[Signal(noise(3, 2 * LENGTH * SFREQ, seed=n), SFREQ) for n in range(3)],
+        states=[
+            Signal(np.random.default_rng(n).integers(6, size=2 * LENGTH * 4).repeat(SFREQ // 4), SFREQ)
+            for n in range(3)
+        ],
     )
     return {context: make_windows(table, LENGTH, LENGTH / 2, context=context) for context in (True, False)}
 
 
 @pytest.fixture(params=CLASSES, ids=lambda cls: cls.__name__)
 def case(request, windows):
-    X = windows[True] if request.param is not GroupScaler else feature_study(3, (2, 1))[0]
+    X = windows[True] if issubclass(request.param, Stage | CrossModalRegressor) else feature_study(3, (2, 1))[0]
     estimator = request.param()
     if "random_state" in estimator.get_params():
         estimator.set_params(random_state=0)

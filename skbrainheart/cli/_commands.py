@@ -22,6 +22,7 @@ from ..pipelines import (
     feature_pipeline,
     linear_pipeline,
     motor_planning_pipeline,
+    wearable_state_pipeline,
 )
 from ._parser import HINTS
 
@@ -95,6 +96,13 @@ def _model(args: Namespace, recordings: pd.DataFrame, task: str) -> Any:
         return motor_planning_pipeline(directions, line_freq=args.clean or 50.0, scale_by=args.scale_by)
     if options != {"correct": None, "clean": None, "convention": "original"}:
         raise ValueError("--pipeline follows its paper, and takes no --correct, --clean or --convention.")
+    if args.pipeline == "wearable_state":
+        if args.classifier or args.features:
+            raise ValueError(
+                "--pipeline wearable_state has its own features and model. Leave out --features and --classifier."
+            )
+        heart = next((name for name in ("ppg", "ecg") if name in recordings), None)
+        return wearable_state_pipeline(task=task, heart=heart, scale_by=args.scale_by, random_state=args.seed)
     if task != "classification":
         raise ValueError(
             f"--pipeline {args.pipeline} predicts classes. If the target has classes, add --task classification."
@@ -145,7 +153,7 @@ def _task(labels: pd.Series) -> str:
 
 
 def _finish(result: model_selection.Evaluation, args: Namespace) -> None:
-    report = result.save(args.output, command=args.command_line)
+    report = result.save(args.output, command=args.command_line, robustness=getattr(args, "robustness", False))
     grave = [f"{finding.severity.capitalize()}: {finding}" for finding in result.findings if finding.severity != "note"]
     _print("\n".join([result.verdict, *grave, f"Report: {report}"]))
 

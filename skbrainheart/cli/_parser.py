@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from .._version import __version__
 
-PIPELINES = ("cognitive_load", "cross_modal", "motor_planning")
+PIPELINES = ("cognitive_load", "cross_modal", "motor_planning", "wearable_state")
 HINTS = ("eeg", "ecg", "ppg", "resp")
 FEATURE_SETS = (
     "hrv, hrv_frequency, hrv_nonlinear, hrv_all, morphology, cardiorespiratory, quality, "
@@ -60,6 +60,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--task", choices=["classification", "regression"], help="default: regression for fractions or over 5 numbers")
     add("--scale-by", choices=["subject"], help="standardise each subject by that subject's own rows")
     add("--permutations", type=int, default=1000, metavar="N", help="default: %(default)s")
+    add("--robustness", action="store_true", help="add a section on how far artifacts move the predictions")
     add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
     add("-o", "--output", default="skbrainheart-report", metavar="DIR", help="default: %(default)s")
     return parser

@@ -7,6 +7,7 @@ from ._finding import Finding
 from ._motor import component_curve, leave_one_action_out
 from ._permutation import PermutationResult, permutation_test
 from ._result import Evaluation
+from ._within import within_person_test
 
 __all__ = [
     "Comparison",
@@ -19,4 +20,5 @@ __all__ = [
     "evaluate",
     "leave_one_action_out",
     "permutation_test",
+    "within_person_test",
 ]

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ..stats import holm
 from ._evaluate import evaluate
 from ._folds import holds_out_groups
 from ._result import Evaluation
@@ -138,8 +139,3 @@ def _by_subject(result: Evaluation) -> pd.Series:
 def _signed_rank(differences: np.ndarray) -> float:
     differences = differences.round(12)
     return float(stats.wilcoxon(differences).pvalue) if np.count_nonzero(differences) > 1 else 1.0
-
-
-def holm(pvalues: np.ndarray) -> np.ndarray:
-    order = np.argsort(pvalues)
-    return np.maximum.accumulate(pvalues[order] * np.arange(len(order), 0, -1)).clip(max=1)[np.argsort(order)]

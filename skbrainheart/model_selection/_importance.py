@@ -20,6 +20,8 @@ _BUDGET = 1e9  # values in all copies, beyond which repeats are cut
 def importances(run: Run) -> pd.DataFrame:
     """The fall in the score when a feature, or a featurizer's or channel's, is shuffled among held-out rows."""
     features = run.study.features
+    if late := is_table(features):  # states, for one, are learnt in each fold: take what its last steps receive
+        features = run.fit.folds[0].test_input
     if isinstance(features, np.ndarray) and features.ndim == 2:
         features = pd.DataFrame(features)
     columns = ["kind", "importance", "std"]
@@ -28,6 +30,8 @@ def importances(run: Run) -> pd.DataFrame:
         or is_table(features)
         or any(d.kind not in "biuf" for d in features.dtypes)
     ):
+        return pd.DataFrame(columns=columns)
+    if late and len({np.shape(fold.test_input)[1] for fold in run.fit.folds}) > 1:
         return pd.DataFrame(columns=columns)
     names = [name if isinstance(name, str) else f"x{name}" for name in features.columns]
     families = group_rows(name.split("__")[0] if "__" in name else None for name in names)
@@ -40,7 +44,7 @@ def importances(run: Run) -> pd.DataFrame:
     variants = [(numbers, repeat) for _, _, numbers in units for repeat in range(repeats)]
     with warnings.catch_warnings(), collecting(), run.validation.threads():
         warnings.simplefilter("ignore")
-        falls = run.fit.score - np.array(_scores(run, features, variants, repeats)).reshape(len(units), repeats)
+        falls = run.fit.score - np.array(_scores(run, features, variants, repeats, late)).reshape(len(units), repeats)
     spread = falls.std(axis=1, ddof=1) if repeats > 1 else np.nan
     frame = pd.DataFrame(
         dict(zip(columns, ([kind for _, kind, _ in units], falls.mean(axis=1), spread), strict=True)),
@@ -49,21 +53,23 @@ def importances(run: Run) -> pd.DataFrame:
     return frame.sort_values("importance", ascending=False, kind="stable")
 
 
-def _scores(run: Run, features: pd.DataFrame, variants: list[tuple[list[int], int]], repeats: int) -> list[float]:
+def _scores(
+    run: Run, features: pd.DataFrame, variants: list[tuple[list[int], int]], repeats: int, late: bool
+) -> list[float]:
     folds, rng = run.fit.folds, np.random.default_rng([run.seed, 2])
     # Scaling by subject comes before the shuffle, or values would be scaled by a stranger's rows.
-    skip = int(bool(folds[0].blind) and isinstance(folds[0].blind[0], GroupScaler))
-    held_out = [features.iloc[fold.test] for fold in folds]
+    skip = int(not late and bool(folds[0].blind) and isinstance(folds[0].blind[0], GroupScaler))
+    held_out = [pd.DataFrame(fold.test_input) if late else features.iloc[fold.test] for fold in folds]
     values = [
         np.asarray(fold.blind[0].transform(rows) if skip else rows, float)
         for fold, rows in zip(folds, held_out, strict=True)
     ]
     orders = [[rng.permutation(len(fold.test)) for _ in range(repeats)] for fold in folds]
-    named = isinstance(run.study.features, pd.DataFrame)
+    named = isinstance(folds[0].test_input if late else run.study.features, pd.DataFrame)
     sizes, truth = np.array([len(fold.test) for fold in folds]), run.study.y[run.fit.rows]
 
     scores, count = [], max(_CELLS // (len(truth) * features.shape[1]), 1)
-    if sum(isinstance(value, GroupScaler) for value in run.study.model.get_params().values()) > skip:
+    if not late and sum(isinstance(value, GroupScaler) for value in run.study.model.get_params().values()) > skip:
         count = 1  # a later one would mix the copies
     for first in range(0, len(variants), count):
         batch, inputs = variants[first : first + count], []
@@ -74,7 +80,7 @@ def _scores(run: Run, features: pd.DataFrame, variants: list[tuple[list[int], in
             X: Any = copies.reshape(-1, plain.shape[1])
             if named:
                 X = pd.DataFrame(X, rows.index[np.tile(np.arange(len(rows)), len(batch))], rows.columns)
-            for step in fold.blind[skip:]:
+            for step in [] if late else fold.blind[skip:]:
                 X = step.transform(X)
             inputs.append(run.validation.plain(X))
         pooled = Pooled(run.fit.pooled.models, inputs, run.study.classes)

@@ -21,6 +21,7 @@ from ._audit import findings_of
 from ._importance import importances
 from ._permutation import Run
 from ._quality import quality_table
+from ._robustness import held_out_robustness
 from ._transfer import transfer_figures, transfer_findings
 from ._verdict import verdict_of
 
@@ -109,6 +110,11 @@ class Evaluation:
         """One row per recording: its rows, those with missing features, the reasons, and its beats' quality."""
         return quality_table(self._run.study)
 
+    @cached_property
+    def robustness(self) -> pd.DataFrame:
+        """:func:`~skbrainheart.robustness.robustness_test` on the held-out rows, each with its own fold's model."""
+        return held_out_robustness(self._run)
+
     def to_dict(self) -> dict[str, Any]:
         """Give the contents of ``results.json``.
 
@@ -141,7 +147,7 @@ class Evaluation:
         }
         return _plain(content)
 
-    def save(self, directory: str | os.PathLike, *, command: str | None = None) -> Path:
+    def save(self, directory: str | os.PathLike, *, command: str | None = None, robustness: bool = False) -> Path:
         """Write ``report.html``, ``results.json`` and ``predictions.csv``, whole or not at all.
 
         Parameters
@@ -150,6 +156,8 @@ class Evaluation:
             Made if need be. Files of those names are replaced.
         command : str, optional
             The command or script that produced the result, for the report's last section.
+        robustness : bool, default=False
+            Whether to add a section on how far artifacts move the predictions.
 
         Returns
         -------
@@ -159,6 +167,7 @@ class Evaluation:
         from ..report._page import render_report
 
         content, folder = {**self.to_dict(), "command": command}, Path(directory).expanduser()
+        content["robustness"] = _plain(self.robustness.to_dict("records")) if robustness else None
         predictions = self.predictions.reset_index(allow_duplicates=True)
         files = {
             "predictions.csv": csv_text(predictions),

@@ -3,10 +3,13 @@
 from ._cognitive_load import cognitive_load_pipeline, cross_modal_pipeline
 from ._ecg_biomarkers import ecg_biomarker_pipeline
 from ._eeg_cleaning import eeg_cleaning_pipeline
+from ._live import LivePredictor
 from ._motor_planning import motor_planning_pipeline
 from ._standard import feature_pipeline, linear_pipeline
+from ._wearable import wearable_state_pipeline
 
 __all__ = [
+    "LivePredictor",
     "cognitive_load_pipeline",
     "cross_modal_pipeline",
     "ecg_biomarker_pipeline",
@@ -14,4 +17,5 @@ __all__ = [
     "feature_pipeline",
     "linear_pipeline",
     "motor_planning_pipeline",
+    "wearable_state_pipeline",
 ]

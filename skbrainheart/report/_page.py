@@ -31,6 +31,12 @@ def render_report(result: Evaluation, content: dict[str, Any]) -> str:
             figures["channels"] = _image(
                 lambda _, ax: viz.plot_topomap(channels, label=label, ax=ax), result, (5.0, 4.0)
             )
+    effects = []
+    if content["robustness"] is not None:
+        figures["robustness"] = _image(
+            lambda found, ax: viz.plot_robustness(found.robustness, ax=ax), result, (6.0, 3.6)
+        )
+        effects = result.robustness.groupby("kind").median().reset_index().to_dict("records")
     environment = Environment(
         loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
@@ -38,6 +44,7 @@ def render_report(result: Evaluation, content: dict[str, Any]) -> str:
     return environment.get_template("report.html").render(
         content,
         figures=figures,
+        effects=effects,
         metric_name=metric_in_words(result.metric),
         # The recordings that need a look come first.
         quality=sorted(content["quality"], key=lambda row: not (row["unusable"] or row["incomplete_rows"])),

@@ -3,11 +3,14 @@
 from ._cardiac import plot_beats, plot_median_beat, plot_poincare, plot_tachogram
 from ._comparison import plot_comparison
 from ._coupling import plot_clusters, plot_component_curve, plot_coupling
+from ._distributions import plot_bland_altman, plot_raincloud, plot_robustness
 from ._evaluation import plot_importances, plot_null, plot_predictions, plot_subject_scores
+from ._states import plot_state_profiles, plot_state_sequence, plot_transitions
 from ._topomap import plot_topomap
 
 __all__ = [
     "plot_beats",
+    "plot_bland_altman",
     "plot_clusters",
     "plot_comparison",
     "plot_component_curve",
@@ -17,7 +20,12 @@ __all__ = [
     "plot_null",
     "plot_poincare",
     "plot_predictions",
+    "plot_raincloud",
+    "plot_robustness",
+    "plot_state_profiles",
+    "plot_state_sequence",
     "plot_subject_scores",
     "plot_tachogram",
     "plot_topomap",
+    "plot_transitions",
 ]

@@ -1,0 +1,131 @@
+"""The wearable study."""
+
+from collections.abc import Sequence
+
+from sklearn import ensemble
+from sklearn.impute import SimpleImputer
+from sklearn.model_selection import GridSearchCV, GroupKFold
+from sklearn.pipeline import FeatureUnion, Pipeline
+
+from ..cardiac import BeatCorrector, CardiorespiratoryFeatures, ECGBeats, HRVFeatures, PPGBeats
+from ..core._compose import Steps
+from ..features import BandPower, Complexity, SlidingFeatures, Summary
+from ..preprocessing import BandPass, FirstComponent, MedianFilter, MinMax, Notch, PickChannels
+from ..states import SequenceComplexity, StateSequence
+from ._feature_sets import scaling
+
+_COMPLEXITY = ["perm_entropy", "svd_entropy", "sample_entropy", "dfa", "petrosian_fd", "katz_fd", "higuchi_fd", "lziv"]
+_BANDS = ["delta_log", "theta_log", "alpha_log", "beta_log", "gamma_log", "theta_alpha_ratio"]
+_HRV = ["LF", "HF", "LFHF", "SD1", "SD2", "SD1SD2", "CVI", "MeanHR", "MadHR"]  # those that are clustered
+_MODELS = {
+    "random_forest": (ensemble.RandomForestClassifier, ensemble.RandomForestRegressor),
+    "gradient_boosting": (ensemble.GradientBoostingClassifier, ensemble.GradientBoostingRegressor),
+}
+
+
+def wearable_state_pipeline(
+    model: str = "random_forest",
+    task: str = "classification",
+    *,
+    heart: str | None = "ppg",
+    channels: Sequence[str] | None = None,
+    n_states: int = 6,
+    step: float = 0.25,
+    line_freq: float = 50.0,
+    search: bool = False,
+    scale_by: str | None = None,
+    random_state: int = 0,
+) -> Pipeline:
+    """Build the wearable study's model, from raw signals to a class or a rating. Give it rows of 45 s.
+
+    It computes 18 features of the EEG's first principal component and 12 of HRV in sliding windows of
+    16 s, and learns states of each. A row's 45 features are those 30 medians, 6 measures of each
+    sequence of states, and 3 of breathing. On EEG alone there are 24.
+
+    Parameters
+    ----------
+    model : {"random_forest", "gradient_boosting"}, default="random_forest"
+    task : {"classification", "regression"}, default="classification"
+    heart : {"ppg", "ecg"} or None, default="ppg"
+        The column that gives the beats.
+    channels : list of str, optional
+        The EEG channels. By default all.
+    n_states : int, default=6
+        Per modality.
+    step : float, default=0.25
+        Seconds between the sliding windows.
+    line_freq : float, default=50.0
+        The mains frequency in Hz.
+    search : bool, default=False
+        Whether to choose 50, 100 or 200 trees and a depth of 10, 20 or any, over 5 folds of the training
+        subjects. :func:`~skbrainheart.evaluate` supplies them; for ``fit``, give ``model__groups=``.
+    scale_by : str, optional
+        ``"subject"`` adds :class:`~skbrainheart.preprocessing.GroupScaler`.
+    random_state : int, default=0
+
+    Returns
+    -------
+    Pipeline
+
+    Examples
+    --------
+    >>> from skbrainheart.pipelines import wearable_state_pipeline
+    >>> list(wearable_state_pipeline(heart=None).named_steps)
+    ['filter', 'notch', 'component', 'eeg_features', 'eeg_states', 'features', 'impute', 'model']
+    """
+    if model not in _MODELS or task not in ("classification", "regression") or heart not in ("ppg", "ecg", None):
+        raise ValueError(
+            f"model is {model!r}, task {task!r} and heart {heart!r}. Choose from random_forest and "
+            "gradient_boosting; classification and regression; ppg, ecg and None."
+        )
+    steps: Steps = [] if channels is None else [("pick", PickChannels(channels, on="eeg"))]
+    steps += [
+        ("filter", BandPass(1, 40, on="eeg")),
+        ("notch", Notch(line_freq, harmonics=False, on="eeg")),
+        ("component", FirstComponent(on="eeg")),
+    ]
+    sliding = {
+        "eeg": [BandPower(["log", "ratios"], on="eeg"), Complexity([*_COMPLEXITY, "spectral_entropy"], on="eeg")]
+    }
+    clustered = {"eeg": [f"PC1_{name}" for name in _BANDS + _COMPLEXITY], "hrv": [f"HRV_{name}" for name in _HRV]}
+    if heart == "ppg":
+        steps += [
+            ("ppg_filter", BandPass(1, 10, on="ppg")),
+            ("ppg_median", MedianFilter(3, on="ppg")),
+            ("ppg_scale", MinMax(on="ppg")),
+        ]
+    if heart is not None:
+        steps += [("beats", PPGBeats() if heart == "ppg" else ECGBeats()), ("correct", BeatCorrector())]
+        sliding["hrv"] = [HRVFeatures([*_HRV, "TP", "S", "CSI"], allow_short=True)]
+    steps += [
+        (f"{side}_features", SlidingFeatures(parts, 16, step, into=f"{side}_features"))
+        for side, parts in sliding.items()
+    ]
+    union: Steps = []
+    for side in sliding:
+        features, states = f"{side}_features", f"{side}_states"
+        steps.append(
+            (
+                states,
+                StateSequence(n_states, channels=clustered[side], into=states, on=features, random_state=random_state),
+            )
+        )
+        union += [
+            (side, Summary(["median"], on=features)),
+            (f"{side}_sequence", SequenceComplexity(n_states=n_states, on=states)),
+        ]
+    if heart is not None:
+        union.append(("breathing", CardiorespiratoryFeatures(["EDR", "Resp_Rate_MAD", "RSA_Amplitude"])))
+
+    last = _MODELS[model][task == "regression"](random_state=random_state)
+    if task == "classification" and model == "random_forest":
+        last.set_params(class_weight="balanced")
+    if search:
+        grid = {"n_estimators": [50, 100, 200], "max_depth": [None, 10, 20]}
+        last = GridSearchCV(last, grid, cv=GroupKFold(5), scoring="r2" if task == "regression" else "balanced_accuracy")
+    steps += [
+        ("features", FeatureUnion(union)),
+        *scaling(scale_by),
+        ("impute", SimpleImputer(keep_empty_features=True)),
+    ]
+    return Pipeline([*steps, ("model", last)]).set_output(transform="pandas")
