@@ -53,7 +53,6 @@ def plain_etc(symbols):
 
 
 def speed():
-    set_cache_size(0)
     eeg = simulate_eeg(180, 256, NAMES, random_state=0)
     ppg = simulate_ppg(simulate_beats(180, random_state=0), duration=180, random_state=0)
     X = make_windows(make_table(eeg=[eeg], ppg=[ppg]), 45)
@@ -86,8 +85,9 @@ def speed():
 
 def eegmat():
     set_cache_size(2000)
-    X = make_windows(read_dataset(public_files("eegmat")[0], "Subject{subject}_{label}.edf"), 45, 5)
-    result = evaluate(wearable_state_pipeline(heart="ecg", channels=NAMES), X, "label", n_permutations=19)
+    # Without context, since rows near an end have shorter sequences, and the task's recordings are all end.
+    X = make_windows(read_dataset(public_files("eegmat")[0], "Subject{subject}_{label}.edf"), 45, 5, context=False)
+    result = evaluate(wearable_state_pipeline(heart="ecg", channels=NAMES), X, "label", n_permutations=39)
     print(len(X), "rows", result.score, result.pvalue, result.verdict, *result.findings, sep="\n", flush=True)
     effects = result.robustness
     effects["smaller"] = effects["prediction_change"] < effects["feature_change"]

@@ -42,4 +42,5 @@ def test_new_rows_get_the_training_states_and_dropouts_none():
 
 
 def test_a_constant_sequence_is_defined():
-    assert SequenceComplexity(["coverage_0", "coverage_1"], sfreq=4).fit_transform([[0] * 40]).tolist() == [[1, 0]]
+    names = ["etc", "perm_entropy", "higuchi_fd", "transition_entropy", "dwell", "coverage_2"]
+    assert SequenceComplexity(names, sfreq=4).fit_transform([[2] * 40]).tolist() == [[0, 0, 1, 0, 10, 1]]

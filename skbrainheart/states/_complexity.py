@@ -28,7 +28,7 @@ class SequenceComplexity(ChannelFeaturizer):
         Names or groups. By default the first two groups.
 
         - ``"complexity"``: ``etc`` and ``lziv``, both normalised; ``perm_entropy`` and ``higuchi_fd``,
-          which change if the states are numbered otherwise.
+          which change if the states are numbered otherwise. A constant sequence is a line, of dimension 1.
         - ``"dynamics"``: ``transition_entropy``, of the next state given this one, in bits; ``dwell``,
           the mean stay in seconds.
         - ``"coverage"``: ``coverage_0`` and so on, each state's share of the time.
@@ -115,6 +115,8 @@ class SequenceComplexity(ChannelFeaturizer):
         for name in set(groups["complexity"]) & set(measures):
             if name in ("etc", "lziv"):
                 found[name] = (effort_to_compress if name == "etc" else lempel_ziv)(known, normalize=True)
+            elif name == "higuchi_fd" and np.ptp(known) == 0:
+                found[name] = 1.0
             else:
                 _, shortest, function = MEASURES[name]
                 found[name] = function(Block(known[None]))[0] if len(known) >= shortest else np.nan
