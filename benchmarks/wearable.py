@@ -85,9 +85,8 @@ def speed():
 
 def eegmat():
     set_cache_size(2000)
-    # Without context, since rows near an end have shorter sequences, and the task's recordings are all end.
-    X = make_windows(read_dataset(public_files("eegmat")[0], "Subject{subject}_{label}.edf"), 45, 5, context=False)
-    result = evaluate(wearable_state_pipeline(heart="ecg", channels=NAMES), X, "label", n_permutations=39)
+    X = make_windows(read_dataset(public_files("eegmat")[0], "Subject{subject}_{label}.edf"), 45, 5)
+    result = evaluate(wearable_state_pipeline(heart="ecg", channels=NAMES), X, "label", n_permutations=19)
     print(len(X), "rows", result.score, result.pvalue, result.verdict, *result.findings, sep="\n", flush=True)
     effects = result.robustness
     effects["smaller"] = effects["prediction_change"] < effects["feature_change"]

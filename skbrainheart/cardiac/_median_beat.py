@@ -57,8 +57,9 @@ def median_beat(signal: Signal, beats: Beats, channel: str | None) -> MedianBeat
     series, sfreq = channel_of(signal, channel), signal.sfreq
     if sfreq < 100:
         raise Unusable(f"sampled at {sfreq:g} Hz, and wave boundaries need 100 Hz")
-    seconds = sound_times(beats) - signal.t0
-    interval = float(np.median(np.diff(beats.times)[beats.valid]))
+    # To the nanosecond, or the rounding error of the onset would decide which samples and beats are taken.
+    seconds = np.round(sound_times(beats) - signal.t0, 9)
+    interval = round(float(np.median(np.diff(beats.times)[beats.valid])), 9)
     before, after = min(0.5, 0.75 * interval), min(0.75, 0.9 * interval)
     seconds = seconds[(seconds > before) & (seconds < signal.duration - after)]
     seconds = seconds[:: len(seconds) // _MOST + 1]
