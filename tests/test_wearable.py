@@ -69,3 +69,8 @@ def test_one_block_per_condition_cannot_be_tested():
     with pytest.warns(UserWarning, match="Cannot be tested"):
         found = within_person_test(LogisticRegression(), *person(4, 2), gap=5)
     assert found["outcome"].item() == "untested"
+
+
+def test_one_split_is_refused():
+    with pytest.raises(ValueError, match="n_splits is 1"):
+        within_person_test(LogisticRegression(), *person(4, 12), gap=5, n_splits=1)

@@ -68,6 +68,8 @@ def within_person_test(
     """
     if split not in ("blocked", "shuffled"):
         raise ValueError(f"split is {split!r}. Give 'blocked' or 'shuffled'.")
+    if not isinstance(n_splits, int | np.integer) or n_splits < 2:
+        raise ValueError(f"n_splits is {n_splits!r}. Give a whole number of at least 2.")
     if any(level(X, name) is None for name in ("subject", "recording", "onset")):
         raise ValueError("X needs the index levels subject, recording and onset. Build it with make_windows.")
     if gap is None and split == "blocked":
@@ -81,12 +83,10 @@ def within_person_test(
         if pd.isna(subject):
             continue
         own, own_labels = X.iloc[rows], labels.iloc[rows]
-        splits = list(
-            KFold(min(n_splits, max(len(own), 2)), shuffle=True, random_state=random_state).split(
-                np.zeros(max(len(own), 2))
-            )
-        )
-        splits = _time_blocks(own, n_splits, gap or 0) if split == "blocked" else splits
+        if split == "blocked":
+            splits = _time_blocks(own, n_splits, gap or 0)
+        else:
+            splits = _shuffled_rows(len(own), n_splits, random_state)
         if reason := _untestable(model, own, own_labels, splits, split):
             results[subject] = [np.nan, np.nan, np.nan, "untested", f"Cannot be tested: {reason}."]
             continue
@@ -117,6 +117,11 @@ def _time_blocks(X: pd.DataFrame, n_splits: int, gap: float) -> list[Split]:
             near |= (recordings == recording) & (onsets > held.min() - gap + 1e-6) & (onsets < held.max() + gap - 1e-6)
         splits.append((np.flatnonzero(~near), np.sort(test)))
     return splits
+
+
+def _shuffled_rows(n_rows: int, n_splits: int, seed: int) -> list[Split]:
+    n_rows = max(n_rows, 2)  # KFold refuses one row, which _untestable reports
+    return list(KFold(min(n_splits, n_rows), shuffle=True, random_state=seed).split(np.zeros(n_rows)))
 
 
 def _untestable(model: Any, X: pd.DataFrame, y: pd.Series, splits: list[Split], split: str) -> str:
