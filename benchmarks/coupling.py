@@ -7,7 +7,7 @@ import pandas as pd
 
 from skbrainheart import Signal, extract_features, make_table, make_windows, read_dataset, set_cache_size
 from skbrainheart.coupling import PSVSDGCoupling, SDGCoupling
-from skbrainheart.coupling._sliding import input_gains
+from skbrainheart.coupling._sdg._sliding_fits import input_gains
 from skbrainheart.datasets import simulate_beats, simulate_sdg
 from skbrainheart.model_selection import compare
 from skbrainheart.pipelines import motor_planning_pipeline

@@ -15,22 +15,17 @@ from . import (
     utils,
     viz,
 )
+from ._data._beats import Beats
+from ._data._make_table import make_table
+from ._data._signal import Signal
+from ._data._windows import make_epochs, make_windows
+from ._runtime._cache import cache_info, clear_cache, set_cache_size
+from ._runtime._problems import UnusableDataWarning
 from ._version import __version__
-from .core import (
-    Beats,
-    Signal,
-    UnusableDataWarning,
-    cache_info,
-    clear_cache,
-    extract_features,
-    make_epochs,
-    make_table,
-    make_windows,
-    set_cache_size,
-)
+from .base._extract import extract_features
 from .io import read_dataset, read_recording
 from .model_selection import evaluate
-from .pipelines import load_model, save_model
+from .models import load_model, save_model
 
 __all__ = [
     "Beats",

@@ -6,7 +6,7 @@ from sklearn.decomposition import PCA
 from sklearn.pipeline import make_pipeline
 
 from skbrainheart import Signal, UnusableDataWarning, make_table, make_windows, read_recording
-from skbrainheart.core._montage import placed
+from skbrainheart._data._montage import placed
 from skbrainheart.datasets import simulate_eeg
 from skbrainheart.features import BandPower
 from skbrainheart.pipelines import eeg_cleaning_pipeline

@@ -14,9 +14,9 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from sktime.datatypes import convert_to
 
 from skbrainheart import Beats, Signal, clear_cache, make_table, make_windows, set_cache_size
+from skbrainheart.base._featurizer import Featurizer
+from skbrainheart.base._stage import Stage
 from skbrainheart.cardiac import ECGBeats, HRVFeatures
-from skbrainheart.core._featurizer import Featurizer
-from skbrainheart.core._stage import Stage
 from skbrainheart.crossmodal import CrossModalRegressor
 from skbrainheart.datasets import simulate_beats, simulate_ecg, simulate_eeg, simulate_ppg
 from skbrainheart.features import BandPower, SlidingFeatures, ToPanel

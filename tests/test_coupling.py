@@ -16,7 +16,7 @@ from sklearn.pipeline import make_pipeline
 from skbrainheart import Beats, Signal, UnusableDataWarning, evaluate, make_epochs, make_table, make_windows, viz
 from skbrainheart.coupling import PSVSDGCoupling, SDGCoupling, hrv_power, ipfm_amplitudes, psv_sdg
 from skbrainheart.coupling._ipfm import HF, LF, ipfm_beats
-from skbrainheart.coupling._sliding import input_gains, slopes
+from skbrainheart.coupling._sdg._sliding_fits import input_gains, slopes
 from skbrainheart.datasets import simulate_beats, simulate_sdg
 from skbrainheart.model_selection import audit, component_curve, leave_one_action_out
 from skbrainheart.pipelines import motor_planning_pipeline

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from skbrainheart import UnusableDataWarning, read_dataset
-from skbrainheart.io._text import read_cells, typed
+from skbrainheart.io._tables._text import read_cells, typed
 
 from helpers import noise, write_edf
 

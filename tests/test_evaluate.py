@@ -25,9 +25,9 @@ from skbrainheart import evaluate, make_windows, set_cache_size
 from skbrainheart.cardiac import ECGBeats, HRVFeatures
 from skbrainheart.features import BandPower
 from skbrainheart.model_selection import permutation_test
-from skbrainheart.model_selection._blocks import Blocks
-from skbrainheart.model_selection._logistic import is_plain_logistic, refitted
-from skbrainheart.model_selection._study import make_study
+from skbrainheart.model_selection._evaluation._batched_logistic import is_plain_logistic, refitted
+from skbrainheart.model_selection._study._blocks import Blocks
+from skbrainheart.model_selection._study._inputs import make_study
 from skbrainheart.preprocessing import BandPass, GroupScaler
 
 from helpers import feature_study, noise

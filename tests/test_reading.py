@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from skbrainheart import UnusableDataWarning, make_epochs, make_windows, read_recording
-from skbrainheart.core._channels import classify
+from skbrainheart._data._channel_names import classify
 from skbrainheart.features import BandPower
 from skbrainheart.io import inspect_recording, read_events
 

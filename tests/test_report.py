@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from sklearn.linear_model import Ridge, RidgeClassifier
 
 from skbrainheart import Signal, evaluate, make_windows
-from skbrainheart.core._output import csv_text
+from skbrainheart._runtime._output import csv_text
 from skbrainheart.pipelines import linear_pipeline
 
 from helpers import feature_study, missing, noise

@@ -25,9 +25,9 @@ from skbrainheart import (
     read_dataset,
     set_cache_size,
 )
+from skbrainheart._data._stretches import constant_stretches
+from skbrainheart.base._featurizer import ChannelFeaturizer
 from skbrainheart.cardiac import ECGBeats, HRVFeatures
-from skbrainheart.core._featurizer import ChannelFeaturizer
-from skbrainheart.core._runs import constant_runs
 from skbrainheart.features import BandPower
 from skbrainheart.preprocessing import BandPass, GroupScaler
 
@@ -185,7 +185,7 @@ def test_memory_does_not_grow_with_the_number_of_recordings(tmp_path):
 
 
 @given(st.lists(st.sampled_from([0, 0, 0, 1, np.nan]), max_size=60), st.integers(2, 9))
-def test_constant_runs_equal_a_plain_count(values, shortest):
+def test_constant_stretches_equal_a_plain_count(values, shortest):
     groups = [list(group) for _, group in groupby(range(len(values)), lambda i: np.float64(values[i]))]
     expected = [[group[0], group[-1] + 1] for group in groups if len(group) >= shortest]
-    assert constant_runs(np.array(values, float), shortest).tolist() == expected
+    assert constant_stretches(np.array(values, float), shortest).tolist() == expected

@@ -14,11 +14,11 @@ import pytest
 from sklearn.pipeline import make_pipeline, make_union
 
 from skbrainheart import clear_cache, evaluate, extract_features, make_windows, read_dataset
+from skbrainheart._data import _source
 from skbrainheart.cli import main
-from skbrainheart.core import _source
 from skbrainheart.datasets import simulate_study
 from skbrainheart.features import BandPower, Complexity
-from skbrainheart.io._contents import FileSource
+from skbrainheart.io._file_source import FileSource
 from skbrainheart.pipelines import feature_pipeline, linear_pipeline
 from skbrainheart.preprocessing import AverageReference, BandPass, Resample
 

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from skbrainheart import clear_cache, read_dataset, read_recording
 from skbrainheart.io import inspect_recording, read_events
-from skbrainheart.io._clock import regular_grid
+from skbrainheart.io._clocks._grid import regular_grid
 
 from helpers import noise, public_data
 

@@ -10,11 +10,11 @@ from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal import butter, detrend, find_peaks, get_window, sosfiltfilt
 from scipy.special import betainc
 
-from ..core._beats import Beats
-from ..core._problems import Unusable
-from ..core._runs import bridged, flat_runs
-from ..core._signal import Signal
-from ._median_beat import aligned, channel_of, sound_times
+from .._data._beats import Beats
+from .._data._signal import Signal
+from .._data._stretches import bridged, flat_stretches
+from .._measures._median_beat import aligned, channel_of, sound_times
+from .._runtime._problems import Unusable
 
 RATE = 4.0  # Hz; the grid of every trace
 SLOWEST, FASTEST = 0.08, 0.9  # Hz: 5 to 54 breaths a minute
@@ -41,7 +41,7 @@ def on_grid(times: np.ndarray, values: np.ndarray, grid: np.ndarray) -> tuple[np
 def resp_trace(resp: Signal, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     series = resp.data[0]
     dead = np.isnan(series)
-    for start, stop in flat_runs(series, resp.sfreq, 5.0):  # a coarse sensor rests between breaths
+    for start, stop in flat_stretches(series, resp.sfreq, 5.0):  # a coarse sensor rests between breaths
         dead[start:stop] = True
     if len(series) < 2:
         raise Unusable("too short for a breathing rate")

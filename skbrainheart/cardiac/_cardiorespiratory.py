@@ -8,13 +8,13 @@ from typing import ClassVar
 import numpy as np
 from scipy.signal import hilbert
 
-from ..core._beats import Beats
-from ..core._featurizer import Featurizer
-from ..core._problems import Unusable
-from ..core._signal import Signal
+from .._data._beats import Beats
+from .._data._signal import Signal
+from .._runtime._problems import Unusable
+from ..base._featurizer import Featurizer
 from . import _breathing as breathing
-from ._described import Described, grouped
-from ._usable import require_intervals
+from ._feature_descriptions import Described, grouped
+from ._row_requirements import require_intervals
 
 FEATURES = {
     "EDR": Described("breathing", "/min", "Breathing rate", "15 s"),

@@ -4,13 +4,13 @@ from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
-from sklearn.utils._param_validation import StrOptions
 
-from ..core._beats import Beats, BeatSource
-from ..core._runs import runs
-from ..core._stage import N_JOBS
-from ..core._table_stages import BeatStage
-from ._suspects import by_point_process, lipponen, three_sd
+from .._data._beats import Beats, BeatSource
+from .._data._stretches import stretches_where
+from .._runtime._sklearn import StrOptions
+from ..base._stage import N_JOBS
+from ..base._table_stage import BeatStage
+from ._correction_rules import by_point_process, lipponen, three_sd
 
 _RULES = {"lipponen": lipponen, "point_process": by_point_process, "sd": three_sd}
 _LONGEST_REPAIR = 6  # intervals; a longer run would be invention
@@ -85,7 +85,7 @@ class BeatCorrector(BeatStage):
 def _interpolated(beats: BeatSource, suspect: np.ndarray) -> BeatSource:
     intervals, good = np.diff(beats.times), np.flatnonzero(beats.valid)
     times, valid, corrected, done = [beats.times[:1]], [], [], 0
-    for start, stop in runs(suspect):
+    for start, stop in stretches_where(suspect):
         at = np.searchsorted(good, start)
         before, after = intervals[good[max(at - 1, 0)]], intervals[good[min(at, len(good) - 1)]]
         seconds = beats.times[stop] - beats.times[start]

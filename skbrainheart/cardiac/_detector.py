@@ -5,15 +5,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core._beats import Beats, BeatSource
-from ..core._problems import Unusable
-from ..core._runs import bridged
-from ..core._signal import Signal
-from ..core._stage import N_JOBS
-from ..core._table_stages import BeatStage, seconds_by_fault
-from ._faults import FLAT, MISSING, Fault, fault_mask, find_faults
-from ._usable import require_channel
-from ._verdict import Candidates, settle
+from .._data._beats import Beats, BeatSource, seconds_by_fault
+from .._data._signal import Signal
+from .._data._stretches import bridged
+from .._measures._heart_faults import FLAT, MISSING, Fault, fault_mask, find_faults
+from .._runtime._problems import Unusable
+from ..base._stage import N_JOBS
+from ..base._table_stage import BeatStage
+from ._beat_validity import Candidates, settle
+from ._row_requirements import require_channel
 
 _BLOCK, _MARGIN = 2400.0, 20.0  # s
 

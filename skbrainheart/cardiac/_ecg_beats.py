@@ -3,12 +3,12 @@
 from typing import ClassVar
 
 import numpy as np
-from sklearn.utils._param_validation import StrOptions
 
+from .._runtime._sklearn import StrOptions
+from ._beat_validity import Candidates, inside
 from ._detector import Detector
-from ._published import published_peaks
+from ._neurokit_detectors import published_peaks
 from ._qrs import Lead, rolling_median
-from ._verdict import Candidates, inside
 
 # Our names for NeuroKit's detectors.
 _PUBLISHED = {

@@ -5,15 +5,15 @@ from numbers import Real
 from typing import ClassVar
 
 import numpy as np
-from sklearn.utils._param_validation import Interval, StrOptions
 
-from ..core._beats import Beats
-from ..core._featurizer import Featurizer
-from ..core._problems import Unusable
-from ._described import grouped
+from .._data._beats import Beats
+from .._runtime._problems import Unusable
+from .._runtime._sklearn import Interval, StrOptions
+from ..base._featurizer import Featurizer
+from ._feature_descriptions import grouped
 from ._hrv import MEASURES
 from ._hrv._series import Series
-from ._usable import require_intervals
+from ._row_requirements import require_intervals
 
 _GROUPS = grouped(MEASURES)
 

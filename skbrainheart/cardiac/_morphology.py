@@ -5,16 +5,16 @@ from typing import ClassVar
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from sklearn.utils._param_validation import StrOptions
 
-from ..core._beats import Beats
-from ..core._featurizer import Featurizer
-from ..core._problems import Unusable
-from ..core._signal import Signal
-from ._delineate import Wave, Waves, delineate, samples
-from ._described import Described, grouped
-from ._median_beat import RATE, MedianBeat, channel_of, median_beat
-from ._usable import require_channel, require_intervals
+from .._data._beats import Beats
+from .._data._signal import Signal
+from .._measures._delineate import Wave, Waves, delineate, samples
+from .._measures._median_beat import RATE, MedianBeat, channel_of, median_beat
+from .._runtime._problems import Unusable
+from .._runtime._sklearn import StrOptions
+from ..base._featurizer import Featurizer
+from ._feature_descriptions import Described, grouped
+from ._row_requirements import require_channel, require_intervals
 
 FEATURES = {
     "PR_Interval_Mean": Described("intervals", "ms", "P onset to QRS onset", "3 beats", "From the P wave's end"),

@@ -3,13 +3,13 @@
 from typing import ClassVar
 
 import numpy as np
-from sklearn.utils._param_validation import StrOptions
 
+from .._measures._heart_faults import Fault, find_faults
+from .._runtime._sklearn import StrOptions
+from ._beat_validity import Candidates, inside
 from ._detector import Detector
-from ._faults import Fault, find_faults
 from ._pulse import Pulse
 from ._qrs import rolling_median
-from ._verdict import Candidates, inside
 
 
 class PPGBeats(Detector):

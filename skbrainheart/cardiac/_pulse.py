@@ -6,9 +6,9 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.signal import find_peaks, resample_poly, sosfiltfilt
 
+from .._data._stretches import stretches_where
 from .._kernels import beats as kernels
 from .._kernels import frozen
-from ..core._runs import runs
 from ._qrs import band_pass, rolling_median
 
 WORKING_RATE = 100.0  # Hz, or up to twice that
@@ -68,7 +68,7 @@ class Pulse:
         energy, short = np.maximum(self.wave, 0) ** 2, round(0.111 * self.rate)
         limit = uniform_filter1d(energy, round(0.667 * self.rate), mode="nearest") + 0.02 * energy.mean()
         peaks: list[int] = []
-        for start, stop in runs(uniform_filter1d(energy, short, mode="nearest") > limit):
+        for start, stop in stretches_where(uniform_filter1d(energy, short, mode="nearest") > limit):
             peak = start + int(np.argmax(self.wave[start:stop]))
             if stop - start >= short and (not peaks or peak - peaks[-1] > 0.3 * self.rate):
                 peaks.append(peak)

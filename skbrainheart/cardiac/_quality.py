@@ -5,16 +5,15 @@ from numbers import Real
 from typing import ClassVar
 
 import numpy as np
-from sklearn.utils._param_validation import Interval
 
-from ..core._beats import Beats
-from ..core._featurizer import Featurizer
-from ..core._runs import bridged
-from ..core._signal import Signal
-from ..core._table_stages import main_fault
-from ._described import Described, grouped
-from ._median_beat import aligned, channel_of
-from ._usable import usable_share
+from .._data._beats import Beats, main_fault
+from .._data._signal import Signal
+from .._data._stretches import bridged
+from .._measures._median_beat import aligned, channel_of
+from .._runtime._sklearn import Interval
+from ..base._featurizer import Featurizer
+from ._feature_descriptions import Described, grouped
+from ._row_requirements import usable_share
 
 FEATURES = {
     "Quality_SNR": Described(

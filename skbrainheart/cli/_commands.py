@@ -8,15 +8,16 @@ from typing import Any
 import pandas as pd
 
 from .. import model_selection
-from ..core import extract_features, make_windows
-from ..core._output import check_writable
-from ..core._table import cell_kinds
+from .._data._table import cell_kinds
+from .._data._windows import make_windows
+from .._runtime._output import check_writable
+from ..base._extract import extract_features
 from ..datasets import simulate_study
 from ..io import inspect_recording, read_dataset
 from ..pipelines import feature_pipeline, fit_model, linear_pipeline, load_model, predict_recordings, save_model
+from ._job_options import job_options
 from ._models import model_and_target
 from ._parser import CHANNELS, HINTS
-from ._running import running
 from ._tables import checked_output, table_writer
 
 
@@ -39,7 +40,7 @@ def features(args: Namespace) -> None:
     pipeline = feature_pipeline(
         args.features, table=rows, correct=args.correct, line_freq=args.clean, convention=args.convention
     )
-    with running(args) as options:
+    with job_options(args) as options:
         write(rows.drop(columns=list(cell_kinds(rows))), extract_features(pipeline, rows, **options), "feature")
 
 
@@ -47,7 +48,7 @@ def evaluate(args: Namespace) -> None:
     check_writable(Path(args.output, "report.html").expanduser())
     recordings = _read(args)
     (model, target), rows = model_and_target(args, recordings), _windows(recordings, args)
-    with running(args) as options:
+    with job_options(args) as options:
         result = model_selection.evaluate(
             model, rows, target, n_permutations=args.permutations, random_state=args.seed, **options
         )
@@ -57,7 +58,7 @@ def evaluate(args: Namespace) -> None:
 def fit(args: Namespace) -> None:
     path, recordings = checked_output(args), _read(args)
     (model, target), rows = model_and_target(args, recordings), _windows(recordings, args)
-    with running(args) as options:
+    with job_options(args) as options:
         model = fit_model(model, rows, target, random_state=args.seed, **options)
     save_model(model, path, length=args.window, step=args.step, target=target)
     _print(f"Model: {path}. To learn how well it predicts new people, run evaluate.")
@@ -65,7 +66,7 @@ def fit(args: Namespace) -> None:
 
 def predict(args: Namespace) -> None:
     write, model, recordings = table_writer(args), load_model(args.model), _read(args)
-    with running(args) as options:
+    with job_options(args) as options:
         found = predict_recordings(model, recordings, **options)
     own = recordings.drop(columns=list(cell_kinds(recordings))).droplevel("onset").loc[found.index.droplevel("onset")]
     write(own.set_axis(found.index), found, "column")

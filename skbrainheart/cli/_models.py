@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..core._problems import listing
-from ..core._table import cell_kinds
+from .._data._table import cell_kinds
+from .._runtime._problems import listing
 from ..pipelines import (
     cognitive_load_pipeline,
     cross_modal_pipeline,

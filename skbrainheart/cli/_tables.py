@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core._extras import require
-from ..core._output import check_writable, csv_text, write_whole
-from ..core._problems import listing, plural
-from ..io._formats import suffix_of
+from .._runtime._extras import require
+from .._runtime._output import check_writable, csv_text, write_whole
+from .._runtime._problems import listing, plural
+from ..io._readers import suffix_of
 
 
 def checked_output(args: Namespace) -> Path:

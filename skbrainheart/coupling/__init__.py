@@ -3,10 +3,9 @@
 from ._ccm._cross_map import CrossMapResult, cross_map
 from ._ccm._embedding import delay_embedding, embedding_delay, embedding_dimension
 from ._ccm._featurizer import CrossMapping
-from ._heart import hrv_power
+from ._heart_series import hrv_power
 from ._ipfm import ipfm_amplitudes
-from ._psv import PSVSDGResult, psv_sdg
-from ._sdg import PSVSDGCoupling, SDGCoupling
+from ._sdg import PSVSDGCoupling, PSVSDGResult, SDGCoupling, psv_sdg
 from ._synthetic import SyntheticHRV, synthetic_sampler
 
 __all__ = [

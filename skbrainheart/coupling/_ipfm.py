@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import cumulative_trapezoid
 
-from ..core._beats import Beats
+from .._data._beats import Beats
 
 LF, HF = 2 * np.pi * 0.1, 2 * np.pi * 0.25  # rad/s
 

@@ -9,14 +9,14 @@ import pandas as pd
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import nnls
 from sklearn.base import clone
-from sklearn.utils._param_validation import Interval, StrOptions
 
-from ..core import _cache
-from ..core._beats import Beats, BeatSource
-from ..core._fingerprint import fingerprint
-from ..core._signal import Signal
-from ..core._table import cells_of, group_rows
-from ..core._table_stages import TableStage, main_fault
+from .._data._beats import Beats, BeatSource, main_fault
+from .._data._signal import Signal
+from .._data._table import cells_of, group_rows
+from .._runtime import _cache
+from .._runtime._fingerprint import fingerprint
+from .._runtime._sklearn import Interval, StrOptions
+from ..base._table_stage import TableStage
 from ..features import BandPower, SlidingFeatures
 from ..features._band_power import BANDS
 from ._ipfm import HF, LF, ipfm_beats

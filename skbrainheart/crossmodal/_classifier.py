@@ -5,12 +5,12 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from sklearn.base import ClassifierMixin, clone
 from sklearn.linear_model import LogisticRegression
-from sklearn.utils._param_validation import HasMethods
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, column_or_1d, validate_data
 
-from ..core._labels import for_any_labels
+from .._runtime._sklearn import HasMethods, validate_params
+from ..base._labels import for_any_labels
 from ._mapping import Mapping
 
 
@@ -79,7 +79,7 @@ class CrossModalClassifier(ClassifierMixin, Mapping):
         -------
         self
         """
-        self._validate_params()
+        validate_params(self)
         if self._is_plain(X):
             values, y = validate_data(
                 self, X, y, dtype=np.float64, ensure_all_finite="allow-nan", ensure_min_features=2

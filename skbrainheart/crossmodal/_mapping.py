@@ -11,14 +11,14 @@ from sklearn.multioutput import MultiOutputRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils import get_tags
-from sklearn.utils._param_validation import HasMethods, StrOptions
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._data._table import is_table
+from .._runtime import _cache
+from .._runtime._fingerprint import fingerprint
+from .._runtime._problems import Problem, listing, report
+from .._runtime._sklearn import HasMethods, StrOptions
 from ..cardiac import ECGBeats, HRVFeatures, PPGBeats
-from ..core import _cache
-from ..core._fingerprint import fingerprint
-from ..core._problems import Problem, listing, report
-from ..core._table import is_table
 from ..features import BandPower
 
 PAPER_HRV = ["MeanNN", "SDNN", "RMSSD", "SD1", "SD2"]

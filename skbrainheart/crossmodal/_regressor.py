@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.base import RegressorMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._runtime._sklearn import validate_params
 from ._mapping import Mapping, mean_r2
 
 
@@ -64,7 +65,7 @@ class CrossModalRegressor(RegressorMixin, TransformerMixin, Mapping):
         -------
         self
         """
-        self._validate_params()
+        validate_params(self)
         self._one_target = False
         if self._is_plain(X):
             options = {"dtype": np.float64, "ensure_all_finite": "allow-nan", "multi_output": True, "y_numeric": True}

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._make_table import make_table
-from ..core._windows import make_epochs
+from .._data._make_table import make_table
+from .._data._windows import make_epochs
 from ..io import read_dataset, read_events
 from ._signals import simulate_beats, simulate_ecg, simulate_eeg
 

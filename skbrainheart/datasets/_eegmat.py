@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core._problems import listing
+from .._runtime._problems import listing
 from ..io import read_dataset
 
 URL = "https://physionet.org/files/eegmat/1.0.0/"

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import fftconvolve, lfilter
 
-from ..core._make_table import make_table
-from ..core._signal import Signal
+from .._data._make_table import make_table
+from .._data._signal import Signal
 from ..pipelines._neurovascular import REGIONS
 from ._sdg import PEAKS
 

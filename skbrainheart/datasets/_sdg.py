@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._beats import Beats
-from ..core._make_table import make_table
-from ..core._signal import Signal
+from .._data._beats import Beats
+from .._data._make_table import make_table
+from .._data._signal import Signal
 from ..coupling._ipfm import HF, LF, ipfm_beats
 from ._signals import simulate_ecg
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core._beats import Beats
-from ..core._signal import Signal
+from .._data._beats import Beats
+from .._data._signal import Signal
 
 CHANNELS = ("Fz", "F3", "F4", "Cz", "Pz", "O1", "O2")
 # The P, Q, R, S and T waves of lead II: seconds from the R peak, width in seconds, height in mV.

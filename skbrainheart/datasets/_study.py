@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._make_table import make_table
+from .._data._make_table import make_table
 from ._signals import CHANNELS, simulate_beats, simulate_ecg, simulate_eeg
 
 _FRONTAL = np.array([name.startswith("F") for name in CHANNELS])

@@ -4,14 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 import numpy as np
-from sklearn.utils._param_validation import StrOptions
 
-from ..core._bands import check_bands
-from ..core._featurizer import ChannelFeaturizer, Outcome, dead_channels
-from ..core._problems import listing
-from ..core._signal import Signal
-from ..core._stage import POSITIVE
-from ..core._table import group_rows
+from .._data._bands import check_bands
+from .._data._signal import Signal
+from .._data._table import group_rows
+from .._runtime._problems import listing
+from .._runtime._sklearn import POSITIVE, StrOptions
+from ..base._featurizer import ChannelFeaturizer, Outcome, dead_channels
 from ._spectra import band_bins, segment_powers, tapers
 
 BANDS = {"delta": (1.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 12.0), "beta": (12.0, 30.0), "gamma": (30.0, 40.0)}

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core._featurizer import SeriesFeaturizer
+from ..base._featurizer import SeriesFeaturizer
 
 
 class Catch22(SeriesFeaturizer):

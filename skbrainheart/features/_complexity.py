@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core._featurizer import SeriesFeaturizer
-from ._measures import MEASURES, Block
+from ..base._featurizer import SeriesFeaturizer
+from ._complexity_measures import MEASURES, Block
 
 
 class Complexity(SeriesFeaturizer):

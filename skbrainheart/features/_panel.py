@@ -5,13 +5,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from sklearn.utils._param_validation import StrOptions
 
-from ..core._problems import Unusable, listing
-from ..core._signal import Signal
-from ..core._stage import POSITIVE
-from ..core._table import cells_of, channel_names
-from ..core._table_stages import TableStage
+from .._data._signal import Signal
+from .._data._table import cells_of, channel_names
+from .._runtime._problems import Unusable, listing
+from .._runtime._sklearn import POSITIVE, StrOptions
+from ..base._table_stage import TableStage
 
 
 class ToPanel(TableStage):

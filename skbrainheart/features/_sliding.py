@@ -7,16 +7,17 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.pipeline import make_union
 
-from ..core import _cache
-from ..core._compose import gives_features, learns_nothing, leaves
-from ..core._fingerprint import fingerprint
-from ..core._problems import collecting
-from ..core._signal import Signal
-from ..core._source import ArraySource, Layout
-from ..core._stage import N_JOBS, POSITIVE
-from ..core._table import cell_kinds, cells_of, group_rows, object_array, row_spans
-from ..core._table_stages import TableStage
-from ..core._windows import make_windows
+from .._data._signal import Signal
+from .._data._source import ArraySource, Layout
+from .._data._table import cell_kinds, cells_of, group_rows, object_array, row_spans
+from .._data._windows import make_windows
+from .._runtime import _cache
+from .._runtime._fingerprint import fingerprint
+from .._runtime._problems import collecting
+from .._runtime._sklearn import POSITIVE
+from ..base._composition import gives_features, learns_nothing, leaves
+from ..base._stage import N_JOBS
+from ..base._table_stage import TableStage
 from ._band_power import BandPower
 
 Course = tuple[ArraySource | None, dict[str, np.ndarray]]  # and for each reason, the samples that it concerns

@@ -7,11 +7,11 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
-from sklearn.utils._param_validation import Interval
 
 from .._kernels import frozen
 from .._kernels.templates import sort_order
-from ..core._featurizer import SeriesFeaturizer
+from .._runtime._sklearn import Interval
+from ..base._featurizer import SeriesFeaturizer
 
 _GROUPS = {
     "location": ["mean", "median", "min", "max"],

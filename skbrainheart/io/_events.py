@@ -5,12 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core._table import cell_kinds, cells_of, identities, require_table
-from ._contents import FileSource, Hints, Unreadable
-from ._formats import read_contents
-from ._manifest import SUBJECT, column_named
-from ._sidecars import sidecar_events
-from ._text import MISSING, read_cells, typed
+from .._data._table import cell_kinds, cells_of, identities, require_table
+from ._contents import Hints, Unreadable
+from ._file_source import FileSource
+from ._formats._bids_sidecars import sidecar_events
+from ._readers import read_contents
+from ._studies._manifest import SUBJECT, column_named
+from ._tables._text import MISSING, read_cells, typed
 
 _ROLES = {
     "subject": SUBJECT,

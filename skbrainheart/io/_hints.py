@@ -1,11 +1,15 @@
-"""Check the user's hints."""
+"""Check and apply the user's hints."""
 
 import math
 import zoneinfo
+from collections.abc import Mapping
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
-from ._contents import SECONDS, Hints
+from .._data._channel_names import Channel
+from .._runtime._problems import listing
+from ._contents import SECONDS, Hints, Unreadable
 from ._units import VOLTS
 
 
@@ -25,3 +29,29 @@ def given_hints(arguments: dict[str, Any]) -> Hints:
     if hints.timezone is not None and hints.timezone not in zoneinfo.available_timezones():
         raise ValueError(f"timezone is {hints.timezone!r}. Give a name such as Europe/Rome or UTC.")
     return hints
+
+
+def with_hints(
+    found: dict[str, Channel], hints: Hints, path: Path, units: Mapping[str, str] | None = None
+) -> dict[str, Channel]:
+    """The user's word on channels replaces what was recognised for those modalities."""
+    channels = {
+        name: Channel("not named in the hint", channel.name) if channel.kind in hints.channels else channel
+        for name, channel in found.items()
+    }
+    spellings = {
+        name: {_bare(text) for text in (name, own.name, name + (units or {}).get(name, ""))}
+        for name, own in found.items()
+    }
+    for kind, wanted in hints.channels.items():
+        for hint in map(str, [wanted] if isinstance(wanted, str | int) else wanted):
+            matches = [hint] if hint in found else [name for name in found if _bare(hint) in spellings[name]]
+            if len(matches) == 1:
+                channels[matches[0]] = Channel(kind, found[matches[0]].name)
+            elif matches or not hints.shared:
+                raise Unreadable(f"{path} has no single channel {hint!r}. Choose from {listing(list(found), 40)}.")
+    return channels
+
+
+def _bare(name: str) -> str:
+    return "".join(char for char in name.lower() if char not in " _[]()")

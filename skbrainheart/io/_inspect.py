@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core._beats import Beats
-from ..core._problems import listing, plural
-from ..core._quality import signal_faults
-from ..core._signal import Signal
+from .._data._beats import Beats
+from .._data._signal import Signal
+from .._data._signal_faults import signal_faults
+from .._runtime._problems import listing, plural
 from ._contents import Names
-from ._formats import read_contents
 from ._hints import given_hints
+from ._readers import read_contents
 
 
 def inspect_recording(

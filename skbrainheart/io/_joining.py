@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._beats import Beats
-from ..core._problems import listing, warn
-from ..core._signal import Signal
+from .._data._beats import Beats
+from .._data._signal import Signal
+from .._runtime._problems import listing, warn
 from ._contents import Contents, Hints, Unreadable
-from ._formats import read_contents
+from ._readers import read_contents
 
 
 def read_together(paths: Sequence[Path], hints: Hints, starts: Sequence[float] | None = None) -> dict[str, Any]:

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core._make_table import make_table
+from .._data._make_table import make_table
 from ._contents import Names
-from ._formats import stem_of
 from ._hints import given_hints
 from ._joining import read_together
+from ._readers import stem_of
 
 
 def read_recording(

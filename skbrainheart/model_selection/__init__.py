@@ -1,13 +1,14 @@
 """Evaluation with held-out subjects, permutation tests, and an audit for leakage."""
 
-from ._audit import audit
+from ..base._finding import Finding
+from ._action_splits import leave_one_action_out
+from ._audit._audit import audit
 from ._compare import Comparison, compare
-from ._evaluate import evaluate
-from ._finding import Finding
-from ._motor import component_curve, leave_one_action_out
-from ._permutation import PermutationResult, permutation_test
-from ._result import Evaluation
-from ._within import within_person_test
+from ._component_curve import component_curve
+from ._evaluation._evaluate import evaluate
+from ._evaluation._permutation import PermutationResult, permutation_test
+from ._evaluation._result import Evaluation
+from ._within_person import within_person_test
 
 __all__ = [
     "Comparison",

@@ -14,9 +14,9 @@ import pandas as pd
 from scipy import stats
 
 from ..stats import holm
-from ._evaluate import evaluate
-from ._folds import reusable
-from ._result import Evaluation
+from ._evaluation._evaluate import evaluate
+from ._evaluation._result import Evaluation
+from ._study._folds import reusable
 
 
 @dataclass(frozen=True, eq=False)

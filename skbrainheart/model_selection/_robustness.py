@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ..core._table import is_table
-from ..robustness._test import artifact_effects, response
-from ._permutation import Run
+from .._data._table import is_table
+from ..robustness._artifact_effects import artifact_effects, response
+from ._evaluation._permutation import Run
 
 
 def held_out_robustness(run: Run) -> pd.DataFrame:

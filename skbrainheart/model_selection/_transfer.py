@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..core._problems import collecting
+from .._runtime._problems import collecting
+from ..base._finding import Finding
 from ..crossmodal import CrossModalClassifier
 from ..crossmodal._mapping import mean_r2
-from ._finding import Finding
-from ._permutation import Run
-from ._scoring import Pooled
-from ._verdict import metric_in_words
+from ._evaluation._permutation import Run
+from ._evaluation._verdict import metric_in_words
+from ._study._scoring import Pooled
 
 
 def transfer_figures(run: Run) -> dict[str, float] | None:

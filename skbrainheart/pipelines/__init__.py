@@ -1,14 +1,12 @@
 """Ready-made pipelines. Each is an ordinary ``Pipeline`` with named steps."""
 
-from ._apply import fit_model, predict_recordings
+from ..models import LivePredictor, fit_model, load_model, predict_recordings, save_model
 from ._cognitive_load import cognitive_load_pipeline, cross_modal_pipeline
 from ._ecg_biomarkers import ecg_biomarker_pipeline
 from ._eeg_cleaning import eeg_cleaning_pipeline
-from ._live import LivePredictor
-from ._model_file import load_model, save_model
+from ._linear import feature_pipeline, linear_pipeline
 from ._motor_planning import motor_planning_pipeline
 from ._neurovascular import neurovascular_pipeline
-from ._standard import feature_pipeline, linear_pipeline
 from ._wearable import wearable_state_pipeline
 
 __all__ = [

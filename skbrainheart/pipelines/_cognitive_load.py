@@ -11,10 +11,10 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
+from .._runtime._extras import require
+from ..base._composition import Steps
+from ..base._labels import NumberedLabels, for_any_labels
 from ..cardiac import ECGBeats, HRVFeatures
-from ..core._compose import Steps
-from ..core._extras import require
-from ..core._labels import NumberedLabels, for_any_labels
 from ..coupling import synthetic_sampler
 from ..crossmodal import CrossModalClassifier
 from ..crossmodal._mapping import PAPER_HRV

@@ -6,8 +6,8 @@ from sklearn.impute import SimpleImputer
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.preprocessing import StandardScaler
 
+from ..base._composition import Steps
 from ..cardiac import BeatCorrector, CardiacQuality, CardiorespiratoryFeatures, ECGBeats, ECGMorphology, HRVFeatures
-from ..core._compose import Steps
 from ._feature_sets import scaling
 
 _HRV = """MeanNN SDNN RMSSD SDSD CVNN CVSD MedianNN MadNN IQRNN Prc20NN Prc80NN pNN50 pNN20 MinNN MaxNN TINN

@@ -6,6 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from .._data._table import cell_kinds
+from .._runtime._problems import listing
+from ..base._composition import Steps
 from ..cardiac import (
     BeatCorrector,
     CardiacQuality,
@@ -15,9 +18,6 @@ from ..cardiac import (
     HRVFeatures,
     PPGBeats,
 )
-from ..core._compose import Steps
-from ..core._problems import listing
-from ..core._table import cell_kinds
 from ..coupling import PSVSDGCoupling, SDGCoupling
 from ..features import BandPower, Catch22, Complexity
 from ..preprocessing import BandPass, GroupScaler

@@ -7,8 +7,8 @@ from sklearn.impute import SimpleImputer
 from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.pipeline import FeatureUnion, Pipeline
 
+from ..base._composition import Steps
 from ..cardiac import BeatCorrector, CardiorespiratoryFeatures, ECGBeats, HRVFeatures, PPGBeats
-from ..core._compose import Steps
 from ..features import BandPower, Complexity, SlidingFeatures, Summary
 from ..preprocessing import BandPass, FirstComponent, MedianFilter, MinMax, Notch, PickChannels
 from ..states import SequenceComplexity, StateSequence

@@ -9,15 +9,14 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
-from sklearn.utils._param_validation import Interval
 
-from ..core import _cache
-from ..core._problems import Unusable
-from ..core._runs import runs
-from ..core._signal import Signal
-from ..core._source import Layout
-from ..core._stage import POSITIVE
-from ..core._table_stages import SignalStage, TableStage
+from .._data._signal import Signal
+from .._data._source import Layout
+from .._data._stretches import stretches_where
+from .._runtime import _cache
+from .._runtime._problems import Unusable
+from .._runtime._sklearn import POSITIVE, Interval
+from ..base._table_stage import SignalStage, TableStage
 
 
 class MedianFilter(SignalStage):
@@ -58,7 +57,7 @@ class MedianFilter(SignalStage):
     def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         filtered, half = data.copy(), self.size // 2
         for channel in filtered:
-            for start, stop in runs(~np.isnan(channel)):
+            for start, stop in stretches_where(~np.isnan(channel)):
                 padded = median_filter(np.pad(channel[start:stop], half, "edge"), self.size)
                 channel[start:stop] = padded[half : half + stop - start]
         return filtered

@@ -7,9 +7,9 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from ..core._signal import Signal
-from ..core._table import level
-from ..core._table_stages import TableStage
+from .._data._signal import Signal
+from .._data._table import level
+from ..base._table_stage import TableStage
 
 
 class Baseline(TableStage):

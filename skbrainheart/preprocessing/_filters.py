@@ -10,12 +10,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.signal import butter, oaconvolve, sosfiltfilt, welch
 from scipy.signal.windows import dpss
-from sklearn.utils._param_validation import Interval, StrOptions
 
-from ..core._runs import flat_runs, runs
-from ..core._source import Layout
-from ..core._stage import POSITIVE
-from ..core._table_stages import SignalStage
+from .._data._source import Layout
+from .._data._stretches import flat_stretches, stretches_where
+from .._runtime._sklearn import POSITIVE, Interval, StrOptions
+from ..base._table_stage import SignalStage
 
 Filter = Callable[[np.ndarray], np.ndarray]
 
@@ -238,10 +237,10 @@ def by_stretch(
     """Filter each stretch between gaps on its own, and leave the flat ones flat. Each sample may give a `shape`."""
     filtered = np.full((len(data), *shape, data.shape[1]), np.nan)
     for channel, out in zip(data, filtered, strict=True):
-        for start, stop in runs(~np.isnan(channel)):
+        for start, stop in stretches_where(~np.isnan(channel)):
             # An amplifier's offset can be 1,000 times the signal, and a stop band lets 0.2% through.
             mean = channel[start:stop].mean()
             out[..., start:stop] = work(channel[start:stop] - mean) + mean * keeps_mean
-        for start, stop in flat_runs(channel, sfreq):
+        for start, stop in flat_stretches(channel, sfreq):
             out[..., start:stop] = channel[start] * keeps_mean
     return filtered

@@ -7,11 +7,10 @@ from numbers import Real
 from typing import ClassVar
 
 import numpy as np
-from sklearn.utils._param_validation import Interval
 
-from ..core._source import Layout
-from ..core._stage import POSITIVE
-from ..core._table_stages import SignalStage
+from .._data._source import Layout
+from .._runtime._sklearn import POSITIVE, Interval
+from ..base._table_stage import SignalStage
 
 _LIGHT = re.compile(r"(.+) (\d{3,4}(?:\.\d+)?)(?: ?nm)?")
 

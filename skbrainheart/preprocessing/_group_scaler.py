@@ -9,8 +9,9 @@ import pandas as pd
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..core._problems import Problem, report, warn
-from ..core._table import group_rows, is_table
+from .._data._table import group_rows, is_table
+from .._runtime._problems import Problem, report, warn
+from .._runtime._sklearn import validate_params
 
 Moments = tuple[np.ndarray, np.ndarray]
 
@@ -88,7 +89,7 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         -------
         self
         """
-        self._validate_params()
+        validate_params(self)
         if is_table(X):
             raise ValueError("GroupScaler scales features, but was given signals. Put it after a featurizer.")
         values = validate_data(self, X, dtype=np.float64, ensure_all_finite="allow-nan")

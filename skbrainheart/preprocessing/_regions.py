@@ -6,12 +6,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..core._problems import listing
-from ..core._runs import live_samples
-from ..core._signal import Signal
-from ..core._source import Layout
-from ..core._table import channel_names
-from ..core._table_stages import SignalStage
+from .._data._signal import Signal
+from .._data._source import Layout
+from .._data._stretches import live_samples
+from .._data._table import channel_names
+from .._runtime._problems import listing
+from ..base._table_stage import SignalStage
 from ._channels import find_channel
 
 

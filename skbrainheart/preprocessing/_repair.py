@@ -5,14 +5,14 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.signal import welch
 
-from ..core import _cache
-from ..core._fingerprint import fingerprint
-from ..core._montage import placed
-from ..core._problems import listing
-from ..core._runs import live_samples
-from ..core._source import Layout, Source
-from ..core._stage import POSITIVE
-from ..core._table_stages import SignalStage
+from .._data._montage import placed
+from .._data._source import Layout, Source
+from .._data._stretches import live_samples
+from .._runtime import _cache
+from .._runtime._fingerprint import fingerprint
+from .._runtime._problems import listing
+from .._runtime._sklearn import POSITIVE
+from ..base._table_stage import SignalStage
 
 _FEWEST = 4  # good channels, to judge others by and to interpolate from
 _LEAST_SPREAD = 0.3  # log10 units; healthy channels differ by about this, and fewer than 20 can agree by luck

@@ -9,11 +9,11 @@ from typing import ClassVar
 import numpy as np
 from scipy.signal import firwin, resample_poly
 
-from ..core._runs import bridged, flat_runs, runs
-from ..core._signal import Signal
-from ..core._source import Layout
-from ..core._stage import POSITIVE
-from ..core._table_stages import SignalStage
+from .._data._signal import Signal
+from .._data._source import Layout
+from .._data._stretches import bridged, flat_stretches, stretches_where
+from .._runtime._sklearn import POSITIVE
+from ..base._table_stage import SignalStage
 from ._filters import by_stretch, convolved
 
 
@@ -71,9 +71,9 @@ class Resample(SignalStage):
             filled = bridged(channel, missing)
             mean = filled.mean()  # the phases' gains differ slightly, which would turn an offset into ripple
             out[:] = resample_poly(filled - mean, ratio.numerator, ratio.denominator, padtype="edge") + mean
-            for start, stop in flat_runs(channel, layout.sfreq).tolist():
+            for start, stop in flat_stretches(channel, layout.sfreq).tolist():
                 out[math.ceil(start * ratio) : math.ceil(stop * ratio)] = channel[start]
-            for start, stop in runs(missing).tolist():
+            for start, stop in stretches_where(missing).tolist():
                 out[math.floor(start * ratio) : math.ceil(stop * ratio)] = np.nan
         return resampled
 

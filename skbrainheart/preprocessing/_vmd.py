@@ -9,10 +9,10 @@ import numpy as np
 from scipy.fft import dct, idct
 from scipy.ndimage import binary_dilation
 
-from ..core._bands import check_bands
-from ..core._source import Layout
-from ..core._stage import POSITIVE
-from ..core._table_stages import SignalStage
+from .._data._bands import check_bands
+from .._data._source import Layout
+from .._runtime._sklearn import POSITIVE
+from ..base._table_stage import SignalStage
 from ._filters import by_stretch
 
 BANDS = {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 45)}

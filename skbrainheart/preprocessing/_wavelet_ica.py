@@ -8,12 +8,11 @@ import numpy as np
 from scipy.signal import welch
 from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils._param_validation import Interval
 
-from ..core._runs import bridged, live_samples
-from ..core._source import Layout
-from ..core._stage import POSITIVE
-from ..core._table_stages import SignalStage
+from .._data._source import Layout
+from .._data._stretches import bridged, live_samples
+from .._runtime._sklearn import POSITIVE, Interval
+from ..base._table_stage import SignalStage
 
 _MOST = 40_000  # samples on which the components are found
 _SHORTEST = 5.0  # s

@@ -11,9 +11,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from .. import viz
-from ..core._montage import placed
+from .._data._montage import placed
 from ..model_selection import Evaluation
-from ..model_selection._verdict import metric_in_words
+from ..model_selection._evaluation._verdict import metric_in_words
 
 
 def render_report(result: Evaluation, content: dict[str, Any]) -> str:

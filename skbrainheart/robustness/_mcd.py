@@ -12,12 +12,11 @@ from scipy.linalg import solve_triangular
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, OutlierMixin, TransformerMixin
 from sklearn.covariance import MinCovDet
 from sklearn.utils import check_random_state
-from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..core._fingerprint import fingerprint
-from ..core._stage import POSITIVE
-from ..core._table import group_rows
+from .._data._table import group_rows
+from .._runtime._fingerprint import fingerprint
+from .._runtime._sklearn import POSITIVE, Interval, StrOptions, validate_params
 
 
 class Ellipsoid(NamedTuple):
@@ -73,7 +72,7 @@ class _PerSubject(BaseEstimator):
         -------
         self
         """
-        self._validate_params()
+        validate_params(self)
         values = validate_data(self, X, dtype=np.float64, ensure_all_finite="allow-nan", ensure_min_samples=2)
         self.seed_ = int(check_random_state(self.random_state).randint(2**31))
         groups = {None: slice(None)} | {

@@ -7,10 +7,10 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import entr
 
-from ..core._featurizer import ChannelFeaturizer
-from ..core._problems import Unusable
-from ..core._signal import Signal
-from ..features._measures import MEASURES, Block
+from .._data._signal import Signal
+from .._runtime._problems import Unusable
+from ..base._featurizer import ChannelFeaturizer
+from ..features._complexity_measures import MEASURES, Block
 from ._consensus import COUNT
 from ._symbols import effort_to_compress, lempel_ziv
 

@@ -15,9 +15,10 @@ from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import silhouette_score
 from sklearn.utils import check_random_state
-from sklearn.utils._param_validation import Interval
 from sklearn.utils.validation import check_is_fitted, validate_data
 from threadpoolctl import threadpool_limits
+
+from .._runtime._sklearn import Interval, validate_params
 
 COUNT = Interval(Integral, 1, None, closed="left")
 
@@ -84,7 +85,7 @@ class ConsensusKMeans(ClusterMixin, BaseEstimator):
         -------
         self
         """
-        self._validate_params()
+        validate_params(self)
         data, rng, k = validate_data(self, X, dtype=np.float64), check_random_state(self.random_state), self.n_clusters
         if min(len(data), self.max_samples) < k:
             raise ValueError(

@@ -6,11 +6,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..core._problems import listing
-from ..core._signal import Signal
-from ..core._source import Layout
-from ..core._table import channel_names, rows_by_source
-from ..core._table_stages import SignalStage
+from .._data._signal import Signal
+from .._data._source import Layout
+from .._data._table import channel_names, rows_by_source
+from .._runtime._problems import listing
+from ..base._table_stage import SignalStage
 from ._consensus import COUNT, ConsensusKMeans, nearest
 
 _CLIP = 4.0  # robust standard deviations; beyond it one artifact would claim a state

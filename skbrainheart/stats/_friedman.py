@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse, stats
 from scipy.sparse.csgraph import connected_components
 
-from ..core._montage import placed
-from ..core._problems import listing, warn
+from .._data._montage import placed
+from .._runtime._problems import listing, warn
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..core._table import level
+from .._data._table import level
 
 
 def one_way_tests(features: pd.DataFrame, conditions: Any, method: str = "anova") -> tuple[pd.DataFrame, pd.DataFrame]:

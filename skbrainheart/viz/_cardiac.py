@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..cardiac._delineate import delineate
+from .._data._beats import Beats
+from .._data._signal import Signal
+from .._measures._delineate import delineate
+from .._measures._median_beat import RATE, channel_of, median_beat
+from .._runtime._problems import Unusable
 from ..cardiac._hrv._poincare import axes
 from ..cardiac._hrv._series import Series
-from ..cardiac._median_beat import RATE, channel_of, median_beat
-from ..core._beats import Beats
-from ..core._problems import Unusable
-from ..core._signal import Signal
 from ._style import BLUE, GREY, ORANGE, axes_or_new, legend_above, literal
 
 

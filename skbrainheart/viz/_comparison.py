@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..model_selection import Comparison
-from ..model_selection._verdict import metric_in_words
+from ..model_selection._evaluation._verdict import metric_in_words
 from ._style import BLUE, GREY, axes_or_new, legend_above, literal
 
 

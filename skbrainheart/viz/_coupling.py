@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..core._problems import listing
-from ..core._signal import Signal
+from .._data._signal import Signal
+from .._runtime._problems import listing
 from ..stats import ClusterResult
 from ._style import BLUE, axes_or_new, legend_above, literal
 from ._topomap import plot_topomap

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..model_selection import Evaluation
-from ..model_selection._verdict import metric_in_words
+from ..model_selection._evaluation._verdict import metric_in_words
 from ._style import BLUE, GREY, ORANGE, axes_or_new, legend_above, literal
 
 

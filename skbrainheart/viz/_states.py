@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core._signal import Signal
+from .._data._signal import Signal
 from ..states import StateSequence
 from ..states._complexity import transition_counts
 from ._style import axes_or_new, literal

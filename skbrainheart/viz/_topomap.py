@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core._montage import placed
-from ..core._problems import listing, warn
+from .._data._montage import placed
+from .._runtime._problems import listing, warn
 from ._style import axes_or_new, literal
 
 

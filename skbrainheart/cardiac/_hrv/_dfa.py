@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._kernels import frozen
 from ..._kernels.fractal import box_variances
-from ...core._problems import Unusable
+from ..._runtime._problems import Unusable
 from ._series import Measure, Series, slope
 
 SCALES = {1: np.arange(4, 17), 2: np.arange(16, 65)}  # beats

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core._runs import runs
+from ..._data._stretches import stretches_where
 from ._series import Measure, Series
 
 
@@ -19,8 +19,8 @@ def _patterns(s: Series) -> Patterns:
     s.require_variation()
     signs = np.sign(np.round(np.diff(s.gapped), 3))
     turns = signs[1:] * signs[:-1]
-    segments = np.diff(np.r_[runs(signs > 0), runs(signs < 0)]).ravel()
-    alternations = np.diff(runs(turns < 0)).ravel()
+    segments = np.diff(np.r_[stretches_where(signs > 0), stretches_where(signs < 0)]).ravel()
+    alternations = np.diff(stretches_where(turns < 0)).ravel()
     return Patterns(np.sum(~np.isnan(turns)), np.sum(turns <= 0), segments, alternations[alternations >= 3])
 
 

@@ -7,7 +7,7 @@ from scipy.fft import next_fast_len, rfft, rfftfreq
 from scipy.interpolate import CubicSpline
 from scipy.signal import get_window, lombscargle
 
-from ...core._problems import Unusable
+from ..._runtime._problems import Unusable
 from ._series import Measure, Series
 
 BANDS = {"ULF": (0.0, 0.0033), "VLF": (0.0033, 0.04), "LF": (0.04, 0.15), "HF": (0.15, 0.4), "VHF": (0.4, 0.5)}

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core._beats import Beats
-from ...core._problems import Unusable
+from ..._data._beats import Beats
+from ..._runtime._problems import Unusable
 
 
 class Series:

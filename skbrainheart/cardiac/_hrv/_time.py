@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core._problems import Unusable
+from ..._runtime._problems import Unusable
 from ._series import Measure, Series, sd
 
 

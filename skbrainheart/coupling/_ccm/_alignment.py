@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...core._problems import Unusable
-from ...core._signal import Signal
+from ..._data._signal import Signal
+from ..._runtime._problems import Unusable
 from ...preprocessing._resample import at_times
 
 

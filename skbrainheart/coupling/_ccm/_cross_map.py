@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ...core._problems import Unusable
-from ...core._signal import Signal
+from ..._data._signal import Signal
+from ..._runtime._problems import Unusable
 from ._alignment import on_one_grid
 from ._embedding import checked_series
 from ._one_way import SHORTEST, Settings, one_way

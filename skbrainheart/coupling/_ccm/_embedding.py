@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.spatial import KDTree
 
-from ...core._problems import Unusable
+from ..._runtime._problems import Unusable
 
 _FNN_LIBRARY, _FNN_QUERIES = 4000, 500  # states searched, and states whose neighbour is tested
 

@@ -6,17 +6,16 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.exceptions import NotFittedError
-from sklearn.utils._param_validation import Interval, StrOptions
 
-from ...core._beats import Beats
-from ...core._featurizer import Featurizer
-from ...core._problems import Unusable, listing
-from ...core._runs import flat_runs, runs
-from ...core._signal import Signal
-from ...core._stage import POSITIVE
-from ...core._table import cells_of, channel_names
+from ..._data._beats import Beats
+from ..._data._signal import Signal
+from ..._data._stretches import flat_stretches, stretches_where
+from ..._data._table import cells_of, channel_names
+from ..._runtime._problems import Unusable, listing
+from ..._runtime._sklearn import POSITIVE, Interval, StrOptions
+from ...base._featurizer import Featurizer
 from ...preprocessing._channels import find_channel
-from .._heart import heart_rate
+from .._heart_series import heart_rate
 from ._alignment import on_one_grid
 from ._cross_map import METHODS, NULLS, mapped
 from ._one_way import Settings
@@ -187,7 +186,7 @@ class CrossMapping(Featurizer):
         for out, pair in zip(values, self.pairs_.values(), strict=True):
             try:
                 x, y = (_picked(*each) for each in zip(grids, signals, pair, strict=True))
-                whole = runs(~np.isnan(np.vstack([x, y])).any(axis=0))
+                whole = stretches_where(~np.isnan(np.vstack([x, y])).any(axis=0))
                 if len(whole) != 1:
                     raise Unusable(f"{self.on_} or {self.to} has a gap or a flat stretch, so take windows without one")
                 inner = slice(*whole[0])
@@ -211,6 +210,6 @@ def _dead_as_missing(signal: Signal) -> Signal:
     data = signal.data.copy()
     for channel in data:
         channel[np.isinf(channel)] = np.nan
-        for start, stop in flat_runs(channel, signal.sfreq):
+        for start, stop in flat_stretches(channel, signal.sfreq):
             channel[start:stop] = np.nan
     return Signal(data, signal.sfreq, signal.ch_names, t0=signal.t0)

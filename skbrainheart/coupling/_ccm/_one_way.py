@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core._problems import Unusable
-from ...core._runs import runs
+from ..._data._stretches import stretches_where
+from ..._runtime._problems import Unusable
 from ._embedding import embedding_delay, embedding_dimension
 from ._gaussian import GaussianMap, components
 from ._neighbours import NeighbourMap
@@ -95,7 +95,7 @@ def one_way(cause: np.ndarray, effect: np.ndarray, settings: Settings, seed: int
 def _middle_of_peak(lags: np.ndarray, skills: np.ndarray) -> int:
     """A smooth effect gives a plateau, on which noise would decide the highest point."""
     above = skills - (0.4 * skills.min() + 0.6 * skills.max())
-    peak = next((slice(*run) for run in runs(above > 0) if run[0] <= skills.argmax() < run[1]), None)
+    peak = next((slice(*run) for run in stretches_where(above > 0) if run[0] <= skills.argmax() < run[1]), None)
     return int(lags[0]) if peak is None else round(np.average(lags[peak], weights=above[peak]))
 
 

@@ -1,0 +1,1 @@
+"""The data model: signals, beats, the table and its windows."""

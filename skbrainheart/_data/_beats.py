@@ -1,0 +1,236 @@
+"""Heartbeat times with a validity flag for each interval."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._runtime._fingerprint import fingerprint
+from ._signal import clip_span
+
+Stretch = tuple[float, float, str]  # start and end in seconds, and what is wrong there
+
+
+@dataclass(frozen=True, eq=False)
+class BeatSource:
+    """The beats of one whole recording, shared by all its windows."""
+
+    times: np.ndarray
+    valid: np.ndarray
+    corrected: np.ndarray  # one flag per interval
+    span: tuple[float, float]
+    bad: tuple[Stretch, ...] = ()
+
+    @classmethod
+    def empty(cls, span: tuple[float, float], reason: str) -> "BeatSource":
+        return cls(np.empty(0), np.empty(0, bool), np.empty(0, bool), span, ((*span, reason),))
+
+    @cached_property
+    def key(self) -> str:
+        return fingerprint(self.times, self.valid, self.corrected, self.span, self.bad)
+
+
+class Beats:
+    """Heartbeat times, or a window of them. Immutable.
+
+    Parameters
+    ----------
+    times : array-like of shape (n_beats,)
+        Increasing times in seconds on the recording's clock.
+    valid : array-like of bool, of shape (n_beats - 1,), optional
+        Whether each interval is a true one between successive beats. By default all are.
+    span : tuple of float, optional
+        Start and end in seconds of the time that was searched for beats. By default, from the
+        first beat to the last.
+
+    Examples
+    --------
+    >>> from skbrainheart import Beats
+    >>> beats = Beats([0.0, 0.8, 1.7, 6.0], valid=[True, True, False])
+    >>> beats.rr_ms[beats.valid]
+    array([800., 900.])
+    """
+
+    __slots__ = ("_first", "_source", "_span", "_stop")
+    _source: BeatSource
+    _span: tuple[float, float]
+    _first: int
+    _stop: int
+
+    def __init__(
+        self, times: ArrayLike, *, valid: ArrayLike | None = None, span: tuple[float, float] | None = None
+    ) -> None:
+        seconds = _checked_times(times)
+        n_intervals = max(len(seconds) - 1, 0)
+        flags = np.ones(n_intervals, bool) if valid is None else np.array(valid, dtype=bool)
+        if flags.shape != (n_intervals,):
+            raise ValueError(
+                f"valid has shape {flags.shape}, but {len(seconds)} beats have {n_intervals} intervals. "
+                "Give one flag per interval."
+            )
+        _check_unit(np.diff(seconds)[flags], "times", "beat times in seconds, not milliseconds or samples")
+        if span is None:
+            span = (seconds[0], seconds[-1]) if len(seconds) else (0.0, 0.0)
+        start, stop = float(span[0]), float(span[1])
+        if not -np.inf < start <= stop < np.inf or np.any((seconds < start) | (seconds > stop)):
+            raise ValueError(f"span is {span}. Give a start and an end in seconds that enclose all beats.")
+        self._source = BeatSource(seconds, flags, np.zeros(n_intervals, bool), (start, stop))
+        self._span, self._first, self._stop = (start, stop), 0, len(seconds)
+
+    @classmethod
+    def from_intervals(cls, rr_ms: ArrayLike, *, valid: ArrayLike | None = None, t0: float = 0.0) -> "Beats":
+        """Build beats from the intervals between them.
+
+        Parameters
+        ----------
+        rr_ms : array-like of shape (n_intervals,)
+            Intervals in milliseconds. Values that look like seconds are refused.
+        valid : array-like of bool, of shape (n_intervals,), optional
+            Whether each interval is a true one. By default all are.
+        t0 : float, default=0.0
+            Time of the first beat in seconds.
+
+        Returns
+        -------
+        Beats
+        """
+        intervals = np.asarray(rr_ms, dtype=np.float64)
+        if intervals.ndim != 1 or not np.all(np.isfinite(intervals) & (intervals > 0)):
+            raise ValueError(
+                "rr_ms must be one list of positive, finite intervals in milliseconds. "
+                "For a gap, give its length and mark it with valid=False."
+            )
+        _check_unit(intervals / 1000, "rr_ms", "intervals in milliseconds (multiply seconds by 1000)")
+        return cls(t0 + np.cumsum(np.r_[0.0, intervals]) / 1000, valid=valid)
+
+    @property
+    def times(self) -> np.ndarray:
+        """Beat times in seconds, read-only."""
+        return _read_only(self._source.times[self._first : self._stop])
+
+    @property
+    def valid(self) -> np.ndarray:
+        """For each interval, whether features may use it."""
+        return _read_only(self._source.valid[self._first : max(self._stop - 1, self._first)])
+
+    @property
+    def corrected(self) -> np.ndarray:
+        """For each interval, whether a corrector marked or replaced it."""
+        return _read_only(self._source.corrected[self._first : max(self._stop - 1, self._first)])
+
+    @property
+    def rr_ms(self) -> np.ndarray:
+        """All intervals in milliseconds, rounded to a microsecond so that equal ones compare equal."""
+        return np.round(1000 * np.diff(self.times), 3)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """Start and end in seconds of the time covered, with or without beats."""
+        return self._span
+
+    @property
+    def t0(self) -> float:
+        """Start of the time covered, in seconds."""
+        return self._span[0]
+
+    @property
+    def duration(self) -> float:
+        """Length of the time covered, in seconds."""
+        return self._span[1] - self._span[0]
+
+    @property
+    def bad_stretches(self) -> list[Stretch]:
+        """Start and end in seconds, and the reason, of each stretch that the detector could not use."""
+        start, stop = self._span
+        return [(max(a, start), min(b, stop), why) for a, b, why in self._source.bad if a < stop and b > start]
+
+    def crop(self, tmin: float | None = None, tmax: float | None = None) -> "Beats":
+        """Take a window that remembers its recording.
+
+        Parameters
+        ----------
+        tmin, tmax : float, optional
+            Seconds on the recording's clock. A beat at `tmax` is left out, unless the recording
+            ends there.
+
+        Returns
+        -------
+        Beats
+        """
+        return self._of(self._source, clip_span(self._span, tmin, tmax))
+
+    @classmethod
+    def _of(cls, source: BeatSource, span: tuple[float, float] | None = None) -> "Beats":
+        beats = cls.__new__(cls)
+        beats._source, beats._span = source, source.span if span is None else span
+        # A beat on the edge belongs to the later window, whichever way the edge was rounded.
+        first, stop = source.times.searchsorted((beats._span[0] - 1e-9, beats._span[1] - 1e-9)).tolist()
+        beats._first, beats._stop = first, len(source.times) if beats._span[1] >= source.span[1] else stop
+        return beats
+
+    @property
+    def _position(self) -> tuple[float, float]:
+        return self._span
+
+    def _identity(self) -> tuple[Any, ...]:
+        return self._source.key, self._span
+
+    def _whole(self) -> "Beats":
+        return self._of(self._source)
+
+    def _windows(self, starts: Sequence[float], length: float) -> list["Beats | None"]:
+        first, last = self._source.span
+        spans = ((start, start + length) for start in starts)
+        return [self._of(self._source, span) if span[0] < last and span[1] > first else None for span in spans]
+
+    def _detached(self) -> "Beats":
+        return self._of(BeatSource(self.times, self.valid, self.corrected, self._span, tuple(self.bad_stretches)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Beats._of, (self._source, self._span)
+
+    def __deepcopy__(self, memo: dict) -> "Beats":
+        return self
+
+    def __repr__(self) -> str:
+        return f"<Beats: {self._stop - self._first}, {self._span[0]:g} to {self._span[1]:g} s>"
+
+
+def _read_only(view: np.ndarray) -> np.ndarray:
+    view.flags.writeable = False
+    return view
+
+
+def _checked_times(times: ArrayLike) -> np.ndarray:
+    seconds = np.array(times, dtype=np.float64)
+    if seconds.ndim != 1 or not np.isfinite(seconds).all():
+        raise ValueError("times must be one list of finite beat times in seconds.")
+    backwards = np.flatnonzero(np.diff(seconds) <= 0)
+    if len(backwards):
+        at = backwards[0]
+        raise ValueError(
+            f"times must increase, but beat {at + 1} at {seconds[at + 1]:g} s follows one at {seconds[at]:g} s. "
+            "Sort them, or use Beats.from_intervals for intervals."
+        )
+    return seconds
+
+
+def _check_unit(intervals_s: np.ndarray, name: str, remedy: str) -> None:
+    """Refuse a typical interval that no heart has: the limits are 1,200 and 3 beats a minute."""
+    if len(intervals_s) and not 0.05 <= (typical := np.median(intervals_s)) <= 20:
+        raise ValueError(f"{name} implies a typical heartbeat interval of {typical:g} s. Give {remedy}.")
+
+
+def seconds_by_fault(beats: Beats) -> dict[str, float]:
+    seconds: dict[str, float] = {}
+    for start, stop, fault in beats.bad_stretches:
+        seconds[fault] = seconds.get(fault, 0.0) + stop - start
+    return dict(sorted(seconds.items(), key=lambda item: -item[1]))
+
+
+def main_fault(beats: Beats) -> str:
+    """The fault that takes up most of these beats' time; empty where the detector saw none."""
+    return next(iter(seconds_by_fault(beats)), "")

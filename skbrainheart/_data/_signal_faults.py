@@ -1,0 +1,30 @@
+"""Plain faults of a signal, for people to read."""
+
+import numpy as np
+
+from .._runtime._problems import listing, plural
+from ._signal import Signal
+from ._stretches import flat_stretches, stretches_where
+
+
+def signal_faults(signal: Signal) -> list[str]:
+    """Gaps and flat stretches, with the channels that share each."""
+    found: dict[str, list[str]] = {}
+    for name, channel in signal._channels():
+        for what, stretches in (
+            ("missing", stretches_where(np.isnan(channel))),
+            ("flat", flat_stretches(channel, signal.sfreq, 0.4)),
+        ):
+            if count := int(np.diff(stretches).sum()):
+                extent = (
+                    "throughout"
+                    if count == signal.n_times
+                    else f"for {round(count / signal.sfreq, 1) or count / signal.sfreq:g} s"
+                )
+                gaps = f" in {plural(len(stretches), 'gap')}" if what == "missing" and count < signal.n_times else ""
+                found.setdefault(f"{what} {extent}{gaps}", []).append(name)
+    faults = [
+        fault if len(names) == len(signal.ch_names) else f"{listing(names, 4)} {fault}"
+        for fault, names in found.items()
+    ]
+    return faults if len(faults) <= 5 else [*faults[:4], f"{len(faults) - 4} more such faults"]

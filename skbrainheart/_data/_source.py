@@ -1,0 +1,139 @@
+"""Where a signal's samples come from: memory, a file, or a function of another signal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._runtime import _cache
+from .._runtime._fingerprint import fingerprint
+
+PART = 2**26  # values: a larger recording is worked through a few channels at a time, where that is possible
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All that is known of a signal without reading its samples."""
+
+    sfreq: float
+    ch_names: tuple[str, ...]
+    n_times: int
+    t0: float = 0.0
+    unit: str | None = None
+    distances: tuple[tuple[str, float], ...] = ()  # of fNIRS, in metres, by the name of each source and detector
+
+
+class Source:
+    """One modality of one whole recording, shared by all its windows."""
+
+    layout: Layout
+    is_row = False  # cut from a longer source for a single row
+    splits = False  # whether some channels can be had without the others
+
+    @cached_property
+    def key(self) -> str:
+        """Equal only for sources with equal samples and layout."""
+        return fingerprint(self._origin(), vars(self.layout))
+
+    def load(self) -> np.ndarray:
+        """All samples, read-only."""
+        held = getattr(_cache.in_use, "recording", None)
+        if held is not None and held[0] == self.key:
+            return held[1]
+        with _cache.lock_for(self.key):
+            data = _cache.samples.get(self.key)
+            if data is None:
+                if self.layout.n_times * len(self.layout.ch_names) > PART // 8:
+                    held = _cache.in_use.recording = None  # makes room
+                data = np.ascontiguousarray(self._compute(), dtype=np.float64)
+                data.flags.writeable = False
+                if not self.is_row:
+                    _cache.samples.put(self.key, data, data.nbytes)
+        return data
+
+    def use(self) -> np.ndarray:
+        """As `load`, and keep the samples at hand for the next window."""
+        data = self.load()
+        if not self.is_row:
+            _cache.in_use.recording = (self.key, data)
+        return data
+
+    def excerpt(self, start: int, stop: int) -> np.ndarray:
+        """A few samples, without reading the rest where the source allows that."""
+        return self.load()[:, start:stop]
+
+    def parts(self) -> list["Source"]:
+        """Its channels in order, in groups that are small enough to hold. Mostly that is just itself."""
+        count, size = len(self.layout.ch_names), max(PART // max(self.layout.n_times, 1), 1)
+        if not self.splits or size >= count:
+            return [self]
+        return [self._some_channels(slice(first, first + size)) for first in range(0, count, size)]
+
+    def _some_channels(self, part: slice) -> "Source":
+        raise NotImplementedError
+
+    def _origin(self) -> Any:
+        raise NotImplementedError
+
+    def _compute(self) -> np.ndarray:
+        raise NotImplementedError
+
+
+class ArraySource(Source):
+    """Samples in memory. The array must be the source's own."""
+
+    def __init__(self, data: np.ndarray, layout: Layout) -> None:
+        self.data, self.layout = data, layout
+
+    def load(self) -> np.ndarray:
+        self.data.flags.writeable = False  # here, since unpickling resets the flag
+        return self.data
+
+    use = load
+
+    def _origin(self) -> Any:
+        return self.data
+
+
+class DerivedSource(Source):
+    """Samples computed when first needed, so that a cached feature never runs its filters.
+
+    `function` must pickle, and `origin` must determine its result.
+    """
+
+    def __init__(
+        self, function: Callable[[], np.ndarray], layout: Layout, origin: Any, *, is_row: bool = False
+    ) -> None:
+        self._function, self.layout, self._known_by, self.is_row = function, layout, origin, is_row
+
+    def _origin(self) -> Any:
+        return self._known_by
+
+    def _compute(self) -> np.ndarray:
+        return self._function()
+
+
+class ByChannelSource(Source):
+    """The result of a function that treats each channel of another source on its own."""
+
+    def __init__(self, function: Callable[[Source], np.ndarray], parent: Source, layout: Layout, key: str) -> None:
+        self._function, self._parent, self.layout, self._key = function, parent, layout, key
+        self.is_row, self.splits = parent.is_row, parent.splits
+
+    def _origin(self) -> Any:
+        return self._key, self._parent.key
+
+    def _some_channels(self, part: slice) -> Source:
+        layout = replace(self.layout, ch_names=self.layout.ch_names[part])
+        return ByChannelSource(self._function, self._parent._some_channels(part), layout, self._key)
+
+    def _compute(self) -> np.ndarray:
+        if len(parts := self._parent.parts()) == 1:
+            return self._function(self._parent)
+        data, first = np.empty((len(self.layout.ch_names), self.layout.n_times)), 0
+        for part in parts:
+            data[first : first + len(part.layout.ch_names)] = self._function(part)
+            first += len(part.layout.ch_names)
+        return data

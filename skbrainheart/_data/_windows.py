@@ -1,0 +1,194 @@
+"""Cut a table's rows into windows or epochs."""
+
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._runtime._problems import Problem, listing, report
+from ._signal import Signal
+from ._table import LEVELS, build_index, cell_kinds, cells_of, identities, object_array, require_table, row_spans
+
+MAX_WINDOWS = 20_000_000
+
+
+def make_windows(table: pd.DataFrame, length: float, step: float | None = None, context: bool = True) -> pd.DataFrame:
+    """Cut each row into sliding windows. No sample is read or copied.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Recordings or epochs. A row shorter than `length` gives no window, and is named in a warning.
+    length : float
+        Length of a window in seconds.
+    step : float, optional
+        Seconds from one window to the next. By default `length`.
+    context : bool, default=True
+        Whether a window remembers its recording, so that filters and detectors run on the whole
+        of it. With False each window stands alone, as in live use.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row per window, whose ``onset`` is its start. Other columns are repeated.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skbrainheart import Signal, make_table, make_windows
+    >>> windows = make_windows(make_table(eeg=[Signal(np.zeros(1000), 100)]), length=4, step=2)
+    >>> windows.index.get_level_values("onset").tolist()
+    [0.0, 2.0, 4.0, 6.0]
+    """
+    require_table(table, "make_windows")
+    step = length if step is None else step
+    for name, value in (("length", length), ("step", step)):
+        if not isinstance(value, Real) or not 0 < value < math.inf:
+            raise ValueError(f"The window {name} is {value!r}. Give a positive number of seconds.")
+    starts, stops = np.nan_to_num(row_spans(table)).T
+    counts = np.maximum(np.floor((stops - starts - length + 1e-9) / step) + 1, 0)
+    if not counts.any():
+        raise ValueError(
+            f"A window of {length:g} s is longer than every recording: the longest lasts "
+            f"{(stops - starts).max(initial=0):g} s. Choose a shorter window."
+        )
+    if counts.sum() > MAX_WINDOWS:
+        raise ValueError(
+            f"A step of {step:g} s would make {counts.sum():,.0f} windows, and the limit is "
+            f"{MAX_WINDOWS:,}. Choose a longer step; it is in seconds."
+        )
+    onsets = [np.round(start + step * np.arange(count), 9) for start, count in zip(starts, counts, strict=True)]
+    windows = _cut(table, onsets, 0.0, length, context)
+    _report_unused(table, windows, counts == 0, "make_windows", f"shorter than the window of {length:g} s")
+    return windows
+
+
+def make_epochs(table: pd.DataFrame, events: Any, tmin: float, tmax: float, context: bool = True) -> pd.DataFrame:
+    """Cut one epoch around each event. No sample is read or copied.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        One row per recording.
+    events : pandas.DataFrame, dict or array-like
+        A frame with a column ``onset``, in seconds on the recording's clock. Its columns
+        ``recording`` and ``subject`` say where each event belongs; without them every event applies
+        to every recording. Its other columns are copied. A list of onsets, or a dict from recording
+        names to frames or lists, does as well.
+    tmin, tmax : float
+        Start and end of an epoch, in seconds from its event.
+    context : bool, default=True
+        As in :func:`make_windows`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row per event, whose ``onset`` is the event's. Samples that an epoch needs from beyond
+        its recording are NaN, and a warning counts such epochs.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> from skbrainheart import Signal, make_epochs, make_table
+    >>> events = pd.DataFrame({"onset": [2.0, 6.0], "label": ["go", "stop"]})
+    >>> epochs = make_epochs(make_table(eeg=[Signal(np.zeros(1000), 100)]), events, tmin=-1, tmax=2)
+    >>> epochs["eeg"].iloc[1]
+    <Signal: 1 ch, 100 Hz, 5 to 8 s>
+    """
+    require_table(table, "make_epochs")
+    if not (isinstance(tmin, Real) and isinstance(tmax, Real) and -math.inf < tmin < tmax < math.inf):
+        raise ValueError(f"tmin is {tmin!r} and tmax is {tmax!r}. Give seconds from the event, tmin first.")
+    frame = _event_frame(events)
+    extra = [column for column in frame.columns if column not in LEVELS]
+    if clashes := [column for column in extra if column in table.columns]:
+        raise ValueError(f"Both the table and the events have the columns {clashes}. Rename or drop one of each.")
+    chosen = _events_by_row(table, frame)
+    onsets = [frame["onset"].to_numpy()[rows] for rows in chosen]
+    epochs = _cut(table, onsets, tmin, tmax - tmin, context)
+    for column in extra:
+        epochs[column] = frame[column].array.take(np.concatenate(chosen))
+
+    counts = np.array([len(rows) for rows in chosen])
+    bounds, times = np.repeat(row_spans(table), counts, axis=0), np.concatenate(onsets)
+    if not np.any((times + tmax > bounds[:, 0]) & (times + tmin < bounds[:, 1])):
+        raise ValueError(
+            f"No event lies inside its recording: the onsets run from {times.min():g} to {times.max():g}. "
+            "Give them in seconds, not in samples or milliseconds."
+        )
+    outside = (times + tmin < bounds[:, 0] - 1e-9) | (times + tmax > bounds[:, 1] + 1e-9)
+    reason = "the epoch reaches beyond its recording, where samples are missing"
+    report([Problem("make_epochs", row, reason) for row in epochs.index[outside]], len(epochs))
+    _report_unused(table, epochs, counts == 0, "make_epochs", "no event belongs to the recording")
+    return epochs
+
+
+def _event_frame(events: Any) -> pd.DataFrame:
+    if isinstance(events, Mapping) and "onset" not in events and events:
+        events = pd.concat([_event_frame(found).assign(recording=name) for name, found in events.items()])
+    elif isinstance(events, Mapping):
+        events = pd.DataFrame(events)
+    elif not isinstance(events, pd.DataFrame):
+        if np.ndim(events) != 1:
+            raise ValueError(
+                "events must be a DataFrame with a column 'onset', or one list of onsets in seconds. "
+                "For MNE's array of events, give events[:, 0] / sfreq."
+            )
+        events = pd.DataFrame({"onset": np.asarray(events)})
+    named = [name for name in events.index.names if name in LEVELS and name not in events.columns]
+    frame = (events.reset_index(named) if named else events).reset_index(drop=True)
+    if "onset" not in frame.columns:
+        raise ValueError(f"The events have no column 'onset', only {list(frame.columns)}. Add it, in seconds.")
+    onsets = pd.to_numeric(frame["onset"], errors="coerce").to_numpy(float)
+    if frame["onset"].dtype.kind in "mM" or not np.isfinite(onsets).all():
+        at = int(np.argmin(np.isfinite(onsets)))
+        raise ValueError(f"Event {at} has the onset {frame['onset'].iloc[at]!r}. Give a number of seconds.")
+    return frame.assign(onset=onsets)
+
+
+def _events_by_row(table: pd.DataFrame, events: pd.DataFrame) -> list[np.ndarray]:
+    owners = dict(zip(LEVELS, identities(table), strict=False))
+    named = {name: events[name].astype(str).to_numpy() for name in owners if name in events.columns}
+    chosen, matched = [], np.zeros(len(events), bool)
+    for row in range(len(table)):
+        mine = np.ones(len(events), bool)
+        for name, values in named.items():
+            mine &= values == str(owners[name][row])
+        chosen.append(np.flatnonzero(mine))
+        matched |= mine
+    if not matched.any():
+        known = "; ".join(f"{name} is one of {listing(list(dict.fromkeys(owners[name])))}" for name in named)
+        raise ValueError(f"No event belongs to a row of the table{', where ' + known if known else ''}.")
+    strays = events.index[~matched]
+    where = {name: listing(list(dict.fromkeys(values[~matched])), 3) for name, values in named.items()}
+    reason = "the table has no " + " with ".join(f"{name} {values}" for name, values in where.items())
+    report([Problem("make_epochs", stray, reason) for stray in strays], len(events))
+    return chosen
+
+
+def _cut(table: pd.DataFrame, onsets: Sequence[np.ndarray], tmin: float, length: float, context: bool) -> pd.DataFrame:
+    parents = np.repeat(np.arange(len(table)), [len(times) for times in onsets])
+    rows = table.drop(columns=[name for name in LEVELS if name in table.columns]).take(parents)
+    for column in cell_kinds(table):
+        pieces: list[Any] = []
+        for cell, times in zip(cells_of(table, column), onsets, strict=True):
+            if isinstance(cell, Signal) and len(times) and round(length * cell.sfreq) < 1:
+                raise ValueError(f"{length:g} s is less than one sample of {column} at {cell.sfreq:g} Hz.")
+            pieces += [None] * len(times) if cell is None else cell._windows((times + tmin).tolist(), length)
+        if not context:
+            pieces = [None if piece is None else piece._detached() for piece in pieces]
+        rows[column] = object_array(pieces)
+    subjects, recordings = identities(table)
+    rows.index = build_index(subjects[parents], recordings[parents], np.concatenate(onsets))
+    return rows
+
+
+def _report_unused(table: pd.DataFrame, cut: pd.DataFrame, unused: np.ndarray, stage: str, reason: str) -> None:
+    """Warn of rows that gave nothing, and keep their names for the report."""
+    report([Problem(stage, row, reason) for row in table.index[unused]], len(table))
+    subjects, recordings = identities(table[unused])
+    if unused.any():
+        added = [[str(s), str(r), reason] for s, r in zip(subjects, recordings, strict=True)]
+        cut.attrs["left_out"] = [*table.attrs.get("left_out", []), *added]

@@ -1,0 +1,1 @@
+"""How work is run: caches, jobs, progress, warnings and output. It knows nothing of signals."""

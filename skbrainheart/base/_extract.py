@@ -1,0 +1,150 @@
+"""Compute features recording by recording."""
+
+import copy
+import math
+import os
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn import config_context
+from sklearn.base import clone
+from sklearn.pipeline import Pipeline
+
+from .._data._signal import Signal
+from .._data._source import ArraySource
+from .._data._table import (
+    cell_kinds,
+    cells_of,
+    group_rows,
+    is_table,
+    level,
+    object_array,
+    require_table,
+    rows_by_recording,
+)
+from .._runtime._fingerprint import fingerprint
+from .._runtime._jobs import JobOptions, each_recording
+from .._runtime._problems import Problem, collecting, report
+from ._composition import gives_features, learns_nothing, leaves, split_while, steps_of
+
+_SIGNALS = "The transformer gives signals, not numbers. End it with a featurizer such as BandPower."
+
+
+def extract_features(
+    transformer: Any,
+    table: pd.DataFrame,
+    n_jobs: int | None = None,
+    *,
+    progress: bool | None = None,
+    cache_dir: str | os.PathLike | None = None,
+) -> pd.DataFrame:
+    """Compute a feature frame, one recording at a time.
+
+    Memory holds one recording per job, the cache and the result. Steps that learn, such as a
+    scaler at the end, are then applied to all rows together: leave them out of features that are
+    meant for cross-validation.
+
+    Parameters
+    ----------
+    transformer : featurizer, Pipeline or FeatureUnion
+        Used as it is where fitted. Otherwise a copy is fitted on `table`.
+    table : pandas.DataFrame
+        Recordings, windows or epochs.
+    n_jobs : int, optional
+        Number of recordings to process at once, through joblib.
+    progress : bool, optional
+        Whether to show a progress bar. By default only in a terminal or notebook.
+    cache_dir : path-like, optional
+        A folder that keeps each recording's features, so that a later run computes only those whose file or
+        settings have changed. Entries that go unused for 30 days are removed.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row per row of `table`, with its index.
+
+    Examples
+    --------
+    >>> from skbrainheart import Beats, extract_features, make_table
+    >>> from skbrainheart.cardiac import HRVFeatures
+    >>> table = make_table(beats=[Beats.from_intervals([800, 820, 840])])
+    >>> extract_features(HRVFeatures(features=["HRV_MeanNN"]), table).to_numpy()
+    array([[820.]])
+    """
+    require_table(table, "extract_features")
+    if len(table) == 0:
+        raise ValueError("The table has no rows. Check the selection that produced it.")
+    fitted = all(hasattr(leaf, "n_features_in_") for leaf in leaves(transformer))
+    fitted = fitted or hasattr(transformer, "transformers_")
+    steps = steps_of(copy.deepcopy(transformer) if fitted else clone(transformer))
+    head, tail = split_while(steps, learns_nothing)
+    if not gives_features(head):
+        head, tail = [], steps
+    with collecting() as problems:
+        result = table
+        if head:
+            pipeline = Pipeline(head).set_output(transform="pandas")
+            if not fitted:
+                fit_on_layouts(pipeline, table)
+            result = _by_recording(pipeline, table, JobOptions(n_jobs, progress, cache_dir))
+        with config_context(transform_output="pandas"):
+            for _, step in tail:
+                result = step.transform(result) if fitted else step.fit_transform(result)
+    if is_table(result):
+        raise ValueError(_SIGNALS)
+    report(problems, len(table))
+    return result
+
+
+def _by_recording(pipeline: Pipeline, table: pd.DataFrame, jobs: JobOptions) -> pd.DataFrame:
+    groups, columns = list(rows_by_recording(table).values()), list(cell_kinds(table))
+    noted = [(vars(leaf).get("on_"), vars(leaf).get("ch_names_"), leaf.sfreq) for leaf in leaves(pipeline)]
+
+    def key(rows: pd.DataFrame) -> str:
+        return fingerprint(pipeline, noted, columns, rows[columns].to_numpy(), level(rows, "onset"))
+
+    parts = [table.iloc[rows] for rows in groups]
+    found = each_recording(partial(_transform, pipeline), parts, key, jobs)
+    for rows, (_, _, problems) in zip(parts, found, strict=True):
+        report(
+            [Problem(stage, None if at is None else rows.index[at], *rest) for stage, at, *rest in problems], len(rows)
+        )
+    values = np.concatenate([own for own, _, _ in found])[np.argsort(np.concatenate(groups))]
+    return pd.DataFrame(values, table.index, found[0][1], copy=False).infer_objects()
+
+
+def _transform(pipeline: Pipeline, rows: pd.DataFrame) -> tuple[np.ndarray, list[str], list[tuple]]:
+    """The features, their names, and the problems with their rows' numbers."""
+    with collecting() as problems:
+        frame = pipeline.transform(rows)
+    if is_table(frame):
+        raise ValueError(_SIGNALS)
+    numbers = {label: number for number, label in enumerate(rows.index)}
+    return frame.to_numpy(), list(frame.columns), [(stage, numbers.get(row), *rest) for stage, row, *rest in problems]
+
+
+def fit_on_layouts(pipeline: Pipeline, table: pd.DataFrame) -> None:
+    """Fit steps that learn nothing, and only note the columns and channels. No sample is read for that."""
+    rows = table.iloc[_one_row_per_layout(table)].copy()
+    seconds = 1 + 2 * sum(leaf._reach for leaf in leaves(pipeline))
+    for name, kind in cell_kinds(rows).items():
+        if kind is Signal:
+            rows[name] = object_array([cell and _blank(cell, seconds) for cell in cells_of(rows, name)])
+    with collecting():
+        pipeline.fit(rows)
+
+
+def _blank(signal: Signal, seconds: float) -> Signal:
+    layout = replace(signal._source.layout, t0=signal.t0, n_times=math.ceil(seconds * signal.sfreq))
+    return Signal._of(ArraySource(np.zeros((len(layout.ch_names), layout.n_times)), layout))
+
+
+def _one_row_per_layout(table: pd.DataFrame) -> list[int]:
+    """Rows that between them show every column and channel, which is all that such a fit notes."""
+    columns = [
+        [cell and tuple(getattr(cell, "ch_names", ())) for cell in cells_of(table, name)] for name in cell_kinds(table)
+    ]
+    return [rows[0] for rows in group_rows(zip(*columns, strict=True)).values()]

@@ -1,0 +1,55 @@
+"""Where a command's work is done and kept."""
+
+import os
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import joblib
+
+from .._runtime._extras import require
+from .._runtime._output import check_writable
+from .._runtime._problems import warn
+
+
+@contextmanager
+def job_options(args: Namespace) -> Iterator[dict[str, Any]]:
+    """The arguments that say so, for calls inside."""
+    options = {
+        "n_jobs": args.jobs,
+        "progress": not args.quiet,
+        "cache_dir": None if args.no_cache else _cache_dir(args),
+    }
+    if args.scheduler is None:
+        yield options
+        return
+    distributed = require("distributed", "--scheduler")
+    try:
+        client = distributed.Client(args.scheduler, timeout=10)
+    except (OSError, ValueError):
+        raise OSError(f"No Dask scheduler answers at {args.scheduler}. Give the address that it printed.") from None
+    # A job queue can take long to start the first worker.
+    with client, joblib.parallel_config(backend="dask", wait_for_workers_timeout=86_400):
+        if not client.nthreads():
+            warn(f"The scheduler at {args.scheduler} has no worker yet. Waiting for one.")
+            client.wait_for_workers(1)
+        try:
+            yield options | {"n_jobs": -1}
+        except distributed.KilledWorker:
+            raise OSError("One recording made several workers die. Give them more memory, and run again.") from None
+
+
+def _cache_dir(args: Namespace) -> Path | None:
+    if chosen := args.cache_dir or os.environ.get("SKBRAINHEART_CACHE_DIR"):
+        return Path(chosen)
+    from pooch import os_cache
+
+    folder = os_cache("skbrainheart") / "features"
+    try:
+        check_writable(folder / "entry")
+    except OSError:
+        warn(f"{folder} is not writable, so an interrupted run cannot resume. Give --cache-dir.")
+        return None
+    return folder

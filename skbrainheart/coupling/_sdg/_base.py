@@ -1,0 +1,214 @@
+"""What both SDG featurizers share: band power against time, a row's medians, and shifts of the heart."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from numbers import Integral
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy.signal import get_window
+
+from ..._data._beats import Beats, main_fault
+from ..._data._signal import Signal
+from ..._data._table import cells_of, channel_names, group_rows, object_array
+from ..._runtime import _cache
+from ..._runtime._fingerprint import fingerprint
+from ..._runtime._problems import Unusable, listing
+from ..._runtime._sklearn import Interval, StrOptions
+from ...base._featurizer import ChannelFeaturizer, Outcome
+from ...features import BandPower
+from ...features._band_power import BANDS
+from ...features._spectra import band_bins, segment_powers
+from ...preprocessing import PickChannels
+from ...preprocessing._channels import find_channel
+from ._sliding_fits import span_medians
+
+Recipe = tuple[str, int, int]  # the kind of index, the heart's rhythm, and the EEG band
+
+
+class BaseSDG(ChannelFeaturizer):
+    """A subclass defines ``_heart(beats, grid)``, its drives and amplitudes, and ``_index``."""
+
+    _any_modality = False
+    _companions: ClassVar[dict[str, type]] = {"beats": Beats}
+    _default_features = ("brain_to_heart", "heart_to_brain")
+    _rhythms: ClassVar[tuple[str, str]]
+    _rate: ClassVar[float]
+    _kinds: ClassVar[tuple[str, ...]] = ("down", "up")
+    _parameter_constraints: ClassVar[dict] = {
+        **ChannelFeaturizer._parameter_constraints,
+        "bands": [dict, list, None],
+        "channels": ["array-like", None],
+        "output": [StrOptions({"raw", "z", "p"})],
+        "n_surrogates": [Interval(Integral, 3, None, closed="left")],
+        "window": [Interval(Integral, 8, None, closed="left")],
+        "normalize": ["boolean"],
+    }
+    bands: Any
+    channels: Any
+    output: str
+    n_surrogates: int
+    window: int
+    normalize: bool
+
+    def time_courses(self, X: pd.DataFrame) -> pd.Series:
+        """Give the raw indices against time, whose medians the raw features are.
+
+        Parameters
+        ----------
+        X : pandas.DataFrame
+            A table with EEG and beats.
+
+        Returns
+        -------
+        pandas.Series of Signal
+            Per row, one channel for each feature; None where the row lacks a signal.
+        """
+        stage = self._fitted_for(X)
+        table, measures = stage._input(X, reset=False).table, stage._measures()
+        pairs = list(zip(cells_of(table, stage.on_, Signal), cells_of(table, "beats", Beats), strict=True))
+        courses: list[Any] = [None] * len(pairs)
+        for rows in group_rows((id(a._source), id(b._source)) if a and b else None for a, b in pairs).values():
+            eeg, beats = (cell._whole() for cell in pairs[rows[0]])
+            found = {name: np.full((len(measures), len(stage._grid(eeg))), np.nan) for name in stage.ch_names_}
+            with np.errstate(all="ignore"):
+                found |= {eeg.ch_names[n]: course for n, _, course in stage._courses(eeg, beats, measures, [0])}
+            data = np.concatenate([found[name] for name in stage.ch_names_])
+            whole = Signal(data, stage._rate, list(stage.get_feature_names_out()), t0=eeg.t0)
+            for row in rows:
+                courses[row] = pairs[row][0]._same_window_of(whole._source)
+        return pd.Series(object_array(courses), table.index, name="coupling")
+
+    @property
+    def _bands(self) -> dict[str, tuple[float, float]]:
+        return (
+            dict(self.bands) if isinstance(self.bands, Mapping) else {name: BANDS[name] for name in self.bands or BANDS}
+        )
+
+    def _check_params(self) -> None:
+        if isinstance(self.bands, list) and not set(self.bands) <= set(BANDS):
+            raise ValueError(f"bands is {self.bands!r}. Choose from {', '.join(BANDS)}, or give a dict of edges in Hz.")
+        BandPower(bands=self._bands)._check_params()
+        super()._check_params()
+
+    def _learn(self, cells: list[Signal]) -> None:
+        if self.channels is not None:
+            PickChannels(self.channels)._learn(cells)
+        self.ch_names_ = [name for name in channel_names(cells) if self._wanted(name)]
+
+    def _wanted(self, name: str) -> bool:
+        return self.channels is None or any(find_channel(name, [other]) is not None for other in self.channels)
+
+    def _recipes(self) -> dict[str, Recipe]:
+        recipes = {}
+        for kind in self._kinds:
+            for which, rhythm in enumerate(self._rhythms):
+                for number, band in enumerate(self._bands):
+                    name = f"{band}_to_{rhythm}" if kind.startswith("down") else f"{rhythm}_to_{band}"
+                    recipes[name + "_slope" * kind.endswith("slope")] = kind, which, number
+        return recipes
+
+    def _groups(self) -> dict[str, list[str]]:
+        groups: dict[str, list[str]] = {}
+        for name, (kind, which, _) in self._recipes().items():
+            for side in ("heart", self._rhythms[which].lower()):
+                group = f"brain_to_{side}" if kind.startswith("down") else f"{side}_to_brain"
+                groups.setdefault(group + "_slope" * kind.endswith("slope"), []).append(name)
+        return groups
+
+    def _heart(self, beats: Beats, grid: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def _index(self, kind: str, power: np.ndarray, cardiac: np.ndarray, shared: dict[str, Any]) -> np.ndarray:
+        raise NotImplementedError
+
+    def _grid(self, eeg: Signal) -> np.ndarray:
+        return eeg.t0 + np.arange(round(eeg.duration * self._rate)) / self._rate
+
+    def _series(self, eeg: Signal, beats: Beats) -> tuple[dict[int, np.ndarray], np.ndarray]:
+        """Each wanted channel's band powers, and the heart's courses, of a whole recording."""
+        key = fingerprint(self, eeg, beats, "series")
+        if (found := _cache.results.get(key)) is None:
+            grid, size, edges = self._grid(eeg), max(round(eeg.sfreq), 4), list(self._bands.values())
+            starts = np.round((grid - eeg.t0) * eeg.sfreq).astype(int) - size // 2
+            inside, taper = (starts >= 0) & (starts + size <= eeg.n_times), get_window("hamming", size)[None]
+            bins, powers = band_bins(edges, size, eeg.sfreq), {}
+            for number in (n for n, name in enumerate(eeg.ch_names) if self._wanted(name)):
+                power = powers[number] = np.full((len(edges), len(grid)), np.nan)
+                if inside.any():
+                    power[:, inside] = segment_powers(
+                        eeg.data[[number]], starts[inside], taper / np.linalg.norm(taper), bins
+                    )[:, 0].T
+                power[[high > eeg.sfreq / 2 or b.start == b.stop for (_, high), b in zip(edges, bins, strict=True)]] = (
+                    np.nan
+                )
+            found = powers, self._heart(beats, grid)
+            if self.normalize:
+                found = {number: _unit_range(power) for number, power in powers.items()}, _unit_range(found[1])
+            _cache.results.put(key, found, sum(power.nbytes for power in powers.values()))
+        return found
+
+    def _courses(
+        self, eeg: Signal, beats: Beats, measures: list[str], shifts: Sequence[int]
+    ) -> Iterator[tuple[int, int, np.ndarray]]:
+        """For each channel and each circular shift of the heart, the measures against time."""
+        powers, cardiac = self._series(eeg, beats)
+        recipes = list(map(self._recipes().__getitem__, measures))
+        wanted = group_rows(recipe[:2] for recipe in recipes)
+        for number, power in powers.items():
+            shared: dict[str, Any] = {}
+            for count, shift in enumerate(shifts):
+                course, shifted = np.empty((len(measures), power.shape[1])), np.roll(cardiac, shift, axis=-1)
+                for (kind, which), at in wanted.items():
+                    course[at] = self._index(kind, power, shifted[:, which], shared)[[recipes[i][2] for i in at]]
+                yield number, count, np.where(np.isfinite(course), course, np.nan)
+
+    def _compute_rows(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
+        eeg, beats = (cell._whole() for cell in rows[0])
+        grid = self._grid(eeg)
+        if not beats.valid.any():
+            raise Unusable(main_fault(beats) or "no valid interval")
+        if eeg.duration < 2 * self.window:
+            raise Unusable(f"the recording is under {2 * self.window} s, too short for the model")
+        firsts, stops = np.searchsorted(grid, np.transpose([row[0].span for row in rows]) - 1e-6)
+        count = 1 if self.output == "raw" else self.n_surrogates + 1
+        values = np.full((len(rows), len(eeg.ch_names), len(measures)), np.nan)
+        medians: list[np.ndarray] = []
+        # Shifts spread evenly round the whole recording make the true alignment one of equals.
+        for number, done, course in self._courses(
+            eeg, beats, measures, (np.arange(count) * len(grid) // count).tolist()
+        ):
+            medians = [*medians[:done], span_medians(course, firsts, stops).T]
+            if done == count - 1:
+                values[:, number] = medians[0] if count == 1 else _against_shifts(np.array(medians), self.output)
+        wanted = [self._wanted(name) for name in eeg.ch_names]
+        high = [name for name, (_, edge) in self._bands.items() if edge > eeg.sfreq / 2]
+        reason = (
+            f"the band {listing(high)} is above the Nyquist frequency"
+            if high
+            else "too near an end, a gap or a flat stretch"
+        )
+        return [(found.copy(), (reason,) if np.isnan(found[wanted]).any() else ()) for found in values]
+
+    def _checked_rows(self, measures: list[str], rows: list[tuple]) -> list[Outcome]:
+        # Channels that were not asked for are NaN, and need no reason.
+        outcomes = super()._checked_rows(measures, rows)
+        return [
+            (found, tuple(reason for reason in why if not reason.startswith("undefined"))) for found, why in outcomes
+        ]
+
+
+def _unit_range(values: np.ndarray) -> np.ndarray:
+    low, high = (each.reduce(values, axis=-1, keepdims=True, initial=np.nan) for each in (np.fmin, np.fmax))
+    return (values - low) / np.where(high > low, high - low, np.nan)
+
+
+def _against_shifts(medians: np.ndarray, output: str) -> np.ndarray:
+    """`medians` has the true alignment first."""
+    counts = np.sum(~np.isnan(medians[1:]), axis=0)
+    counts = np.where((2 * counts >= len(medians) - 1) & ~np.isnan(medians[0]), counts, np.nan)
+    if output == "z":
+        departures = medians - np.nansum(medians[1:], axis=0) / counts
+        return departures[0] / np.sqrt(np.nansum(departures[1:] ** 2, axis=0) / (counts - 1))
+    sizes = np.abs(medians - np.nansum(medians, axis=0) / (counts + 1))
+    return np.sum(sizes >= sizes[0], axis=0) / (counts + 1)

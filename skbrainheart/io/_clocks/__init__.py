@@ -1,0 +1,1 @@
+"""From time stamps to a sampling rate, a start and gaps."""

@@ -1,0 +1,1 @@
+"""One reader per file format. ``io/_readers.py`` lists them by ending."""

@@ -1,0 +1,184 @@
+"""EDF, BDF, FIF, BrainVision, EEGLAB and SNIRF files, through MNE."""
+
+import re
+import warnings
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._data._channel_names import classify
+from ..._data._from_mne import raw_samples, with_optodes
+from ..._data._signal import Signal
+from ..._data._source import Layout
+from ..._data._table import MODALITIES
+from ..._runtime._extras import require
+from .._contents import Contents, Hints, Start, Unreadable, check_size, first_line
+from .._file_source import FileSource
+from .._hints import with_hints
+from .._units import VOLTS, no_unit
+from ._edf_header import EDFHeader, read_header
+
+MNE_FORMATS = {
+    ".edf": "EDF",
+    ".bdf": "BDF",
+    ".fif": "FIF",
+    ".fif.gz": "FIF",
+    ".vhdr": "BrainVision",
+    ".set": "EEGLAB",
+    ".snirf": "SNIRF",
+}
+_AGAIN = "Copy or export it again."
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """How to read one modality of one file."""
+
+    path: Path
+    format: str
+    names: list[str]
+    gains: list[float]
+    record_offsets: list[int] | None = None  # in samples, where the records of an EDF file leave gaps
+
+    def __call__(self, part: slice | None) -> np.ndarray:
+        raw = _open(self.path, self.format, self.names, verbose="error")
+        picks = [raw.ch_names.index(name) for name in self.names]
+        if part is not None and self.record_offsets is None:
+            return raw.get_data(picks, start=part.start, stop=part.stop, verbose="error") * np.c_[self.gains]
+        if self.record_offsets is not None:
+            raw.set_annotations(None)  # MNE places them as if there were no gaps
+        data = raw_samples(raw, picks)
+        data *= np.c_[self.gains]
+        if self.record_offsets is not None:
+            records = np.split(data, len(self.record_offsets), axis=1)
+            data = np.full((len(picks), self.record_offsets[-1] + records[0].shape[1]), np.nan)
+            for offset, record in zip(self.record_offsets, records, strict=True):
+                data[:, offset : offset + record.shape[1]] = record
+        return data if part is None else data[:, part]
+
+    def only(self, part: slice) -> "_Reading":
+        return replace(self, names=self.names[part], gains=self.gains[part])
+
+
+def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
+    contents = Contents(format)
+    if contents.format == "SNIRF":
+        require("h5py", f"Reading {path}")
+    header = read_header(path) if contents.format in ("EDF", "BDF") else None
+    raw = _open_checked(path, contents.format)
+    found = classify(raw.ch_names, raw.get_channel_types(), trust_types=contents.format == "FIF")
+    contents.channels = with_hints(dict(zip(raw.ch_names, found, strict=True)), hints, path)
+    files = list(dict.fromkeys([path.absolute(), *(Path(name).absolute() for name in raw.filenames if name)]))
+    for kind in MODALITIES:
+        names = [name for name, channel in contents.channels.items() if channel.kind == kind]
+        if not names:
+            continue
+        picks = [raw.ch_names.index(name) for name in names]
+        in_volts = kind in ("eeg", "ecg") and all(_is_voltage(raw, pick) for pick in picks)
+        tidy = tuple(contents.channels[name].name for name in names)
+        layout = Layout(float(raw.info["sfreq"]), tidy, int(raw.n_times), 0.0, "V" if in_volts else None)
+        reading = _Reading(files[0], contents.format, names, [1.0] * len(names))
+        if header is not None:
+            layout, reading = _as_in_header(
+                layout, reading, header, picks, hints.unit if kind in ("eeg", "ecg") else None
+            )
+        if kind == "fnirs":
+            layout = with_optodes(layout, raw, picks)
+        if layout.unit is None and kind in ("eeg", "ecg"):
+            contents.notes.append(no_unit(kind))
+        check_size(path, layout.n_times, len(names), layout.sfreq)
+        # An EEGLAB file that holds its own samples is read whole, whichever are asked for.
+        splits = contents.format != "EEGLAB" or len(files) > 1
+        contents.cells[kind] = Signal._of(FileSource(files, reading, layout, (names, reading.gains), splits=splits))
+    if raw.info["bads"]:
+        contents.notes.append(f"Marked as bad, and read as missing: {', '.join(raw.info['bads'])}.")
+    if header is not None and header.record_starts is not None:
+        contents.notes.append("The recording is discontinuous: its gaps are read as missing samples.")
+    # Anonymised files carry a date of 1985 or before.
+    if (began := raw.info["meas_date"]) and began.year > 1985:
+        start = Start.on_the_wall(began)
+        contents.start = Start(start.seconds + raw.first_time, universal=format == "FIF")
+    notes = raw.annotations
+    onsets = (notes.onset - raw.first_time).tolist()
+    contents.events = list(zip(onsets, notes.duration.tolist(), map(str, notes.description), strict=True))
+    return contents
+
+
+def _is_voltage(raw: Any, pick: int) -> bool:
+    from mne.io.constants import FIFF
+
+    return raw.info["chs"][pick]["unit"] == FIFF.FIFF_UNIT_V
+
+
+def _as_in_header(
+    layout: Layout, reading: _Reading, header: EDFHeader, picks: list[int], unit: str | None
+) -> tuple[Layout, _Reading]:
+    """Each modality keeps its own rate, where MNE would raise all to the file's highest."""
+    per_record = max(header.samples_per_record[pick] for pick in picks)
+    sfreq, n_times, offsets = per_record / header.record_seconds, per_record * header.n_records, None
+    if header.record_starts is not None:
+        offsets = np.round(header.record_starts * sfreq).astype(int).tolist()
+        n_times = offsets[-1] + per_record
+    gains = [header.to_volts(pick) or VOLTS.get(str(unit).lower()) for pick in picks]
+    return (
+        replace(layout, sfreq=sfreq, n_times=n_times, unit="V" if all(gains) else None),
+        replace(reading, gains=[gain or 1.0 for gain in gains], record_offsets=offsets),
+    )
+
+
+def _open(path: Path, format: str, only: list[str] | None, verbose: str) -> Any:
+    import mne
+
+    if format in ("EDF", "BDF"):
+        read = mne.io.read_raw_edf if format == "EDF" else mne.io.read_raw_bdf
+        options = {"include": only, "exclude_after_unique": True, "stim_channel": None, "verbose": verbose}
+        try:
+            return read(path, **options)
+        except Exception:  # annotations in a Windows code page raise a bare Exception
+            return read(path, encoding="latin1", **options)
+    readers = {
+        "FIF": mne.io.read_raw_fif,
+        "BrainVision": mne.io.read_raw_brainvision,
+        "EEGLAB": mne.io.read_raw_eeglab,
+        "SNIRF": mne.io.read_raw_snirf,
+    }
+    return readers[format](path, verbose=verbose)
+
+
+def _open_checked(path: Path, format: str) -> Any:
+    """Open a file, and refuse one whose samples end before they should."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            raw = _open(path, format, None, verbose="warning" if format == "FIF" else "error")
+    except FileNotFoundError as error:
+        raise Unreadable(f"{path} needs a file that is missing: {first_line(error)}. Keep them together.") from error
+    except Exception as error:  # MNE fails on damaged files in every possible way
+        cause = first_line(error)
+        if "pymatreader" in cause or "v7.3" in cause:
+            require("pymatreader", f"Reading {path}, a MATLAB 7.3 file,")
+        if "trials" in cause or re.search(r"[-_]epo\.fif", path.name):
+            raise Unreadable(f"{path} holds epochs. Read it with MNE, and give them to make_table.") from error
+        raise Unreadable(f"{path} cannot be read as {format}: {cause}. It may be truncated. {_AGAIN}") from error
+    if raw.n_times == 0 or any("Invalid tag" in str(item.message) for item in caught) or _ends_early(raw, path, format):
+        raise Unreadable(f"{path} is truncated: its samples end before they should. {_AGAIN}")
+    return raw
+
+
+def _ends_early(raw: Any, path: Path, format: str) -> bool:
+    data_file = Path(raw.filenames[0])
+    if format == "EEGLAB" and data_file.suffix.lower() == ".fdt":
+        return data_file.stat().st_size < 4 * raw.n_times * len(raw.ch_names)
+    if format != "BrainVision":
+        return False
+    # Its header seldom states the length, but a cut rarely falls between two frames or after the last marker.
+    text = path.read_text("latin-1")
+    stated = re.search(r"(?im)^DataPoints\s*=\s*(\d+)", text)
+    binary = re.search(r"(?im)^DataFormat\s*=\s*BINARY", text)
+    markers = path.with_suffix(".vmrk")
+    marked = re.findall(r"(?m)^Mk\d+=[^,]*,[^,]*,(\d+)", markers.read_text("latin-1")) if markers.is_file() else []
+    if binary and data_file.stat().st_size % (raw.n_times * len(raw.ch_names)):
+        return True
+    return raw.n_times < max([int(stated[1]) if stated else 0, *(int(sample) - raw.info["sfreq"] for sample in marked)])

@@ -1,0 +1,84 @@
+"""Which reader takes which file."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from .._data._signal import Signal
+from .._data._source import ArraySource
+from .._runtime import _cache
+from .._runtime._problems import listing
+from ._contents import Contents, Hints, Unreadable
+from ._file_source import FileSource
+from ._formats._bids_physio import read_physio
+from ._formats._delimited import read_delimited
+from ._formats._intervals import read_hrm
+from ._formats._mne_files import MNE_FORMATS, read_mne_file
+from ._formats._wfdb import read_wfdb
+from ._formats._xdf import read_xdf
+
+TEXT = (".csv", ".tsv", ".txt", ".xlsx")
+READERS: dict[str, Callable[[Path, Hints], Contents]] = {
+    **{suffix: partial(read_mne_file, format=format) for suffix, format in MNE_FORMATS.items()},
+    **dict.fromkeys((*TEXT, ".csv.gz", ".tsv.gz"), read_delimited),
+    ".hea": read_wfdb,
+    ".hrm": read_hrm,
+    ".xdf": read_xdf,
+}
+_COMPANIONS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set", ".dat": ".hea", ".atr": ".hea"}
+
+
+def suffix_of(path: Path) -> str | None:
+    """The ending by which a readable file is known."""
+    return next((suffix for suffix in READERS if path.name.lower().endswith(suffix)), None)
+
+
+def stem_of(path: Path) -> str:
+    return path.name[: -len(suffix)] if (suffix := suffix_of(path)) else path.stem
+
+
+def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Contents:
+    if not path.exists():
+        raise FileNotFoundError(f"{path} does not exist. Check the path.")
+    if path.is_dir():
+        raise IsADirectoryError(f"{path} is a folder. Give one file in it, or read it as a data set.")
+    if path.stat().st_size == 0:
+        raise Unreadable(f"{path} is empty. Copy or export it again.")
+    if (suffix := suffix_of(path)) is None:
+        header = _COMPANIONS.get(path.suffix.lower())
+        remedy = f"Give the {header} file beside it" if header else f"The formats are {', '.join(READERS)}"
+        raise Unreadable(f"{path} is in no format that can be read. {remedy}.")
+    reader = read_physio if path.name.lower().endswith("_physio.tsv.gz") else READERS[suffix]
+    contents = reader(path, hints)
+    if not contents.cells and not any_kind:
+        raise Unreadable(
+            f"{path} has no channel recognised as EEG, ECG, PPG or respiration among "
+            f"{listing(list(contents.channels))}. Name them with a hint such as ecg= (--ecg), "
+            "or a column of heartbeat intervals with beats= (--beats)."
+        )
+    rates = [cell.sfreq for cell in contents.cells.values() if isinstance(cell, Signal)]
+    if hints.sfreq and rates and not hints.shared and all(abs(rate / hints.sfreq - 1) > 0.02 for rate in rates):
+        raise Unreadable(
+            f"sfreq is {hints.sfreq:g}, but {path} says {rates[0]:.6g} Hz. Leave sfreq out, or if its time "
+            "column is wrong, also give time=[] (--time '')."
+        )
+    for kind, cell in contents.cells.items():
+        if isinstance(cell, Signal) and isinstance(cell._source, ArraySource):
+            # A study holds paths. The samples wait in the cache, and are parsed again once they have left it.
+            files = [path.absolute(), *(other.absolute() for other in contents.files)]
+            source = FileSource(
+                files, partial(_read_again, reader, files[0], hints, kind), cell._source.layout, (kind, hints)
+            )
+            _cache.samples.put(source.key, cell.data.base, cell.data.nbytes)
+            contents.cells[kind] = cell = Signal._of(source)
+        if isinstance(cell._source, FileSource):
+            cell._source.hints = hints
+    return contents
+
+
+def _read_again(
+    reader: Callable[[Path, Hints], Contents], path: Path, hints: Hints, kind: str, part: slice | None
+) -> np.ndarray:
+    return reader(path, hints).cells[kind].data[:, part or slice(None)]

@@ -1,0 +1,184 @@
+"""Read a whole study."""
+
+import os
+from collections import Counter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..._data._make_table import make_table
+from ..._data._table import MODALITIES, UNKNOWN_SUBJECT, group_rows
+from ..._runtime._problems import UnusableDataWarning, plural, warn
+from .._contents import Names, Unreadable
+from .._hints import given_hints
+from .._joining import read_together
+from .._readers import TEXT, stem_of
+from .._tables._text import typed
+from ._bids import find_recordings, is_bids, read_bids_recording
+from ._manifest import names_subjects, read_manifest
+from ._pattern import find_files
+
+
+class Entry(NamedTuple):
+    """One recording of a study."""
+
+    files: list[Path]
+    starts: list[float] | None
+    bids: bool
+    cells: dict[str, str]
+
+
+def read_dataset(
+    source: str | os.PathLike,
+    pattern: str | None = None,
+    *,
+    eeg: Names = None,
+    ecg: Names = None,
+    ppg: Names = None,
+    resp: Names = None,
+    beats: str | None = None,
+    sfreq: float | None = None,
+    unit: str | None = None,
+    time: Names = None,
+    time_unit: str | None = None,
+    timezone: str | None = None,
+    encoding: str | None = None,
+    strict: bool = False,
+) -> pd.DataFrame:
+    """Read a study as a table with one row per recording. It holds paths, and no samples.
+
+    Parameters
+    ----------
+    source : path-like
+        A folder, a BIDS study, one recording, or a manifest: delimited text or Excel with the columns ``path``
+        and ``subject``, optionally ``recording`` and ``start``, and any of your own. Files with one subject and
+        one ``recording`` are joined, as in :func:`read_recording`.
+    pattern : str, optional
+        For a folder, how its files are named, as in ``"Subject{subject}_{label}.edf"`` or
+        ``"{subject}/eeg/*_{label}.vhdr"``. Each field becomes a column, of numbers where all its
+        values are plain numbers; ``subject`` and ``recording`` stay text. Files that differ only in
+        a field ``{modality}`` are one recording. By default every
+        recording in the folder is read, with the subject ``"unknown"``.
+    eeg, ecg, ppg, resp, beats, sfreq, unit, time, time_unit, timezone, encoding
+        Hints for every file, as in :func:`read_recording`.
+    strict : bool, default=False
+        Whether one unreadable file is an error. Otherwise it is left out, and named in a warning,
+        in the table's ``attrs["left_out"]`` and in the report.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by ``subject``, ``recording`` and ``onset``.
+
+    Examples
+    --------
+    >>> from skbrainheart import read_dataset
+    >>> recordings = read_dataset("eegmat/", pattern="Subject{subject}_{label}.edf")  # doctest: +SKIP
+    """
+    hints, root = given_hints(locals()), Path(source).expanduser()
+    entries = _entries(root, pattern, encoding)
+    fields = [name for name in entries[0].cells if name not in ("subject", "recording")]
+    if reserved := [name for name in fields if name in (*MODALITIES, "beats", "onset")]:
+        raise ValueError(f"The name {reserved[0]!r} is reserved for the table's own use. Rename that column or field.")
+    subjects = [cells.get("subject", UNKNOWN_SUBJECT) for *_, cells in entries]
+    recordings = _recording_names(entries, subjects, root)
+
+    left_out = []
+    signals: dict[int, dict[str, Any]] = {}
+    for number, entry in enumerate(entries):
+        try:
+            cells, faults = (
+                read_bids_recording(entry.files, hints)
+                if entry.bids
+                else (read_together(entry.files, hints, entry.starts), [])
+            )
+        except (Unreadable, OSError) as error:
+            if strict or len(entries) == 1:
+                raise
+            cells, faults = {}, [str(error)]
+        if faults and strict:
+            raise Unreadable(faults[0])
+        faults = faults or ([] if cells else [f"{recordings[number]} has no channel that was recognised."])
+        left_out += [[subjects[number], recordings[number], " ".join(faults)]] if faults else []
+        signals |= {number: cells} if cells else {}
+    if not signals:
+        raise ValueError(f"None of the {len(entries)} recordings can be read. The first: {left_out[0][2]}")
+
+    kinds = [kind for kind in (*MODALITIES, "beats") if any(kind in cells for cells in signals.values())]
+    table = make_table(
+        [subjects[number] for number in signals],
+        [recordings[number] for number in signals],
+        **{kind: [cells.get(kind) for cells in signals.values()] for kind in kinds},
+    )
+    for name in fields:
+        table[name] = typed([entries[number].cells[name] for number in signals], f"Column {name!r} of {root}")
+    if left_out:
+        table.attrs["left_out"] = left_out
+        causes = " ".join(cause for _, _, cause in left_out[:10]) + (" And more." if len(left_out) > 10 else "")
+        message = f"Left out {len(left_out)} of {plural(len(entries), 'recording')}. {causes}"
+        warn(message, UnusableDataWarning)
+    return table
+
+
+def _entries(root: Path, pattern: str | None, encoding: str | None) -> list[Entry]:
+    if root.is_dir() and pattern is None and is_bids(root):
+        return [Entry(files, None, True, cells) for files, cells in find_recordings(root)]
+    if root.is_dir():
+        return _joined(find_files(root, pattern), root)
+    if not root.exists():
+        raise FileNotFoundError(f"{root} does not exist. Check the path.")
+    if pattern is not None:
+        raise ValueError(f"A pattern applies to a folder, but {root} is a file. Give its folder, or no pattern.")
+    listed = read_manifest(root, encoding) if root.suffix.lower() in TEXT else None
+    if listed is None and root.suffix.lower() in TEXT and names_subjects(root, encoding):
+        raise ValueError(f"{root} has no column 'path'. A manifest needs the columns path and subject.")
+    return _joined(listed or [(root, {})], root)
+
+
+def _joined(files: list[tuple[Path, dict[str, str]]], root: Path) -> list[Entry]:
+    """One entry for the files that name one recording, or that differ only in their modality."""
+
+    def owner(number: int, cells: dict[str, str]) -> Any:
+        if "recording" in cells:
+            return cells.get("subject"), cells["recording"]
+        return (
+            tuple(text for name, text in cells.items() if name not in ("modality", "start"))
+            if "modality" in cells
+            else number
+        )
+
+    entries = []
+    for numbers in group_rows(owner(number, cells) for number, (_, cells) in enumerate(files)).values():
+        paths, rows = zip(*(files[number] for number in numbers), strict=True)
+        values = {
+            name: list(dict.fromkeys(row[name] for row in rows if row[name]))
+            for name in rows[0]
+            if name not in ("modality", "start")
+        }
+        if len(set(paths)) < len(paths) or any(len(own) > 1 for own in values.values()):
+            raise ValueError(
+                f"{root} has the recording of {paths[0].name} {len(paths)} times. List it once, or with equal cells."
+            )
+        starts = typed([row.get("start", "") for row in rows], f"Column 'start' of {root}")
+        if isinstance(starts, list) and any(starts):
+            raise ValueError(
+                f"The start of {paths[0].name} in {root} is {starts[0]!r}. Give seconds, or rename that column."
+            )
+        cells = {name: next(iter(own), "") for name, own in values.items()}
+        entries.append(Entry(list(paths), None if isinstance(starts, list) else starts.tolist(), False, cells))
+    return entries
+
+
+def _recording_names(entries: list[Entry], subjects: list[str], root: Path) -> list[str]:
+    """File stems, but paths where one subject has two files with one stem."""
+    names = [cells.get("recording") or stem_of(files[0]) for files, *_, cells in entries]
+    counts = Counter(zip(subjects, names, strict=True))
+    folder = root if root.is_dir() else root.parent
+    for number, ((path, *_), *_, cells) in enumerate(entries):
+        if counts[subjects[number], names[number]] > 1 and "recording" not in cells:
+            names[number] = (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+    (subject, name), count = Counter(zip(subjects, names, strict=True)).most_common(1)[0]
+    if count > 1:
+        raise ValueError(f"Subject {subject} has the recording {name} {count} times in {root}. List each one once.")
+    return names

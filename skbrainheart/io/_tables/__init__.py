@@ -1,0 +1,1 @@
+"""Delimited text and Excel as columns, whatever they hold."""

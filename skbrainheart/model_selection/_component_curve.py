@@ -1,0 +1,52 @@
+"""The score against a step's number of components."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+from sklearn.base import clone
+
+from ._evaluation._evaluate import evaluate
+from ._study._folds import reusable
+
+
+def component_curve(
+    model: Any, X: Any, y: Any, n_components: Iterable[int], groups: Any = None, cv: Any = None, *, step: str = "pca"
+) -> pd.DataFrame:
+    """Score a pipeline for each number of components, on the same folds.
+
+    The curve's maximum is optimistic. To report one number, put a search inside :func:`evaluate`.
+
+    Parameters
+    ----------
+    model, X, y, groups, cv
+        As in :func:`evaluate`.
+    n_components : iterable of int
+        The numbers to try.
+    step : str, default="pca"
+        The name of the step that has ``n_components``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By number of components: ``score``, its interval's ``low`` and ``high``, and ``chance``.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from sklearn.decomposition import PCA
+    >>> from sklearn.neighbors import KNeighborsClassifier
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from skbrainheart.model_selection import component_curve
+    >>> X, y = load_iris(return_X_y=True, as_frame=True)
+    >>> component_curve(make_pipeline(PCA(), KNeighborsClassifier()), X, y, [1, 2], X.index % 10).columns.tolist()
+    ['score', 'low', 'high', 'chance']
+    """
+    numbers, rows = list(n_components), []
+    cv = reusable(cv)
+    for number in numbers:
+        result = evaluate(
+            clone(model).set_params(**{f"{step}__n_components": number}), X, y, groups, cv, n_permutations=0
+        )
+        rows.append([result.score, *result.interval, result.chance])
+    return pd.DataFrame(rows, pd.Index(numbers, name="n_components"), ["score", "low", "high", "chance"])

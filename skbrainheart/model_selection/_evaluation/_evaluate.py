@@ -1,0 +1,95 @@
+"""The whole evaluation in one call."""
+
+import os
+from typing import Any
+
+from ..._runtime._jobs import JobOptions
+from ._permutation import Run
+from ._result import Evaluation
+
+
+def evaluate(
+    model: Any,
+    X: Any,
+    y: Any,
+    groups: Any = None,
+    cv: Any = None,
+    scoring: Any = None,
+    n_permutations: int = 1000,
+    *,
+    blocks: Any = None,
+    n_jobs: int | None = None,
+    random_state: int | None = 0,
+    progress: bool | None = None,
+    cache_dir: str | os.PathLike | None = None,
+) -> Evaluation:
+    """Find out whether a model predicts the labels of people that it has not seen.
+
+    The steps at the front of a pipeline that learn nothing run once. All others are fitted inside
+    each fold. The score is tested against labels permuted in whole blocks, given an interval by
+    resampling subjects, and audited for leakage.
+
+    Parameters
+    ----------
+    model : estimator
+        A classifier or regressor, or a pipeline that ends in one. It is left unfitted.
+    X : table, DataFrame or array-like
+        Windows, epochs or recordings, or features that are already computed. Rows that lie wholly
+        in a gap are left out.
+    y : array-like of shape (n_rows,), or str
+        The labels, or the name of their column in `X`. Rows without one are left out.
+    groups : array-like of shape (n_rows,), or str, optional
+        What to hold out. By default the ``subject`` in the index of `X`.
+    cv : int, splitter or iterable of splits, optional
+        By default 5 folds of whole subjects, stratified by the classes that each subject has. A
+        number sets how many such folds.
+    scoring : str or scorer, optional
+        By default balanced accuracy, or R² for a regressor. It is computed once, over the held-out
+        predictions of all folds. A scorer gets row numbers in place of `X`.
+    n_permutations : int, default=1000
+        0 skips the test.
+    blocks : array-like of shape (n_rows,), or str, optional
+        Rows whose labels move together within a subject. By default the largest of subjects,
+        recordings, a column ``trial``, and stretches in time over which the label is constant.
+    n_jobs : int, optional
+        Number of processes, through joblib. It does not change the result.
+    random_state : int or None, default=0
+        Seeds the permutations, the interval, and every step whose own seed is unset. With None a
+        seed is drawn, and kept in the result.
+    progress : bool, optional
+        Whether to show progress bars. By default only in a terminal or notebook.
+    cache_dir : path-like, optional
+        A folder that keeps each recording's features, as in :func:`~skbrainheart.extract_features`.
+
+    Returns
+    -------
+    Evaluation
+
+    Examples
+    --------
+    >>> from sklearn.linear_model import RidgeClassifier
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from skbrainheart import evaluate, make_windows
+    >>> from skbrainheart.cardiac import ECGBeats, HRVFeatures
+    >>> from skbrainheart.datasets import simulate_study
+    >>> from skbrainheart.preprocessing import GroupScaler
+    >>> X = make_windows(simulate_study(12, duration=30, effect=3, random_state=0), length=15)
+    >>> model = make_pipeline(ECGBeats(), HRVFeatures(["MeanNN"]), GroupScaler(), RidgeClassifier())
+    >>> result = evaluate(model.set_output(transform="pandas"), X, "label", n_permutations=19)
+    >>> result.outcome, result.score
+    ('predicts', 1.0)
+    """
+    return Evaluation(
+        Run(
+            model,
+            X,
+            y,
+            groups,
+            cv,
+            scoring,
+            n_permutations,
+            blocks,
+            random_state,
+            JobOptions(n_jobs, progress, cache_dir),
+        )
+    )

@@ -1,0 +1,181 @@
+"""The checked inputs of an evaluation, with its features computed once."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone, is_classifier
+from sklearn.pipeline import Pipeline
+
+from ..._data._table import UNKNOWN_SUBJECT, is_table, level
+from ..._runtime._jobs import JobOptions
+from ..._runtime._problems import Problem, collecting, listing, report
+from ..._runtime._sklearn import is_search, take_rows
+from ...base._composition import Steps, gives_features, learns_nothing, split_while, steps_of
+from ...base._extract import extract_features
+from ._gaps import without_samples
+
+
+@dataclass
+class Study:
+    """Rows without a label are already left out. Subjects, groups and recordings are numbered from 0."""
+
+    model: Any
+    X: Any
+    y: np.ndarray
+    target: str
+    classes: np.ndarray | None  # None where the target is a number
+    subjects: np.ndarray
+    subject_names: np.ndarray
+    groups: np.ndarray
+    given_groups: np.ndarray
+    recordings: np.ndarray | None
+    kept: np.ndarray  # for each row that the user gave
+    features: Any = None  # X after the steps that learn nothing
+    learners: Steps = field(default_factory=list)  # the other steps
+    problems: list[Problem] = field(default_factory=list)
+    running: JobOptions = field(default_factory=JobOptions)
+    in_gaps: list[Any] = field(default_factory=list)  # the index labels of rows that were left out for that
+
+    @property
+    def index(self) -> pd.Index:
+        return self.X.index if isinstance(self.X, pd.DataFrame) else pd.Index(np.flatnonzero(self.kept))
+
+    @property
+    def n_groups(self) -> int:
+        return int(self.groups.max()) + 1
+
+    def compute_features(self, running: JobOptions) -> None:
+        """It may leave out rows, and folds and blocks must then be made again."""
+        steps, self.running = steps_of(self.model), running
+        head, rest = split_while(steps[:-1], learns_nothing)
+        self.features, self.learners = self.X, rest + steps[-1:]
+        with collecting() as self.problems:
+            if head and gives_features(head) and is_table(self.X):
+                self.features = extract_features(Pipeline(head), self.X, **running._asdict())
+            elif head:
+                self.features = clone(Pipeline(head)).fit_transform(self.X)
+        report(self.problems, len(self.y))
+        if gives_features(head) and not np.any(pd.notna(np.asarray(self.features))):
+            reasons = list(dict.fromkeys(problem.reason for problem in self.problems if not problem.remark))
+            raise ValueError(f"No row gives any feature: {listing(reasons, 3)}. Check the channels and the window.")
+        if is_table(self.X):
+            self.leave_out_gaps(self.features if gives_features(head) and not is_table(self.features) else None)
+
+    def leave_out_gaps(self, features: Any = None) -> None:
+        """A row that has some of these features has samples too, and need not be read again."""
+        suspects = np.ones(len(self.y), bool) if features is None else pd.isna(np.asarray(features)).all(axis=1)
+        if not (empty := without_samples(self.X, suspects)).any() or empty.all():
+            return
+        rows, self.in_gaps = np.flatnonzero(~empty), self.index[empty].tolist()
+        self.kept[self.kept] = ~empty
+        self.X, self.features = (None if each is None else take_rows(each, rows) for each in (self.X, self.features))
+        self.y, self.classes = _checked_labels(self.y[rows], self.target, self.classes is not None)
+        self.subjects, self.subject_names = _numbered(self.subject_names[self.subjects[rows]])
+        self.given_groups = self.given_groups[rows]
+        self.groups = _numbered(self.given_groups)[0]
+        self.recordings = None if self.recordings is None else pd.factorize(self.recordings[rows])[0]
+        gone = set(self.in_gaps) - set(self.index)
+        self.problems = [problem for problem in self.problems if problem.row not in gone]
+
+
+def make_study(model: Any, X: Any, y: Any, groups: Any, *, needs_groups: bool, seed: int) -> Study:
+    if not hasattr(model, "predict") or not hasattr(model, "get_params"):
+        raise ValueError(f"The model, a {type(model).__name__}, cannot predict. End it with a classifier or regressor.")
+    X = np.asarray(X) if isinstance(X, list) and not isinstance(X[0], pd.DataFrame) else X
+    target = y if isinstance(y, str) else str(getattr(y, "name", None) or "the label")
+    labels = per_row(X, y, "target")
+    owners = None if groups is None else per_row(X, groups, "groups")
+    subjects = level(X, "subject")
+    if subjects is None or (owners is not None and set(subjects) == {UNKNOWN_SUBJECT}):
+        subjects = owners
+    if subjects is None and needs_groups:
+        raise ValueError("X does not say whose each row is. Give groups=, one subject per row.")
+    subjects = np.full(len(labels), UNKNOWN_SUBJECT) if subjects is None else subjects
+    owners = subjects if owners is None else owners
+    if pd.isna(owners).any() or pd.isna(subjects).any():
+        raise ValueError("Some rows have no subject or group. Name them, or leave those rows out.")
+    recordings = level(X, "recording")
+    if isinstance(X, pd.DataFrame):  # a column named as the target or the groups is no feature
+        X = X.drop(columns=[name for name in (y, groups) if isinstance(name, str) and name in X.columns])
+
+    kept = ~pd.isna(labels)
+    if not kept.all():
+        X = take_rows(X, np.flatnonzero(kept))
+    labels, classes = _checked_labels(labels[kept], target, _classifies(model))
+    subject_codes, subject_names = _numbered(subjects[kept])
+    group_codes, group_names = _numbered(owners[kept])
+    if needs_groups and len(group_names) < 2:
+        raise ValueError(
+            f"All rows belong to one subject ({group_names[0]}), so none can be held out. "
+            "Add subjects, and name them with {subject} in the pattern, in the manifest or with subject=."
+        )
+    if recordings is not None:
+        recordings = pd.MultiIndex.from_arrays([subject_codes, recordings[kept]]).factorize()[0]
+    return Study(
+        _seeded(model, seed), X, labels, target, classes, subject_codes, subject_names,
+        group_codes, owners[kept], recordings, kept,
+    )  # fmt: skip
+
+
+def per_row(X: Any, values: Any, what: str) -> np.ndarray:
+    if isinstance(values, str):
+        if (found := level(X, values)) is None:
+            raise ValueError(
+                f"The {what} {values!r} is no column of X, which has {listing(list(getattr(X, 'columns', [])))}."
+            )
+        return found
+    array = values.to_numpy() if isinstance(values, pd.Series | pd.Index) else np.asarray(values)
+    array = array[:, 0] if array.ndim == 2 and array.shape[1] == 1 else array
+    if array.shape != (len(X),):
+        raise ValueError(f"The {what} has shape {array.shape}, but X has {len(X)} rows. Give one value per row.")
+    indexed = isinstance(values, pd.Series) and isinstance(X, pd.DataFrame) and isinstance(X.index, pd.MultiIndex)
+    if indexed and not values.index.equals(X.index) and set(values.index) == set(X.index):
+        raise ValueError(f"The {what} has the rows of X in another order. Align them with .loc[X.index].")
+    return array
+
+
+def _classifies(model: Any) -> bool:
+    last = steps_of(getattr(model, "estimator", model) if is_search(model) else model)[-1][1]
+    if hasattr(last, "get_class_tag"):  # sktime has tags of its own
+        return "classifier" in last.get_class_tag("object_type", "")
+    return is_classifier(last)
+
+
+def _numbered(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Numbers that follow the names, so that the order of the rows changes no fold."""
+    codes, names = pd.factorize(values)
+    order = np.argsort([str(name) for name in names], kind="stable")
+    return np.argsort(order)[codes], np.asarray(names)[order]
+
+
+def _checked_labels(labels: np.ndarray, target: str, classify: bool) -> tuple[np.ndarray, np.ndarray | None]:
+    if len(labels) == 0:
+        raise ValueError(f"No row has a value of {target}. Check that column.")
+    labels = np.array(labels.tolist())  # a plain dtype, which is also far quicker to compare
+    distinct = np.unique(labels)
+    if len(distinct) < 2:
+        raise ValueError(
+            f"All rows have the same value of {target} ({distinct[0]}), so there is nothing to predict. "
+            "Give recordings of at least two classes or values."
+        )
+    if classify and labels.dtype.kind == "f":
+        if np.any(labels % 1):
+            raise ValueError(f"The model is a classifier, but {target} has fractional values. Use a regressor.")
+        labels, distinct = labels.astype(int), distinct.astype(int)
+    if classify:
+        return labels, distinct
+    if labels.dtype.kind not in "biuf" or not np.isfinite(labels).all():
+        raise ValueError(
+            f"The model is a regressor, but {target} has values such as {distinct[-1].item()!r}. "
+            "Use a classifier, or give finite numbers."
+        )
+    return labels.astype(float), None
+
+
+def _seeded(model: Any, seed: int) -> Any:
+    """A copy whose unset random states are set, so that the seed reproduces the result."""
+    model = clone(model)
+    unset = [name for name, value in model.get_params().items() if name.endswith("random_state") and value is None]
+    return model.set_params(**dict.fromkeys(unset, seed))

@@ -1,0 +1,137 @@
+"""One test per person."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.model_selection import KFold
+
+from .._data._table import group_rows, is_table, level, row_spans
+from .._runtime._problems import UnusableDataWarning, plural, warn
+from ..base._composition import furthest_reaching
+from ._audit._study_size import ALPHA
+from ._evaluation._evaluate import evaluate
+from ._study._blocks import Blocks
+from ._study._folds import Split
+from ._study._inputs import make_study, per_row
+
+
+def within_person_test(
+    model: Any,
+    X: pd.DataFrame,
+    y: Any,
+    *,
+    split: str = "blocked",
+    n_splits: int = 5,
+    gap: float | None = None,
+    scoring: Any = None,
+    n_permutations: int = 199,
+    n_jobs: int | None = None,
+    random_state: int = 0,
+) -> pd.DataFrame:
+    """Test, for each person, whether a model of that person's own rows predicts their labels.
+
+    Time is cut into blocks, and each is held out in turn, with a gap to the training rows. Under the
+    null hypothesis whole recordings or stretches of one label change places, and a drifting rating is
+    shifted in time. A person with one recording per condition cannot be tested, since any difference
+    between two recordings would pass for the conditions'; the result then says so.
+
+    Parameters
+    ----------
+    model, y, scoring, n_jobs, random_state
+        As in :func:`evaluate`.
+    X : pandas.DataFrame
+        A table or features, indexed by ``subject``, ``recording`` and ``onset``.
+    split : {"blocked", "shuffled"}, default="blocked"
+        ``"shuffled"`` shuffles single rows, in the folds and in the null, as the wearable study did.
+        It finds effects in drift and in overlap, so its outcome is always ``"untrustworthy"``.
+    n_splits : int, default=5
+    gap : float, optional
+        Seconds between the onsets of a training row and a held-out one. For a table, by default a row's
+        length and twice the stages' reach. For features, give it: at least the windows' length.
+    n_permutations : int, default=199
+
+    Returns
+    -------
+    pandas.DataFrame
+        By subject: ``score``, ``z``, ``pvalue``, ``outcome``, and a ``note`` with any problem.
+
+    Examples
+    --------
+    >>> from sklearn.dummy import DummyClassifier
+    >>> from skbrainheart import make_windows
+    >>> from skbrainheart.datasets import simulate_study
+    >>> from skbrainheart.model_selection import within_person_test
+    >>> X = make_windows(simulate_study(1, random_state=0), 10)
+    >>> within_person_test(DummyClassifier(), X, "label")["outcome"].tolist()
+    ['untested']
+    """
+    if split not in ("blocked", "shuffled"):
+        raise ValueError(f"split is {split!r}. Give 'blocked' or 'shuffled'.")
+    if not isinstance(n_splits, int | np.integer) or n_splits < 2:
+        raise ValueError(f"n_splits is {n_splits!r}. Give a whole number of at least 2.")
+    if any(level(X, name) is None for name in ("subject", "recording", "onset")):
+        raise ValueError("X needs the index levels subject, recording and onset. Build it with make_windows.")
+    if gap is None and split == "blocked":
+        if not is_table(X):
+            raise ValueError("X holds features, whose windows' length is unknown. Give it as gap=, in seconds.")
+        reach = getattr(furthest_reaching(model), "_reach", 0)
+        gap = np.nanmax(np.diff(row_spans(X))) + 2 * reach
+    labels, results = pd.Series(per_row(X, y, "target"), name=y if isinstance(y, str) else getattr(y, "name", None)), {}
+    X = X.drop(columns=y) if isinstance(y, str) else X
+    for subject, rows in group_rows(X.index.get_level_values("subject").where(labels.notna(), None)).items():
+        if pd.isna(subject):
+            continue
+        own, own_labels = X.iloc[rows], labels.iloc[rows]
+        if split == "blocked":
+            splits = _time_blocks(own, n_splits, gap or 0)
+        else:
+            splits = _shuffled_rows(len(own), n_splits, random_state)
+        if reason := _untestable(model, own, own_labels, splits, split):
+            results[subject] = [np.nan, np.nan, np.nan, "untested", f"Cannot be tested: {reason}."]
+            continue
+        options: dict[str, Any] = {"n_jobs": n_jobs, "random_state": random_state, "progress": False}
+        blocks = np.arange(len(own)) if split == "shuffled" else None
+        found = evaluate(model, own, own_labels, None, splits, scoring, n_permutations, blocks=blocks, **options)
+        note = " ".join(finding.message for finding in found.findings if finding.severity == "problem")
+        results[subject] = [found.score, found.z, found.pvalue, found.outcome, note]
+        if split == "shuffled" and not note:  # the audit sees neither drift, nor the overlap behind features
+            results[subject][3:] = ["untrustworthy", "Shuffled rows let drift pass for an effect. Use split='blocked'."]
+    frame = pd.DataFrame.from_dict(results, orient="index", columns=["score", "z", "pvalue", "outcome", "note"])
+    if (untested := frame["score"].isna()).any():
+        warn(
+            f"{untested.sum()} of {plural(len(frame), 'subject')}: {frame['note'][untested].iloc[0]}",
+            UnusableDataWarning,
+        )
+    return frame.rename_axis("subject")
+
+
+def _time_blocks(X: pd.DataFrame, n_splits: int, gap: float) -> list[Split]:
+    recordings, onsets = (
+        pd.factorize(X.index.get_level_values("recording"))[0],
+        X.index.get_level_values("onset").to_numpy(),
+    )
+    splits = []
+    for test in np.array_split(np.lexsort([onsets, recordings]), min(n_splits, len(X))):
+        near = np.isin(np.arange(len(X)), test)
+        for recording in np.unique(recordings[test]):
+            held = onsets[test][recordings[test] == recording]
+            near |= (recordings == recording) & (onsets > held.min() - gap + 1e-6) & (onsets < held.max() + gap - 1e-6)
+        splits.append((np.flatnonzero(~near), np.sort(test)))
+    return splits
+
+
+def _shuffled_rows(n_rows: int, n_splits: int, seed: int) -> list[Split]:
+    n_rows = max(n_rows, 2)  # KFold refuses one row, which _untestable reports
+    return list(KFold(min(n_splits, n_rows), shuffle=True, random_state=seed).split(np.zeros(n_rows)))
+
+
+def _untestable(model: Any, X: pd.DataFrame, y: pd.Series, splits: list[Split], split: str) -> str:
+    if y.nunique() < 2:
+        return "the label never changes"
+    blocks = Blocks(make_study(model, X, y, None, needs_groups=False, seed=0))
+    if split == "blocked" and blocks.smallest_pvalue > ALPHA:
+        return f"{len(blocks.labels)} blocks cannot reach p = 0.05, so repeat each condition at least four times"
+    if any(y.iloc[train].nunique() < 2 for train, _ in splits):
+        return "a fold has under two labels left to train on"
+    return ""

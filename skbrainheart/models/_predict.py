@@ -1,0 +1,157 @@
+"""Fit and apply a model, recording by recording."""
+
+import os
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.pipeline import Pipeline
+
+from .._data._table import cells_of, identities, require_table
+from .._data._windows import make_windows
+from .._runtime._jobs import JobOptions
+from .._runtime._problems import UnusableDataWarning, listing, plural, warn
+from ..base._composition import Steps, gives_features, learns_nothing, leaves, split_while, steps_of
+from ..base._extract import extract_features, fit_on_layouts
+from ..model_selection._study._inputs import make_study
+from ..preprocessing import GroupScaler
+from ..preprocessing._channels import find_channel
+from ._model_file import changed_versions
+from ._required_channels import needed_channels
+
+
+def _parts(model: Any) -> tuple[Steps, Any]:
+    """The steps that give each row's features on their own, and the rest as one model."""
+    steps = steps_of(model)
+    head, rest = split_while(steps[:-1], learns_nothing)
+    return (head, type(model)(rest + steps[-1:])) if gives_features(head) else ([], model)
+
+
+def fit_model(
+    model: Any,
+    X: pd.DataFrame,
+    y: Any,
+    *,
+    n_jobs: int | None = None,
+    random_state: int = 0,
+    progress: bool | None = None,
+    cache_dir: str | os.PathLike | None = None,
+) -> Any:
+    """Fit a copy of a model on all labelled rows, with its features computed recording by recording.
+
+    Parameters
+    ----------
+    model, X, y, n_jobs, random_state, progress, cache_dir
+        As in :func:`~skbrainheart.evaluate`, which tells how good the model is.
+
+    Returns
+    -------
+    estimator
+        For :func:`save_model` or :func:`predict_recordings`.
+
+    Examples
+    --------
+    See :func:`predict_recordings`.
+    """
+    require_table(X, "fit_model")
+    study = make_study(model, X, y, None, needs_groups=False, seed=random_state)
+    head, rest = _parts(study.model)
+    if head:
+        study.compute_features(JobOptions(n_jobs, progress, cache_dir))
+        fit_on_layouts(Pipeline(head), study.X)
+    else:
+        study.leave_out_gaps()
+    rest.fit(study.features if head else study.X, study.y)
+    return type(study.model)(head + rest.steps) if head else rest
+
+
+def predict_recordings(
+    model: Any,
+    table: pd.DataFrame,
+    *,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    cache_dir: str | os.PathLike | None = None,
+) -> pd.DataFrame:
+    """Check that recordings have the channels that a model needs, cut them as it was trained, and predict.
+
+    Parameters
+    ----------
+    model : estimator
+        Fitted. One from :func:`load_model` brings its window settings; for any other, the rows are taken as they are.
+    table : pandas.DataFrame
+        Recordings.
+    n_jobs, progress, cache_dir
+        As in :func:`~skbrainheart.extract_features`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row per window: ``predicted``, each class's ``probability_{class}`` where the model gives it, and the
+        share of ``missing_features``. A row without any feature gets no prediction. Where a model makes its features
+        in steps that learn, that share is unknown and NaN.
+
+    Examples
+    --------
+    >>> from skbrainheart.datasets import simulate_study
+    >>> from skbrainheart.pipelines import fit_model, linear_pipeline, predict_recordings
+    >>> study = simulate_study(4, duration=20, effect=3, random_state=0)
+    >>> model = fit_model(linear_pipeline(["hrv"]), study.iloc[:6], "label")
+    >>> predict_recordings(model, study.iloc[6:]).columns.tolist()
+    ['predicted', 'probability_rest', 'probability_task', 'missing_features']
+    """
+    require_table(table, "predict_recordings")
+    info = getattr(model, "model_info_", {})
+    _check_channels(needed_channels(model), table)
+    _check_scaling(model, table)
+    rows = make_windows(table, info["length"], info["step"], info["context"]) if info.get("length") else table
+    head, rest = _parts(model)
+    X = extract_features(Pipeline(head), rows, n_jobs, progress=progress, cache_dir=cache_dir) if head else rows
+    missing = X.isna().mean(axis=1).to_numpy() if head else np.full(len(rows), np.nan)
+    if head and not hasattr(rest[0], "feature_names_in_"):
+        X = X.to_numpy()
+    try:
+        found = pd.DataFrame({"predicted": rest.predict(X)}, rows.index)
+        if hasattr(rest, "predict_proba"):
+            found[[f"probability_{name}" for name in rest.classes_]] = rest.predict_proba(X)
+    except AttributeError as error:  # how a step fails whose library now keeps other attributes
+        if not (changed := changed_versions(info)):
+            raise
+        raise ValueError(
+            f"The model cannot predict: {error}. It was saved with {', '.join(changed)}. "
+            "Install those, or fit it again."
+        ) from error
+    if np.any(missing == 1):
+        warn(
+            f"There is no prediction for {plural(int(np.sum(missing == 1)), 'row')} without any feature.",
+            UnusableDataWarning,
+        )
+        found = found.astype({"predicted": object}).mask(np.broadcast_to((missing == 1)[:, None], found.shape))
+    return found.assign(missing_features=missing)
+
+
+def _check_channels(needs: dict[str, list[str]], table: pd.DataFrame) -> None:
+    for column, names in needs.items():
+        cells = cells_of(table, column) if column in table.columns else [None] * len(table)
+        for recording, cell in zip(identities(table)[1], cells, strict=True):
+            own = getattr(cell, "ch_names", [])
+            absent = [name for name in names if find_channel(name, own) is None]
+            if cell is None or absent:
+                raise ValueError(
+                    f"The model needs {column}{' with ' + listing(absent, 12) if absent else ''}, which recording "
+                    f"{recording} lacks{'; it has ' + listing(own, 12) if own else ''}. Name the channels with a hint "
+                    "such as --eeg, or fit a model on those that both have."
+                )
+
+
+def _check_scaling(model: Any, table: pd.DataFrame) -> None:
+    subjects, recordings = identities(table)
+    for scaler in (leaf for leaf in leaves(model) if isinstance(leaf, GroupScaler) and leaf.by == "subject"):
+        counts = pd.Series(recordings).groupby(subjects).nunique()
+        if known := [name for name in counts.index if name in scaler.moments_]:
+            warn(f"Subject {listing(known)} is scaled as in the training. If that is another person, rename them.")
+        if (lone := [name for name in counts.index[counts == 1] if name not in known]) and scaler.baseline is None:
+            raise ValueError(
+                f"The model scales each subject by all their recordings, and subject {listing(lone)} has one, whose "
+                "level would be scaled away. Give each subject's recordings together, or fit without that scaling."
+            )
