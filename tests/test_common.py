@@ -14,8 +14,8 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from sktime.datatypes import convert_to
 
 from skbrainheart import Beats, Signal, clear_cache, make_table, make_windows, set_cache_size
-from skbrainheart.base._featurizer import Featurizer
-from skbrainheart.base._stage import Stage
+from skbrainheart.base._featurizer import BaseFeaturizer
+from skbrainheart.base._stage import BaseStage
 from skbrainheart.cardiac import ECGBeats, HRVFeatures
 from skbrainheart.crossmodal import CrossModalRegressor
 from skbrainheart.datasets import simulate_beats, simulate_ecg, simulate_eeg, simulate_ppg
@@ -27,7 +27,7 @@ from helpers import feature_study, noise
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 EVERY = [cls for _, cls in all_estimators()]
 CLASSES = [cls for cls in EVERY if hasattr(cls, "transform")]  # the predictors have tests of their own
-STAGES = [cls for cls in CLASSES if issubclass(cls, Stage)]
+STAGES = [cls for cls in CLASSES if issubclass(cls, BaseStage)]
 SFREQ, LENGTH = 200, 80
 COLUMNS = {"CardiacQuality": ["ecg", "beats"], "CardiorespiratoryFeatures": ["ecg", "beats"]}
 
@@ -71,7 +71,7 @@ def windows():
 
 @pytest.fixture(params=CLASSES, ids=lambda cls: cls.__name__)
 def case(request, windows):
-    X = windows[True] if issubclass(request.param, Stage | CrossModalRegressor) else feature_study(3, (2, 1))[0]
+    X = windows[True] if issubclass(request.param, BaseStage | CrossModalRegressor) else feature_study(3, (2, 1))[0]
     estimator = build(request.param)
     if "random_state" in estimator.get_params():
         estimator.set_params(random_state=0)
@@ -161,7 +161,7 @@ def test_cache_changes_nothing(case):
     assert_array_equal(run(estimator, X), cold)
 
 
-@pytest.mark.parametrize("cls", [cls for cls in STAGES if issubclass(cls, Featurizer)])
+@pytest.mark.parametrize("cls", [cls for cls in STAGES if issubclass(cls, BaseFeaturizer)])
 def test_chosen_features_equal_those_among_all(cls, windows):
     everything = build(cls, features="all").set_output(transform="pandas").fit_transform(windows[True])
     chosen = build(cls, features="all")._measures()[::-3]
@@ -173,7 +173,7 @@ def test_chosen_features_equal_those_among_all(cls, windows):
 @pytest.mark.parametrize("form", ["numpy3D", "epochs", "nested_univ", "pd-multiindex", "df-list"])
 @pytest.mark.parametrize("cls", STAGES)
 def test_other_containers_give_what_the_table_gives(cls, form, windows):
-    column = cls()._default_on
+    column = cls().reads.column
     table = windows[False][COLUMNS.get(cls.__name__, [column, *build(cls)._companions])]
     expected = run(build(cls).fit(table), table)
     X = np.stack([np.vstack([samples(cell) for cell in row]) for row in table.to_numpy()])

@@ -86,7 +86,7 @@ def test_an_epoch_is_the_median_of_the_time_course_and_looks_no_further_than_sta
     assert_allclose(found, np.median(stage.time_courses(epochs).iloc[0].data, axis=1))
     data = TABLE.eeg.iloc[0].data.copy()
     times = TABLE.eeg.iloc[0].times
-    data[:, (times < 150 - stage._reach) | (times > 153 + stage._reach)] *= 3
+    data[:, (times < 150 - stage.reach_seconds) | (times > 153 + stage.reach_seconds)] *= 3
     changed = make_epochs(TABLE.assign(eeg=[Signal(data, 128, ["Fz", "Cz"])]), [150], 0, 3)
     assert_allclose(frame(stage, changed).iloc[0], found, rtol=1e-6)
 

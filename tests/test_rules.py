@@ -26,7 +26,7 @@ from skbrainheart import (
     set_cache_size,
 )
 from skbrainheart._data._stretches import constant_stretches
-from skbrainheart.base._featurizer import ChannelFeaturizer
+from skbrainheart.base._channel_featurizer import BaseChannelFeaturizer
 from skbrainheart.cardiac import ECGBeats, HRVFeatures
 from skbrainheart.features import BandPower
 from skbrainheart.preprocessing import BandPass, GroupScaler
@@ -48,7 +48,7 @@ def calls(monkeypatch):
 
         monkeypatch.setattr(cls, method, wrapper)
 
-    counted(BandPass, "_process", "filter", lambda _: 1)
+    counted(BandPass, "process_recording", "filter", lambda _: 1)
     counted(BandPower, "_compute_rows", "rows", len)
     return counts
 
@@ -137,19 +137,15 @@ def test_changing_a_stage_later_does_not_reach_its_earlier_result():
 
 def test_redefined_class_does_not_meet_its_old_results():
     def define(value):
-        class Constant(ChannelFeaturizer):
-            def __init__(self, features=None, on=None, sfreq=None, n_jobs=None):
-                self.features, self.on, self.sfreq, self.n_jobs = features, on, sfreq, n_jobs
+        class Constant(BaseChannelFeaturizer):
+            names = ("value",)
 
-            def _groups(self):
-                return {"own": ["value"]}
-
-            def _compute(self, cell, *, measures, why):
-                return [[value]]
+            def compute(self, series, sfreq):
+                return {"value": value}
 
         return Constant(sfreq=1)
 
-    assert [define(value).fit_transform(np.ones((1, 5))).item() for value in (1, 2)] == [1, 2]
+    assert [define(value).fit_transform(noise(1, 5)).item() for value in (1, 2)] == [1, 2]
 
 
 @pytest.mark.parametrize("n_jobs", [None, 2])

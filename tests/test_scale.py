@@ -35,10 +35,10 @@ def folder(tmp_path, study):
 @pytest.fixture
 def reads(monkeypatch):
     """The file and the number of channels of each whole reading."""
-    seen, compute = [], FileSource._compute
+    seen, compute = [], FileSource.compute
     monkeypatch.setattr(
         FileSource,
-        "_compute",
+        "compute",
         lambda self: seen.append((self.files[0].name, len(self.layout.ch_names))) or compute(self),
     )
     return seen

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from numbers import Real
@@ -140,11 +140,6 @@ class Signal:
 
     def _whole(self) -> "Signal":
         return self._of(self._source)
-
-    def _channels(self) -> Iterator[tuple[str, np.ndarray]]:
-        """Each channel's name and samples, without holding all of a large recording."""
-        for part in self._source.parts():
-            yield from zip(part.layout.ch_names, self._of(part, *self._position).data, strict=True)
 
     def _sample_at(self, time: float) -> int:
         return math.floor((time - self._source.layout.t0) * self.sfreq + 0.5 + 1e-6)

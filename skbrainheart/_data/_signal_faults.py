@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._runtime._problems import listing, plural
+from ._cells import channels_of
 from ._signal import Signal
 from ._stretches import flat_stretches, stretches_where
 
@@ -10,7 +11,7 @@ from ._stretches import flat_stretches, stretches_where
 def signal_faults(signal: Signal) -> list[str]:
     """Gaps and flat stretches, with the channels that share each."""
     found: dict[str, list[str]] = {}
-    for name, channel in signal._channels():
+    for name, channel in channels_of(signal):
         for what, stretches in (
             ("missing", stretches_where(np.isnan(channel))),
             ("flat", flat_stretches(channel, signal.sfreq, 0.4)),

@@ -15,14 +15,37 @@ PART = 2**26  # values: a larger recording is worked through a few channels at a
 
 @dataclass(frozen=True)
 class Layout:
-    """All that is known of a signal without reading its samples."""
+    """All that is known of a recording's signal without reading its samples.
+
+    Attributes
+    ----------
+    sfreq : float
+        Sampling rate in Hz.
+    ch_names : tuple of str
+        The channels' names.
+    n_times : int
+        Number of samples per channel.
+    t0 : float
+        Time of the first sample in seconds.
+    unit : str or None
+        Unit of the samples, where it is known.
+    distances : tuple of (str, float)
+        For fNIRS, each pair of source and detector with its distance in metres.
+
+    Examples
+    --------
+    >>> from dataclasses import replace
+    >>> from skbrainheart.base import Layout
+    >>> replace(Layout(250.0, ("Fz", "Cz"), 1000), ch_names=("mean",)).ch_names
+    ('mean',)
+    """
 
     sfreq: float
     ch_names: tuple[str, ...]
     n_times: int
     t0: float = 0.0
     unit: str | None = None
-    distances: tuple[tuple[str, float], ...] = ()  # of fNIRS, in metres, by the name of each source and detector
+    distances: tuple[tuple[str, float], ...] = ()
 
 
 class Source:
@@ -47,7 +70,7 @@ class Source:
             if data is None:
                 if self.layout.n_times * len(self.layout.ch_names) > PART // 8:
                     held = _cache.in_use.recording = None  # makes room
-                data = np.ascontiguousarray(self._compute(), dtype=np.float64)
+                data = np.ascontiguousarray(self.compute(), dtype=np.float64)
                 data.flags.writeable = False
                 if not self.is_row:
                     _cache.samples.put(self.key, data, data.nbytes)
@@ -77,7 +100,7 @@ class Source:
     def _origin(self) -> Any:
         raise NotImplementedError
 
-    def _compute(self) -> np.ndarray:
+    def compute(self) -> np.ndarray:
         raise NotImplementedError
 
 
@@ -111,7 +134,7 @@ class DerivedSource(Source):
     def _origin(self) -> Any:
         return self._known_by
 
-    def _compute(self) -> np.ndarray:
+    def compute(self) -> np.ndarray:
         return self._function()
 
 
@@ -129,7 +152,7 @@ class ByChannelSource(Source):
         layout = replace(self.layout, ch_names=self.layout.ch_names[part])
         return ByChannelSource(self._function, self._parent._some_channels(part), layout, self._key)
 
-    def _compute(self) -> np.ndarray:
+    def compute(self) -> np.ndarray:
         if len(parts := self._parent.parts()) == 1:
             return self._function(self._parent)
         data, first = np.empty((len(self.layout.ch_names), self.layout.n_times)), 0

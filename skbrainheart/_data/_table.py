@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ._beats import Beats
+from ._cells import recordings_of
 from ._signal import Signal
 
 Cell = Signal | Beats
@@ -100,8 +101,10 @@ def group_rows(keys: Iterable[Any]) -> dict[Any, list[int]]:
     return groups
 
 
-def rows_by_source(cells: Sequence[Any]) -> list[list[int]]:
-    return list(group_rows(None if cell is None else id(cell._source) for cell in cells).values())
+def rows_by_source(*columns: Sequence[Any]) -> list[list[int]]:
+    """The row numbers of each recording, as told by the cells and not by the index. Empty rows are left out."""
+    keys = (recordings_of(row) if any(row) else None for row in zip(*columns, strict=True))
+    return list(group_rows(keys).values())
 
 
 def rows_by_recording(table: pd.DataFrame) -> dict[tuple[Any, Any], list[int]]:

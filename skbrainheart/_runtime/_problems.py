@@ -26,7 +26,16 @@ class UnusableDataWarning(UserWarning):
 
 
 class Unusable(ValueError):
-    """Raised by a stage's function, with the reason, for a row that cannot give a result."""
+    """Raise it in a stage's hook, with the reason, for a row that cannot give a result.
+
+    The row is then NaN or empty, and one warning counts the rows with each reason.
+
+    Examples
+    --------
+    >>> from skbrainheart.base import Unusable
+    >>> print(Unusable("under 10 beats"))
+    under 10 beats
+    """
 
 
 class Unavailable(Unusable):

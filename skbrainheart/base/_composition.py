@@ -6,8 +6,9 @@ from typing import Any
 from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion, Pipeline
 
-from ._featurizer import Featurizer
-from ._stage import Stage
+from ._featurizer import BaseFeaturizer
+from ._stage import BaseStage
+from ._step import BaseStep
 
 Steps = list[tuple[str, Any]]
 
@@ -43,17 +44,17 @@ def leaves(estimator: Any) -> Iterator[Any]:
 
 def learns_nothing(estimator: Any) -> bool:
     """Whether each row's result is its own. Of other libraries' steps we cannot know that."""
-    return all(isinstance(leaf, Stage) and not leaf._learns for leaf in leaves(estimator))
+    return all(isinstance(leaf, BaseStep) and leaf.learns_from == "nothing" for leaf in leaves(estimator))
 
 
 def gives_features(steps: Steps) -> bool:
-    return any(isinstance(leaf, Featurizer) for _, step in steps for leaf in leaves(step))
+    return any(isinstance(leaf, BaseFeaturizer) for _, step in steps for leaf in leaves(step))
 
 
-def furthest_reaching(model: Any) -> Stage | None:
+def furthest_reaching(model: Any) -> BaseStage | None:
     """The stage that looks furthest beyond a row, if any looks beyond one."""
-    stages = [value for value in model.get_params().values() if isinstance(value, Stage) and value._reach]
-    return max(stages, key=lambda stage: stage._reach, default=None)
+    stages = [value for value in model.get_params().values() if isinstance(value, BaseStage) and value.reach_seconds]
+    return max(stages, key=lambda stage: stage.reach_seconds, default=None)
 
 
 def split_while(steps: Steps, holds: Callable[[Any], bool]) -> tuple[Steps, Steps]:

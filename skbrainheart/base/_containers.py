@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._data._beats import Beats, BeatSource
+from .._data._cells import beats_from, signal_from
 from .._data._from_mne import is_epochs, is_raw, modalities_of
 from .._data._make_table import make_table
 from .._data._signal import Signal
@@ -65,17 +66,17 @@ def cells_from_rows(
     if borrow:
         views = [np.atleast_2d(row).view() for row in rows]
         layouts = [Layout(sfreq, tuple(names or (f"ch{n}" for n in range(len(v)))), v.shape[1]) for v in views]
-        return object_array([Signal._of(ArraySource(*pair)) for pair in zip(views, layouts, strict=True)])
+        return object_array([signal_from(ArraySource(*pair)) for pair in zip(views, layouts, strict=True)])
     return object_array([Signal(row, sfreq, names) for row in rows])
 
 
 def _beats_from_series(series: np.ndarray, sfreq: float) -> Beats:
     span, missing = (0.0, len(series) / sfreq), np.isnan(series)
     if not np.all(missing | (series == 0) | (series == 1)):
-        return Beats._of(BeatSource.empty(span, NO_BEAT_SERIES))
+        return beats_from(BeatSource.empty(span, NO_BEAT_SERIES))
     peaks = np.flatnonzero(series == 1)
     valid = np.diff(np.cumsum(missing)[peaks]) == 0
-    return Beats._of(BeatSource(peaks / sfreq, valid, np.zeros_like(valid), span))
+    return beats_from(BeatSource(peaks / sfreq, valid, np.zeros_like(valid), span))
 
 
 def beat_series(beats: Beats, sfreq: float) -> np.ndarray:

@@ -13,6 +13,7 @@ from sklearn import config_context
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
+from .._data._cells import signal_from, source_of
 from .._data._signal import Signal
 from .._data._source import ArraySource
 from .._data._table import (
@@ -129,7 +130,7 @@ def _transform(pipeline: Pipeline, rows: pd.DataFrame) -> tuple[np.ndarray, list
 def fit_on_layouts(pipeline: Pipeline, table: pd.DataFrame) -> None:
     """Fit steps that learn nothing, and only note the columns and channels. No sample is read for that."""
     rows = table.iloc[_one_row_per_layout(table)].copy()
-    seconds = 1 + 2 * sum(leaf._reach for leaf in leaves(pipeline))
+    seconds = 1 + 2 * sum(leaf.reach_seconds for leaf in leaves(pipeline))
     for name, kind in cell_kinds(rows).items():
         if kind is Signal:
             rows[name] = object_array([cell and _blank(cell, seconds) for cell in cells_of(rows, name)])
@@ -138,8 +139,8 @@ def fit_on_layouts(pipeline: Pipeline, table: pd.DataFrame) -> None:
 
 
 def _blank(signal: Signal, seconds: float) -> Signal:
-    layout = replace(signal._source.layout, t0=signal.t0, n_times=math.ceil(seconds * signal.sfreq))
-    return Signal._of(ArraySource(np.zeros((len(layout.ch_names), layout.n_times)), layout))
+    layout = replace(source_of(signal).layout, t0=signal.t0, n_times=math.ceil(seconds * signal.sfreq))
+    return signal_from(ArraySource(np.zeros((len(layout.ch_names), layout.n_times)), layout))
 
 
 def _one_row_per_layout(table: pd.DataFrame) -> list[int]:

@@ -1,47 +1,80 @@
-"""Bases of the stages that turn each row into numbers."""
+"""The base of the stages that turn each row into numbers."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import partial
-from itertools import islice
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from sklearn.exceptions import NotFittedError
 
-from .._data._signal import Signal
-from .._data._stretches import flat_stretches
-from .._data._table import cells_of, channel_names, group_rows
+from .._data._beats import Beats
+from .._data._cells import identity, recordings_of
+from .._data._table import cells_of, group_rows
 from .._runtime import _cache
 from .._runtime._problems import Unusable, listing
 from .._runtime._sklearn import output_container
-from ._stage import N_JOBS, NO_SFREQ, Stage
+from ._stage import N_JOBS, NO_SFREQ, BaseStage, Reads, kind_of
 
 Outcome = tuple[np.ndarray | None, tuple[str, ...]]  # a row's values, and why some or all are missing
 _TASK = 2048  # rows computed at once
-_BLOCK = 2**17  # samples handed to a kernel at once: they stay in the processor's cache
 
 
-class Featurizer(Stage):
-    """A stage from rows to numbers. Each has the parameters `features` and `n_jobs`.
+class BaseFeaturizer(BaseStage):
+    """Base of a stage from rows to numbers. A subclass sets ``names`` and defines :meth:`compute_row`.
 
-    A subclass defines:
+    Parameters
+    ----------
+    features : list of str, optional
+        Some of ``names``, or of their groups. By default ``default_features``.
+    on, sfreq
+        As in :class:`BaseStage`.
+    n_jobs : int, optional
+        Number of threads.
 
-    - ``_groups()``, the names of its measures by group, and ``_default_features``;
-    - ``_compute(cell, *companions, measures, why)``, which returns those measures for one row. It
-      raises `Unusable` for a row that gives none, and adds to `why` for one that gives only some.
+    Attributes
+    ----------
+    names : list of str, or dict
+        The measures that it offers, or lists of them by the name of their group.
+    default_features : str or list of str
+        Those that it computes unless asked for others. By default ``"all"``.
 
-    One that can share work between the windows of a recording defines ``_compute_rows`` instead.
+    Examples
+    --------
+    >>> from skbrainheart import Beats, Signal, make_table
+    >>> from skbrainheart.base import BaseFeaturizer, Reads
+    >>> class AtBeats(BaseFeaturizer):
+    ...     reads = Reads("ecg", needs=("beats",))
+    ...     names = ["height"]
+    ...     def compute_row(self, ecg, beats, *, measures, why):
+    ...         return [ecg.data[0, ecg.times.searchsorted(beats.times)].mean()]
+    >>> AtBeats().fit_transform(make_table(ecg=Signal([0, 2, 0, 4, 0], 2), beats=Beats([0.5, 1.5])))
+    array([[3.]])
     """
 
-    _default_features: ClassVar[Sequence[str] | str] = "all"
+    names: Any = ()
+    default_features: Any = "all"
+    features: Sequence[str] | str | None = None
+    n_jobs: int | None = None
     _parameter_constraints: ClassVar[dict] = {
-        **Stage._parameter_constraints,
+        **BaseStage._parameter_constraints,
         **N_JOBS,
         "features": [str, "array-like", None],
     }
-    features: Sequence[str] | str | None
+
+    def __init__(
+        self,
+        features: Sequence[str] | str | None = None,
+        *,
+        on: str | None = None,
+        sfreq: float | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.features = features
+        self.on = on
+        self.sfreq = sfreq
+        self.n_jobs = n_jobs
 
     def transform(self, X: Any) -> Any:
         """Compute the features of each row.
@@ -60,7 +93,7 @@ class Featurizer(Stage):
         table, _, sfreq = stage._input(X, reset=False)
         names = stage.get_feature_names_out()
         values = np.full((len(table), len(names)), np.nan)
-        if sfreq is None and stage._needs_sfreq:
+        if sfreq is None and stage.needs_sfreq:
             reasons: dict[int, Any] = dict.fromkeys(range(len(table)), (NO_SFREQ,))
         else:
             reasons = stage._fill(table, values)
@@ -80,18 +113,45 @@ class Featurizer(Stage):
         -------
         ndarray of str
         """
-        return np.array(self._names(self._measures()), dtype=object)
+        return np.array(self._column_names(self._measures()), dtype=object)
+
+    def compute_row(self, *cells: Any, measures: list[str], why: list[str]) -> Any:
+        """Measure one row. Raise :class:`Unusable` with the reason if it gives no result.
+
+        Parameters
+        ----------
+        *cells : Signal, Beats or None
+            One for each column in ``reads``, in that order. Only those of ``may_use`` can be None.
+        measures : list of str
+            The names that are asked for.
+        why : list of str
+            Append the reason to it if some values are NaN.
+
+        Returns
+        -------
+        array-like of shape (len(measures),)
+            It must depend only on the arguments and on the stage's attributes, since it is cached.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must define compute_row(self, cell, *, measures, why).")
 
     def _groups(self) -> Mapping[str, Sequence[str]]:
-        raise NotImplementedError
+        names = self.names
+        if isinstance(names, str) or len(names) == 0:
+            raise ValueError(f"{type(self).__name__} has no list of names. Set it, as names = ['line_length'].")
+        is_grouped = isinstance(names, Mapping) and all(map(_is_list_of_names, names.values()))
+        return names if is_grouped else {"all": list(names)}
 
-    def _compute(self, *cells: Any, measures: list[str], why: list[str]) -> Any:
-        raise NotImplementedError
+    def _in_order(self, found: Any, measures: list[str]) -> list[float]:
+        """The numbers in the dict that a subclass's ``compute`` gave."""
+        if not isinstance(found, Mapping) or not set(measures) <= set(found):
+            raise ValueError(f"{type(self).__name__}.compute gave {found!r:.80}. Give a dict with the keys {measures}.")
+        return [found[name] for name in measures]
 
-    def _names(self, measures: list[str]) -> list[str]:
+    def _column_names(self, measures: list[str]) -> list[str]:
         return measures
 
-    def _check_params(self) -> None:
+    def check_params(self) -> None:
+        """Raise a ``ValueError`` for features that it does not have."""
         self._measures()
 
     def _alias(self, name: str, known: Sequence[str]) -> str | None:
@@ -101,7 +161,7 @@ class Featurizer(Stage):
     def _measures(self) -> list[str]:
         groups = self._groups()
         known = list(dict.fromkeys(name for names in groups.values() for name in names))
-        asked = self._default_features if self.features is None else self.features
+        asked = self.default_features if self.features is None else self.features
         chosen: list[str] = []
         for name in [asked] if isinstance(asked, str) else map(str, asked):
             if name in known:
@@ -122,162 +182,148 @@ class Featurizer(Stage):
         return list(dict.fromkeys(chosen))
 
     def _fill(self, table: pd.DataFrame, values: np.ndarray) -> dict[int, Any]:
-        needed = {self.on_: self._takes, **self._companions}
-        columns = [cells_of(table, name, kind) for name, kind in needed.items()]
-        for name, kind in self._optional.items():
-            columns.append(cells_of(table, name, kind) if name in table.columns else [None] * len(table))
-        rows, reasons, keys = list(zip(*columns, strict=True)), {}, []
+        """Write each row's features into `values`. Returns, by row, why some are missing."""
+        rows = self._rows_of(table)
+        needed = (self.on_, *self.reads.needs)
+        reasons = {}
         for number, row in enumerate(rows):
             if absent := [f"no {name}" for name, cell in zip(needed, row, strict=False) if cell is None]:
                 reasons[number] = absent
-            keys.append(None if absent else tuple(cell and id(cell._source) for cell in row))
-        for number, (found, why) in self._outcomes(rows, list(group_rows(keys).values())):
+        recordings = group_rows(None if number in reasons else recordings_of(row) for number, row in enumerate(rows))
+        for number, (found, why) in self._outcomes(rows, list(recordings.values())):
             if found is not None:
                 why += self._place(found, rows[number][0], values[number])
             if why:
                 reasons[number] = list(why)
         return reasons
 
-    def _outcomes(self, rows: list[tuple], groups: list[list[int]]) -> Iterator[tuple[int, Outcome]]:
+    def _rows_of(self, table: pd.DataFrame) -> list[tuple]:
+        """Each row's cells, in the order of ``reads``."""
+        columns = [cells_of(table, self.on_, self._kind)]
+        for name in (*self.reads.needs, *self.reads.may_use):
+            exists = name in table.columns
+            columns.append(cells_of(table, name, kind_of(name)) if exists else [None] * len(table))
+        return list(zip(*columns, strict=True))
+
+    def _outcomes(self, rows: list[tuple], recordings: list[list[int]]) -> Iterator[tuple[int, Outcome]]:
         """From the cache, which is this process's whatever runs the jobs, or else computed."""
-        key, tasks = self._key(), []
-        pieces = -(-2 * self._n_jobs() // max(len(groups), 1)) if self._n_jobs() > 1 else 1
+        key = self._key()
 
         def entry(number: int) -> tuple:
             # Without a cache, spare the data from being hashed.
-            return (key, *(cell and cell._identity() for cell in rows[number])) if _cache.results.limit else ()
+            return (key, *map(identity, rows[number])) if _cache.results.limit else ()
 
-        for numbers in groups:
-            known = {number: _cache.results.get(entry(number)) for number in numbers}
-            yield from ((number, outcome) for number, outcome in known.items() if outcome is not None)
-            todo = [number for number, outcome in known.items() if outcome is None]
-            size = min(max(-(-len(todo) // pieces), 1), _TASK)  # a few long recordings are shared out too
-            tasks += [todo[first : first + size] for first in range(0, len(todo), size)]
+        tasks = []
+        for numbers in recordings:
+            todo = []
+            for number in numbers:
+                outcome = _cache.results.get(entry(number))
+                if outcome is None:
+                    todo.append(number)
+                else:
+                    yield number, outcome
+            tasks += self._tasks(todo, len(recordings))
+
         work = partial(self._checked_rows, self._measures())
-        for numbers, outcomes in zip(tasks, self._map(work, [[rows[i] for i in task] for task in tasks]), strict=True):
-            for number, outcome in zip(numbers, outcomes, strict=True):
-                if outcome[0] is not None:  # a file that cannot be read now may be readable later
-                    _cache.results.put(entry(number), outcome, outcome[0].nbytes)
-                yield number, outcome
+        results = self._map(work, [[rows[number] for number in task] for task in tasks])
+        for task, outcomes in zip(tasks, results, strict=True):
+            for number, (found, why) in zip(task, outcomes, strict=True):
+                if found is not None:  # a file that cannot be read now may be readable later
+                    _cache.results.put(entry(number), (found, why), found.nbytes)
+                yield number, (found, why)
+
+    def _tasks(self, numbers: list[int], n_recordings: int) -> list[list[int]]:
+        """Cut one recording's rows so that each thread has two tasks, even if recordings are few."""
+        n_jobs = self._n_jobs()
+        pieces = math.ceil(2 * n_jobs / n_recordings) if n_jobs > 1 else 1
+        size = min(math.ceil(len(numbers) / pieces), _TASK) or 1
+        return [numbers[first : first + size] for first in range(0, len(numbers), size)]
 
     def _place(self, found: np.ndarray, cell: Any, target: np.ndarray) -> tuple[str, ...]:
         target[:] = found
         return ()
 
     def _checked_rows(self, measures: list[str], rows: list[tuple]) -> list[Outcome]:
-        """No infinity, and no NaN without a reason."""
         try:
             with np.errstate(all="ignore"):
                 outcomes = self._compute_rows(rows, measures)
         except Unusable as error:  # the whole recording
             return [(None, (str(error),))] * len(rows)
-        for number, (found, why) in enumerate(outcomes):
-            if found is not None and not (finite := np.isfinite(found)).all():
-                undefined = np.array(measures)[~finite.reshape(-1, len(measures)).all(axis=0)].tolist()
-                outcomes[number] = (
-                    np.where(finite, found, np.nan),
-                    why or (f"undefined for this row: {listing(undefined, 4)}",),
-                )
-        return outcomes
+        return [_explained(outcome, measures) for outcome in outcomes]
 
     def _compute_rows(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
-        outcomes: list[Outcome] = []
-        for row in rows:
-            why: list[str] = []
-            try:
-                found = np.asarray(self._compute(*row, measures=measures, why=why), dtype=np.float64)
-                outcomes.append((found, tuple(dict.fromkeys(why))))
-            except Unusable as error:
-                outcomes.append((None, (str(error),)))
-        return outcomes
+        """Measure rows of one recording. A stage that can share work between its windows overrides this."""
+        return [self._row_outcome(row, measures) for row in rows]
+
+    def _row_outcome(self, row: tuple, measures: list[str]) -> Outcome:
+        why: list[str] = []
+        try:
+            found = np.array(self.compute_row(*row, measures=measures, why=why), dtype=np.float64)
+        except Unusable as error:
+            return None, (str(error),)
+        if found.shape[-1:] != (len(measures),):
+            raise ValueError(
+                f"{type(self).__name__}.compute_row gave shape {found.shape}. Give one number for each of {measures}."
+            )
+        return found, tuple(dict.fromkeys(why))
 
 
-class ChannelFeaturizer(Featurizer):
-    """A featurizer with the same measures on each channel, named ``{channel}_{measure}``.
+class BaseBeatFeaturizer(BaseFeaturizer):
+    """Base of a featurizer of heartbeats. A subclass sets the class attribute ``names`` and defines :meth:`compute`.
 
-    ``_compute`` returns shape (n_channels, n_measures). The channels are all those seen in ``fit``,
-    and each row's are matched to them by name.
+    Parameters
+    ----------
+    features, on, sfreq, n_jobs
+        As in :class:`BaseFeaturizer`. The default column is ``"beats"``.
+
+    Examples
+    --------
+    >>> from skbrainheart import Beats, make_table
+    >>> from skbrainheart.base import BaseBeatFeaturizer
+    >>> class Longest(BaseBeatFeaturizer):
+    ...     names = ["longest_ms"]
+    ...     def compute(self, beats):
+    ...         return {"longest_ms": beats.rr_ms[beats.valid].max()}
+    >>> Longest().fit_transform(make_table(beats=Beats.from_intervals([800, 950, 870])))
+    array([[950.]])
     """
 
-    _borrows = True
+    reads = Reads("beats")
 
-    def _checked_rows(self, measures: list[str], rows: list[tuple]) -> list[Outcome]:
-        if len(parts := rows[0][0]._source.parts()) == 1:
-            return super()._checked_rows(measures, rows)
-        pieces = []
-        for part in parts:
-            own = [(Signal._of(part, *cell._position), *others) for cell, *others in rows]
-            pieces.append(super()._checked_rows(measures, own))
-        outcomes: list[Outcome] = []
-        for row in zip(*pieces, strict=True):
-            found = [values for values, _ in row if values is not None]
-            why = tuple(dict.fromkeys(reason for _, reasons in row for reason in reasons))
-            outcomes.append((np.concatenate(found) if len(found) == len(row) else None, why))
-        return outcomes
+    def compute(self, beats: Beats) -> Mapping[str, float]:
+        """Measure one row. It is not called for a row without a valid interval.
 
-    def _learn(self, cells: list[Signal]) -> None:
-        self.ch_names_ = channel_names(cells)
+        Parameters
+        ----------
+        beats : Beats
+            Use only the intervals that its ``valid`` marks.
 
-    def _names(self, measures: list[str]) -> list[str]:
-        if not hasattr(self, "ch_names_"):
-            raise NotFittedError(f"This {type(self).__name__} does not know its channels yet. Call fit first.")
-        return [f"{channel}_{measure}" for channel in self.ch_names_ for measure in measures]
+        Returns
+        -------
+        dict
+            As in :meth:`BaseChannelFeaturizer.compute`.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must define compute(self, beats).")
 
-    def _place(self, found: np.ndarray, cell: Signal, target: np.ndarray) -> tuple[str, ...]:
-        own = cell.ch_names
-        if own == self.ch_names_:
-            target[:] = found.ravel()
-            return ()
-        by_name = dict(zip(own, found, strict=True))
-        for name, slot in zip(self.ch_names_, target.reshape(-1, found.shape[1]), strict=True):
-            slot[:] = by_name.get(name, np.nan)
-        absent = [name for name in self.ch_names_ if name not in by_name]
-        return (f"no channel {listing(absent, 4)}",) if absent else ()
+    def compute_row(self, *cells: Any, measures: list[str], why: list[str]) -> Any:
+        """Call :meth:`compute`, if the row has a valid interval."""
+        if not cells[0].valid.any():
+            raise Unusable("no valid interval")
+        return self._in_order(self.compute(cells[0]), measures)
 
 
-class SeriesFeaturizer(ChannelFeaturizer):
-    """A channel featurizer that is one function of many equally long series.
-
-    A subclass defines ``_of_series(series, sfreq, measures)``, from shape (n_series, n_times) to
-    (n_series, n_measures). It never sees one that ``_usable`` refuses, or one under ``_shortest``.
-    """
-
-    _shortest: ClassVar[int] = 1
-
-    def _of_series(self, series: np.ndarray, sfreq: float, measures: list[str]) -> np.ndarray:
-        raise NotImplementedError
-
-    def _usable(self, series: np.ndarray, sfreq: float) -> np.ndarray:
-        """Those without a gap that are alive for at least half their length."""
-        usable, n_times = np.isfinite(series.sum(axis=1)), series.shape[1]
-        # Every eighth step is enough to tell which series need a closer look.
-        held = series[:, 1::8] == series[:, :-1:8]
-        for number in np.flatnonzero(8 * held.sum(axis=1) >= held.shape[1]):
-            usable[number] &= 2 * np.diff(flat_stretches(series[number], sfreq)).sum() <= n_times
-        return usable
-
-    def _compute_rows(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
-        outcomes: list[Outcome] = [(None, (f"under {self._shortest} samples, too short",))] * len(rows)
-        names, sfreq = np.array(rows[0][0].ch_names), rows[0][0].sfreq
-        for n_times, numbers in group_rows(row[0].n_times for row in rows).items():
-            if n_times < self._shortest:
-                continue
-            values = np.full((len(numbers) * len(names), len(measures)), np.nan)
-            usable, count = np.empty(len(values), bool), max(_BLOCK // n_times, 1)
-            everything = (channel for number in numbers for channel in rows[number][0].data)
-            for first in range(0, len(values), count):
-                part = slice(first, first + count)
-                block = (
-                    rows[numbers[0]][0].data[part] if len(numbers) == 1 else np.array(list(islice(everything, count)))
-                )
-                usable[part] = good = self._usable(block, sfreq)
-                if good.any():
-                    values[part][good] = self._of_series(block if good.all() else block[good], sfreq, measures)
-            shape = len(numbers), len(names)
-            for number, found, good in zip(numbers, values.reshape(*shape, -1), usable.reshape(shape), strict=True):
-                outcomes[number] = found.copy(), () if good.all() else (dead_channels(names[~good]),)
-        return outcomes
+def _is_list_of_names(value: Any) -> bool:
+    return isinstance(value, list | tuple) and all(isinstance(name, str) for name in value)
 
 
-def dead_channels(names: np.ndarray) -> str:
-    return f"flat or missing samples in {listing(names.tolist(), 4)}"
+def _explained(outcome: Outcome, measures: list[str]) -> Outcome:
+    """No infinity, and no NaN without a reason."""
+    found, why = outcome
+    if found is None:
+        return outcome
+    finite = np.isfinite(found)
+    if finite.all():
+        return outcome
+    always_finite = finite.reshape(-1, len(measures)).all(axis=0)
+    undefined = np.array(measures)[~always_finite].tolist()
+    return np.where(finite, found, np.nan), why or (f"undefined for this row: {listing(undefined, 4)}",)

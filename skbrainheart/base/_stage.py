@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed, effective_n_jobs
-from sklearn.base import BaseEstimator, TransformerMixin, clone
+from sklearn.base import TransformerMixin, clone
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import validate_data
 
@@ -21,6 +21,7 @@ from .._runtime._fingerprint import fingerprint
 from .._runtime._problems import Problem, listing, report
 from .._runtime._sklearn import POSITIVE, validate_params
 from ._containers import carried_table, cells_from_rows, panel_instances
+from ._step import BaseStep
 
 N_JOBS = {"n_jobs": [Integral, None]}
 NO_SFREQ = "the array's sampling rate is unknown, so give sfreq="
@@ -35,36 +36,99 @@ class Input(NamedTuple):
     sfreq: float | None = 1.0  # of an array, which may lack one
 
 
-class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
-    """Base of every estimator that takes signals or beats. Each has the parameters `on` and `sfreq`.
+class Reads(NamedTuple):
+    """The columns of a table that a stage reads. One named ``"beats"`` holds beats, and any other holds signals.
 
-    A subclass sets the class attributes below, and may define:
+    Attributes
+    ----------
+    column : str
+        The main one, unless the stage's ``on`` names another of the same kind.
+    needs : tuple of str
+        Further columns, without which there is no result.
+    may_use : tuple of str
+        Further columns, which are used where they exist.
+    any_signal : bool
+        Whether a table's only signal will do in place of `column`, even if it is of another modality.
 
-    - ``_check_params()``, for what the declared constraints cannot say;
-    - ``_learn(cells)``, which stores what it learns in attributes that end in ``_``. It must set
-      ``_learns = True``, or evaluation would fit it on the held-out rows too.
+    Examples
+    --------
+    >>> from skbrainheart.base import Reads
+    >>> Reads("ecg", needs=("beats",), any_signal=False).needs
+    ('beats',)
     """
 
-    _default_on: ClassVar[str] = "eeg"
-    _takes: ClassVar[type] = Signal
-    _any_modality: ClassVar[bool] = True  # whether the only signal will do, whatever its kind
-    _needs_sfreq: ClassVar[bool] = True
-    _learns: ClassVar[bool] = False
-    _reach: ClassVar[float] = 0.0  # seconds beyond a row that its values describe
-    _borrows: ClassVar[bool] = False  # whether it reads an array in place, and takes infinity for a gap itself
-    _companions: ClassVar[dict[str, type]] = {}  # further columns that it needs
-    _optional: ClassVar[dict[str, type]] = {}  # further columns that it uses where they exist
+    column: str
+    needs: tuple[str, ...] = ()
+    may_use: tuple[str, ...] = ()
+    any_signal: bool = True
+
+
+def kind_of(column: str) -> type:
+    return Beats if column == "beats" else Signal
+
+
+class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type: ignore[call-arg]
+    """Base of every step that takes signals or beats. Subclass one of the classes below it.
+
+    A subclass with parameters of its own writes a constructor that only stores them, as in scikit-learn. It may leave
+    out those listed here.
+
+    Parameters
+    ----------
+    on : str, optional
+        The column to read. By default the one in ``reads``.
+    sfreq : float, optional
+        Sampling rate in Hz, for plain arrays.
+
+    Attributes
+    ----------
+    reads : Reads
+        The columns that it is given. By default ``"eeg"``, or the only signal there is.
+    needs_sfreq : bool
+        Whether its result depends on the sampling rate. If so, as by default, an array without one gives NaN.
+
+    Examples
+    --------
+    >>> from skbrainheart.base import BaseStage
+    >>> from skbrainheart.cardiac import HRVFeatures
+    >>> stage = HRVFeatures()
+    >>> isinstance(stage, BaseStage), stage.reads.column, stage.learns_from
+    (True, 'beats', 'nothing')
+    """
+
+    reads: Reads = Reads("eeg")
+    needs_sfreq: bool = True
+    on: str | None = None
+    sfreq: float | None = None
+    on_: str
     _parameter_constraints: ClassVar[dict] = {"on": [str, None], "sfreq": [POSITIVE, None]}
     _class_id: ClassVar[str]
-    on_: str
-    on: str | None
-    sfreq: float | None
+
+    def __init__(self, *, on: str | None = None, sfreq: float | None = None) -> None:
+        self.on = on
+        self.sfreq = sfreq
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
         # A user's class may be redefined under the same name, and must not meet its old results.
-        ours = cls.__module__.startswith("skbrainheart.")
+        ours = cls.__module__.partition(".")[0] == "skbrainheart"
         cls._class_id = cls.__qualname__ if ours else uuid.uuid4().hex
+
+    @property
+    def learns_from(self) -> str:  # type: ignore[override]
+        """``"labels"`` if the class has its own ``fit``, ``"rows"`` if it has ``fit_cells``, else ``"nothing"``."""
+        if type(self).fit is not BaseStage.fit:
+            return "labels"
+        return "rows" if self._must_be_fitted else "nothing"
+
+    @property
+    def _must_be_fitted(self) -> bool:
+        return type(self).fit_cells is not BaseStage.fit_cells
+
+    @property
+    def _kind(self) -> type:
+        """Of the cells in the main column."""
+        return kind_of(self.reads.column)
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Check the parameters and note the column and its channels.
@@ -81,30 +145,44 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
         self
         """
         validate_params(self)
-        self._check_params()
+        self.check_params()
         table = self._input(X, reset=True).table
-        cells = [cell for cell in cells_of(table, self.on_, self._takes) if cell is not None]
-        self.channels_in_ = channel_names(cells) if self._takes is Signal else []
-        self._learn(cells)
+        cells = [cell for cell in cells_of(table, self.on_, self._kind) if cell is not None]
+        self.channels_in_ = channel_names(cells) if self._kind is Signal else []
+        self._note(cells)
+        self._note_columns(table)
+        self.fit_cells(cells)
         return self
 
-    def _check_params(self) -> None:
-        pass
+    def check_params(self) -> None:
+        """Raise a ``ValueError`` for parameters that make no sense. ``fit`` calls it first."""
 
-    def _learn(self, cells: list[Any]) -> None:
-        pass
+    def fit_cells(self, cells: list[Any]) -> None:
+        """Learn from the training rows. A stage that defines it is fitted anew in each fold.
+
+        Parameters
+        ----------
+        cells : list of Signal or of Beats
+            The main column, without its empty cells. Store what is learnt in attributes that end in ``_``.
+        """
+
+    def _note(self, cells: list[Any]) -> None:
+        """Check or note the main column's channels. It may be given blanks, so it must not read samples."""
+
+    def _note_columns(self, table: pd.DataFrame) -> None:
+        """The same, for a stage that must know other columns too."""
 
     def _fitted_for(self, X: Any) -> Self:
         """This stage, or for one that learns nothing and is unfitted, a copy fitted on `X`."""
         if hasattr(self, "on_"):
             validate_params(self)
             return self
-        if self._learns:
+        if self._must_be_fitted:
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
         return clone(self).fit(X)
 
     def _input(self, X: Any, *, reset: bool) -> Input:
-        column = (self.on or self._default_on) if reset else self.on_
+        column = (self.on or self.reads.column) if reset else self.on_
         table = None if is_epochs(X) and self._reads_by_position(X) else carried_table(X, column)
         if table is None:
             if reset:
@@ -113,20 +191,23 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
         if reset:
             self.on_ = self._choose_column(table)
             self.n_features_in_ = table.shape[1]
-        for needed in (self.on_, *self._companions):
+        for needed in (self.on_, *self.reads.needs):
             self._require_column(table, needed)
         self._check_rate(table)
         return Input(table, "table" if isinstance(X, pd.DataFrame | pd.Series) else "labelled")
 
     def _reads_by_position(self, epochs: Any) -> bool:
         """Whether the last channel is the second signal, as in an array, since no type of channel tells it."""
-        if Beats in (self._takes, *self._companions.values()):
+        if self._kind is Beats or "beats" in self.reads.needs:
             return True
-        return bool(self._companions) and not any(kind in MODALITIES for kind in modalities_of(epochs))
+        is_typed = any(kind in MODALITIES for kind in modalities_of(epochs))
+        return bool(self.reads.needs) and not is_typed
 
     def _array_input(self, X: Any, column: str, reset: bool) -> Input:
+        rate = X.info["sfreq"] if is_epochs(X) else self.sfreq
         if panel := panel_instances(X):
-            (rows, names, index), form = panel, "labelled"
+            rows, names, index = panel
+            form = "3d" if rate is None else "labelled"
             if reset:
                 self.n_features_in_ = len(names)
         else:
@@ -136,31 +217,41 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
                 raise ValueError(f"X has shape {rows.shape}. Give (n_epochs, [n_channels,] n_times).")
             names, form = None, f"{rows.ndim}d"
             index = X.index if isinstance(X, pd.DataFrame) else pd.RangeIndex(len(rows))
-        if reset and not self._learns and not panel:  # all rows have the first one's layout
-            rows, index = rows[:1], index[:1]
-        rate = X.info["sfreq"] if is_epochs(X) else self.sfreq
-        sfreq, columns = rate or 1.0, {}
-        for name, kind in self._companions.items():  # the second signal is the last channel
+            if reset and self.learns_from == "nothing":  # all rows have the first one's layout
+                rows, index = rows[:1], index[:1]
+        columns = self._split_channels(rows, names, rate or 1.0, column)
+        return Input(pd.DataFrame(columns, index=index), form, rate)
+
+    def _split_channels(self, rows: Any, names: Any, sfreq: float, column: str) -> dict[str, np.ndarray]:
+        """Share an array's channels out among the columns that the stage reads."""
+        columns = {}
+        for name in self.reads.needs:  # the second signal is the last channel
             rows = [np.atleast_2d(row) for row in rows]
-            columns[name] = cells_from_rows([row[-1] for row in rows], None, sfreq, kind)
-            rows, names = [row[: max(len(row) - 1, 1)] for row in rows], names and (names[:-1] or names)
-        if self._optional and all(np.ndim(row) == 2 and len(row) > 1 for row in rows):
+            columns[name] = cells_from_rows([row[-1] for row in rows], None, sfreq, kind_of(name))
+            rows = [row[:-1] if len(row) > 1 else row for row in rows]
+            if names and len(names) > 1:
+                names = names[:-1]
+        has_several = all(np.ndim(row) == 2 and len(row) > 1 for row in rows)
+        if self._kind is Beats and self.reads.may_use and has_several:
             # Beats are the last channel, and the channels before it are the first optional signal.
-            columns[next(iter(self._optional))] = cells_from_rows([row[:-1] for row in rows], None, sfreq, Signal)
-        columns[column] = cells_from_rows(rows, names, sfreq, self._takes, borrow=self._borrows)
-        return Input(pd.DataFrame(columns, index=index), "3d" if rate is None and panel else form, rate)
+            columns[self.reads.may_use[0]] = cells_from_rows([row[:-1] for row in rows], None, sfreq, Signal)
+        columns[column] = self._cells_from(rows, names, sfreq)
+        return columns
+
+    def _cells_from(self, rows: Any, names: Any, sfreq: float) -> np.ndarray:
+        return cells_from_rows(rows, names, sfreq, self._kind)
 
     def _choose_column(self, table: pd.DataFrame) -> str:
-        if self.on is not None or self._default_on in table.columns:
-            return self.on or self._default_on
-        candidates = [name for name, kind in cell_kinds(table).items() if kind is self._takes]
-        if len(candidates) == 1 and (self._any_modality or candidates[0] not in MODALITIES):
+        if self.on is not None or self.reads.column in table.columns:
+            return self.on or self.reads.column
+        candidates = [name for name, kind in cell_kinds(table).items() if kind is self._kind]
+        if len(candidates) == 1 and (self.reads.any_signal or candidates[0] not in MODALITIES):
             return candidates[0]
-        return self._default_on
+        return self.reads.column
 
     def _require_column(self, table: pd.DataFrame, column: str) -> None:
         if column not in table.columns:
-            wants_beats = self._companions.get(column, self._takes) is Beats
+            wants_beats = column == "beats" if column in self.reads.needs else self._kind is Beats
             remedy = "Put ECGBeats or PPGBeats before it" if wants_beats else "Name another with on="
             raise ValueError(
                 f"{type(self).__name__} needs the column {column!r}, but the table has only "
@@ -168,7 +259,7 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
             )
 
     def _check_rate(self, table: pd.DataFrame) -> None:
-        if self.sfreq is not None and self._takes is Signal:
+        if self.sfreq is not None and self._kind is Signal:
             for cell in cells_of(table, self.on_, Signal):
                 if cell is not None and abs(cell.sfreq / self.sfreq - 1) > 1e-6:
                     raise ValueError(
@@ -179,7 +270,9 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
     def _identity(self) -> tuple[Any, ...]:
         """All that determines this stage's result for a given cell."""
         params = {k: v for k, v in self.get_params(deep=False).items() if k not in ("n_jobs", "on", "sfreq")}
-        learnt = {k: v for k, v in vars(self).items() if k.endswith("_") and k not in _BOOKKEEPING}
+        learnt = {k: v for k, v in vars(self).items() if k not in _BOOKKEEPING}
+        if self.learns_from == "nothing":
+            learnt = {k: v for k, v in learnt.items() if k.endswith("_")}
         return self._class_id, params, learnt
 
     def _key(self) -> str:
@@ -194,7 +287,11 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
     def _n_jobs(self) -> int:
         """No more than the share of the cores that joblib gave this process, if it is a worker."""
         n_jobs = getattr(self, "n_jobs", None)
-        return 1 if n_jobs is None else min(effective_n_jobs(n_jobs), int(os.environ.get("NUMBA_NUM_THREADS") or 10**6))
+        if n_jobs is None:
+            return 1
+        wanted = effective_n_jobs(n_jobs)
+        share = os.environ.get("NUMBA_NUM_THREADS")
+        return min(wanted, int(share)) if share else wanted
 
     def _report(
         self, table: pd.DataFrame, reasons: Mapping[int, Sequence[str]], remarks: dict[int, str] | None = None
@@ -207,5 +304,5 @@ class Stage(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.three_d_array = True
-        tags.requires_fit = self._learns
+        tags.requires_fit = self._must_be_fitted
         return tags

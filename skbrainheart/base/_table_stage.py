@@ -1,29 +1,45 @@
-"""Bases of the stages that return the table with one column replaced or added."""
+"""The base of the stages that return the table with one column replaced or added."""
 
-import copy
-from contextlib import suppress
-from functools import partial
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from .._data._beats import Beats, BeatSource, main_fault
+from .._data._beats import Beats
 from .._data._signal import Signal
-from .._data._source import ByChannelSource, DerivedSource, Layout, Source
-from .._data._table import cells_of, object_array, rows_by_source
-from .._runtime import _cache
+from .._data._table import cells_of, object_array
 from .._runtime._problems import Unusable
 from ._containers import stacked
-from ._stage import NO_SFREQ, Stage
+from ._stage import NO_SFREQ, BaseStage
 
 Reasons = dict[int, Any]
 
 
-class TableStage(Stage, auto_wrap_output_keys=None):
-    """A stage from table to table. ``_new_cells`` gives the column that it writes."""
+class BaseTableStage(BaseStage, auto_wrap_output_keys=None):
+    """Base of a stage that replaces or adds one column, row by row. A subclass defines :meth:`transform_cell`.
 
-    _writes: ClassVar[str | None] = None  # by default the column that it reads
+    Parameters
+    ----------
+    on, sfreq
+        As in :class:`BaseStage`.
+
+    Attributes
+    ----------
+    writes : str or None
+        The column that it writes. By default the one that it reads.
+
+    Examples
+    --------
+    >>> from skbrainheart import Signal, make_table
+    >>> from skbrainheart.base import BaseTableStage
+    >>> class FirstSecond(BaseTableStage):
+    ...     def transform_cell(self, cell):
+    ...         return cell.crop(tmax=cell.t0 + 1)
+    >>> FirstSecond().fit_transform(make_table(eeg=Signal(range(30), 10)))["eeg"].iloc[0]
+    <Signal: 1 ch, 10 Hz, 0 to 1 s>
+    """
+
+    writes: str | None = None
 
     def transform(self, X: Any) -> Any:
         """Apply the stage to each row.
@@ -40,19 +56,17 @@ class TableStage(Stage, auto_wrap_output_keys=None):
         """
         stage = self._fitted_for(X)
         table, form, sfreq = stage._input(X, reset=False)
-        cells = cells_of(table, stage.on_, stage._takes)
-        if sfreq is None and stage._needs_sfreq:
-            stage._report(table, dict.fromkeys(range(len(table)), (NO_SFREQ,)))
-            blank = stacked(table, stage.on_, 1.0, flat=form == "2d", carry=False)
-            if isinstance(blank, pd.DataFrame):
-                raise ValueError(f"{type(self).__name__}: {NO_SFREQ}.")
-            return np.full(blank.shape[::2] if stage._writes and blank.ndim == 3 else blank.shape, np.nan)
-        result, column = table.copy(deep=False), stage._output_column()
+        cells = cells_of(table, stage.on_, stage._kind)
+        if sfreq is None and stage.needs_sfreq:
+            return stage._without_rate(table, form)
+        column = stage._output_column()
+        result = table.copy(deep=False)
         result[column] = object_array(stage._new_cells(table, cells))
         if form == "table":
             return result
         rates = (cell.sfreq for cell in (*cells[:1], *table.iloc[0]) if isinstance(cell, Signal))
-        return stacked(result, column, next(rates, sfreq or 1.0), flat=form == "2d", carry=form == "labelled")
+        rate = next(rates, sfreq or 1.0)
+        return stacked(result, column, rate, flat=form == "2d", carry=form == "labelled")
 
     def fit_transform(self, X: Any, y: Any = None) -> Any:
         """Fit on `X`, then :meth:`transform` it.
@@ -100,90 +114,44 @@ class TableStage(Stage, auto_wrap_output_keys=None):
         return np.array(list(dict.fromkeys([*given, self._output_column()])), dtype=object)
 
     def _output_column(self) -> str:
-        return self._writes or self.on_
+        return self.writes or self.on_
+
+    def transform_cell(self, cell: Any) -> Signal | Beats:
+        """Make one row's new cell. Raise :class:`Unusable` with the reason to leave it empty.
+
+        Parameters
+        ----------
+        cell : Signal or Beats
+            The row's cell in the main column.
+
+        Returns
+        -------
+        Signal or Beats
+        """
+        raise NotImplementedError(f"{type(self).__name__} must define transform_cell(self, cell).")
 
     def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
-        raise NotImplementedError
-
-
-class SignalStage(TableStage, auto_wrap_output_keys=None):
-    """A stage that turns each whole recording into another signal, when its samples are first needed.
-
-    A subclass defines ``_process(data, layout)``. It defines ``_layout(layout, why)`` where the
-    rate, length or channels change, or to refuse a signal or add a reason to `why` beforehand.
-    """
-
-    _by_channel: ClassVar[bool] = False  # whether each channel is treated on its own, and keeps its name
-
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
-        return layout
-
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
-        raise NotImplementedError
-
-    def _examine(self, source: Source, why: list[str]) -> str:
-        """Look at the samples now, to add a reason to `why` or to return a remark for the report."""
-        return ""
-
-    def _run(self, source: Source) -> np.ndarray:
-        return self._process(source.load(), source.layout)
-
-    def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
-        frozen, key = copy.deepcopy(self), self._key()  # a later set_params must not reach the result
+        """The column that it writes. A stage that can share work between rows overrides this."""
         new: list[Any] = [None] * len(cells)
         reasons: Reasons = {}
-        remarks = {}
-        for rows in rows_by_source(cells):
-            source = cells[rows[0]]._source
-            why: list[str] = []
-            layout = self._layout(source.layout, why)
-            with suppress(Unusable):  # an unreadable file is reported by whatever needs its samples
-                if remark := self._examine(source, why):
-                    remarks[rows[0]] = remark
-            result = (
-                ByChannelSource(frozen._run, source, layout, key)
-                if self._by_channel
-                else DerivedSource(partial(frozen._run, source), layout, (key, source.key), is_row=source.is_row)
-            )
-            for row in rows:
-                new[row] = cells[row]._same_window_of(result)
-            reasons.update(dict.fromkeys(rows if why else (), why))
-        self._report(table, reasons, remarks)
-        return new
-
-
-class BeatStage(TableStage, auto_wrap_output_keys=None):
-    """A stage that gives the beats of each whole recording. A subclass defines ``_beats(cell)``."""
-
-    def _beats(self, cell: Any) -> BeatSource:
-        raise NotImplementedError
-
-    def _remark(self, beats: Beats) -> str:
-        """What the report should say of a recording's beats, if anything."""
-        return ""
-
-    def _cached_beats(self, key: str, cell: Any) -> BeatSource:
-        entry = (key, cell._source.key)
-        if (found := _cache.results.get(entry)) is None:
+        for row, cell in enumerate(cells):
+            if cell is None:
+                continue
             try:
-                found = self._beats(cell)
-            except Unusable as error:  # not cached: a file that cannot be read now may be readable later
-                return BeatSource.empty(cell.span, str(error))
-            _cache.results.put(entry, found, 10 * len(found.times) + 200 * len(found.bad))
-        return found
-
-    def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
-        groups = rows_by_source(cells)
-        sources = self._map(partial(self._cached_beats, self._key()), [cells[g[0]]._whole() for g in groups])
-        new: list[Any] = [None] * len(cells)
-        reasons: Reasons = {}
-        remarks = {}
-        for rows, source in zip(groups, sources, strict=True):
-            for row in rows:
-                new[row] = Beats._of(source, cells[row].span)
-            if source.bad and not source.valid.any():
-                reasons.update(dict.fromkeys(rows, (main_fault(Beats._of(source)),)))
-            elif remark := self._remark(Beats._of(source)):
-                remarks[rows[0]] = remark
-        self._report(table, reasons, remarks)
+                new[row] = self.transform_cell(cell)
+            except Unusable as error:
+                reasons[row] = [str(error)]
+                continue
+            if not isinstance(new[row], Signal | Beats):
+                raise ValueError(f"{type(self).__name__}.transform_cell gave {new[row]!r:.60}. Give a Signal or Beats.")
+        self._report(table, reasons)
         return new
+
+    def _without_rate(self, table: pd.DataFrame, form: str) -> np.ndarray:
+        """NaN in the shape of the result, and the reason."""
+        self._report(table, dict.fromkeys(range(len(table)), (NO_SFREQ,)))
+        given = stacked(table, self.on_, 1.0, flat=form == "2d", carry=False)
+        if isinstance(given, pd.DataFrame):
+            raise ValueError(f"{type(self).__name__}: {NO_SFREQ}.")
+        loses_channels = self.writes == "beats" and given.ndim == 3
+        return np.full(given.shape[::2] if loses_channels else given.shape, np.nan)

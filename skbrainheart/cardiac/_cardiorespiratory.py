@@ -11,7 +11,8 @@ from scipy.signal import hilbert
 from .._data._beats import Beats
 from .._data._signal import Signal
 from .._runtime._problems import Unusable
-from ..base._featurizer import Featurizer
+from ..base._featurizer import BaseBeatFeaturizer
+from ..base._stage import Reads
 from . import _breathing as breathing
 from ._feature_descriptions import Described, grouped
 from ._row_requirements import require_intervals
@@ -27,7 +28,7 @@ FEATURES = {
 _PIECE = 120.0  # s; the rate drifts, so a longer row is averaged over pieces of up to this
 
 
-class CardiorespiratoryFeatures(Featurizer):
+class CardiorespiratoryFeatures(BaseBeatFeaturizer):
     """Breathing rate, respiratory sinus arrhythmia and phase synchronisation, from the column ``beats``.
 
     Breathing comes from the first channel of ``resp`` where a row has a usable one. Else it comes from
@@ -59,10 +60,9 @@ class CardiorespiratoryFeatures(Featurizer):
     array([[15.]])
     """
 
-    _default_on = "beats"
-    _takes = Beats
-    _optional: ClassVar[dict[str, type]] = {"ecg": Signal, "resp": Signal}
-    _parameter_constraints: ClassVar[dict] = {**Featurizer._parameter_constraints, "channel": [str, None]}
+    reads = Reads("beats", may_use=("ecg", "resp"))
+    names = grouped(FEATURES)
+    _parameter_constraints: ClassVar[dict] = {**BaseBeatFeaturizer._parameter_constraints, "channel": [str, None]}
 
     def __init__(
         self,
@@ -79,10 +79,7 @@ class CardiorespiratoryFeatures(Featurizer):
         self.sfreq = sfreq
         self.n_jobs = n_jobs
 
-    def _groups(self) -> dict[str, list[str]]:
-        return grouped(FEATURES)
-
-    def _compute(  # type: ignore[override]
+    def compute_row(  # type: ignore[override]
         self, beats: Beats, ecg: Signal | None, resp: Signal | None, *, measures: list[str], why: list[str]
     ) -> np.ndarray:
         if beats.duration < 15 - 1e-6:

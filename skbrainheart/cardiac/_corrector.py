@@ -6,10 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from .._data._beats import Beats, BeatSource
+from .._data._cells import beats_from, source_of
 from .._data._stretches import stretches_where
 from .._runtime._sklearn import StrOptions
-from ..base._stage import N_JOBS
-from ..base._table_stage import BeatStage
+from ..base._beat_stage import BaseBeatStage
+from ..base._stage import N_JOBS, Reads
 from ._correction_rules import by_point_process, lipponen, three_sd
 
 _RULES = {"lipponen": lipponen, "point_process": by_point_process, "sd": three_sd}
@@ -17,7 +18,7 @@ _LONGEST_REPAIR = 6  # intervals; a longer run would be invention
 _STRETCH = 0.12  # how far the new intervals may differ from their neighbours' in order to fill the time
 
 
-class BeatCorrector(BeatStage):
+class BeatCorrector(BaseBeatStage):
     """Find missed, extra and ectopic beats, and interpolate or mark their intervals.
 
     It runs once on each whole recording, and leaves one with under 8 valid intervals as it is. All
@@ -49,10 +50,10 @@ class BeatCorrector(BeatStage):
     array([800., 800.])
     """
 
-    _default_on = "beats"
-    _takes = Beats
+    reads = Reads("beats")
+    writes = None
     _parameter_constraints: ClassVar[dict] = {
-        **BeatStage._parameter_constraints,
+        **BaseBeatStage._parameter_constraints,
         **N_JOBS,
         "method": [StrOptions(set(_RULES))],
         "action": [StrOptions({"interpolate", "mark"})],
@@ -73,13 +74,15 @@ class BeatCorrector(BeatStage):
         self.sfreq = sfreq
         self.n_jobs = n_jobs
 
-    def _beats(self, cell: Beats) -> BeatSource:
-        source = cell._source
+    def find_beats(self, cell: Beats) -> Beats:
+        source = source_of(cell)
         if source.valid.sum() < 8:
-            return source
+            return cell
         suspect = _RULES[self.method](np.where(source.valid, cell.rr_ms / 1000, np.nan))
         marked = replace(source, valid=source.valid & ~suspect, corrected=source.corrected | suspect)
-        return _interpolated(marked, suspect) if self.action == "interpolate" and marked.valid.any() else marked
+        if self.action == "interpolate" and marked.valid.any():
+            return beats_from(_interpolated(marked, suspect))
+        return beats_from(marked)
 
 
 def _interpolated(beats: BeatSource, suspect: np.ndarray) -> BeatSource:

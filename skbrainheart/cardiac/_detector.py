@@ -6,25 +6,24 @@ from typing import ClassVar
 import numpy as np
 
 from .._data._beats import Beats, BeatSource, seconds_by_fault
+from .._data._cells import beats_from, source_of
 from .._data._signal import Signal
 from .._data._stretches import bridged
 from .._measures._heart_faults import FLAT, MISSING, Fault, fault_mask, find_faults
 from .._runtime._problems import Unusable
+from ..base._beat_stage import BaseBeatStage
 from ..base._stage import N_JOBS
-from ..base._table_stage import BeatStage
 from ._beat_validity import Candidates, settle
 from ._row_requirements import require_channel
 
 _BLOCK, _MARGIN = 2400.0, 20.0  # s
 
 
-class Detector(BeatStage, auto_wrap_output_keys=None):
+class Detector(BaseBeatStage, auto_wrap_output_keys=None):
     """A subclass defines ``_candidates(series, dead, sfreq)`` for up to an hour of one channel without gaps."""
 
-    _writes = "beats"
-    _any_modality = False
     _lowest_rate: ClassVar[float]
-    _parameter_constraints: ClassVar[dict] = {**BeatStage._parameter_constraints, **N_JOBS, "channel": [str, None]}
+    _parameter_constraints: ClassVar[dict] = {**BaseBeatStage._parameter_constraints, **N_JOBS, "channel": [str, None]}
     channel: str | None
 
     def _candidates(self, series: np.ndarray, dead: np.ndarray, sfreq: float) -> Candidates:
@@ -55,19 +54,20 @@ class Detector(BeatStage, auto_wrap_output_keys=None):
         joined = Candidates(*map(np.concatenate, zip(*parts, strict=True))) if parts else Candidates.none()
         return settle(signal, joined, faults), float(np.median(joined.clarity)) if parts else 0.0
 
-    def _learn(self, cells: list[Signal]) -> None:
+    def _note(self, cells: list[Signal]) -> None:
         require_channel(self.channel, cells, self.on_)
 
-    def _beats(self, cell: Signal) -> BeatSource:
+    def find_beats(self, cell: Signal) -> Beats:
         if cell.sfreq < self._lowest_rate:
             raise Unusable(f"sampled at {cell.sfreq:g} Hz, and beats need {self._lowest_rate:g} Hz")
         if cell.duration < 2:
             raise Unusable("under 2 s of signal")
         if self.channel is not None and self.channel not in cell.ch_names:
             raise Unusable(f"no channel {self.channel}")
-        channels = zip(cell.ch_names, cell._source.load(), strict=True)
+        channels = zip(cell.ch_names, source_of(cell).load(), strict=True)
         found = (self._detect(cell, series) for name, series in channels if self.channel in (None, name))
-        return max(found, key=_merit)[0]
+        best, _ = max(found, key=_merit)
+        return beats_from(best)
 
     def _remark(self, beats: Beats) -> str:
         lost = [f"{fault} for {seconds:.1f} s" for fault, seconds in seconds_by_fault(beats).items() if seconds >= 0.05]

@@ -51,7 +51,6 @@ class ECGBeats(Detector):
     array([0.5, 1.3, 2.2, 3. , 3.9])
     """
 
-    _default_on = "ecg"
     _lowest_rate = 50.0
     _parameter_constraints: ClassVar[dict] = {
         **Detector._parameter_constraints,

@@ -9,7 +9,7 @@ import numpy as np
 from .._data._beats import Beats
 from .._runtime._problems import Unusable
 from .._runtime._sklearn import Interval, StrOptions
-from ..base._featurizer import Featurizer
+from ..base._featurizer import BaseBeatFeaturizer
 from ._feature_descriptions import grouped
 from ._hrv import MEASURES
 from ._hrv._series import Series
@@ -18,7 +18,7 @@ from ._row_requirements import require_intervals
 _GROUPS = grouped(MEASURES)
 
 
-class HRVFeatures(Featurizer):
+class HRVFeatures(BaseBeatFeaturizer):
     """Heart rate variability of each row, from the column ``beats``.
 
     Only valid intervals count, and no difference or Poincaré pair spans an invalid one. Columns
@@ -57,11 +57,10 @@ class HRVFeatures(Featurizer):
     array([[815.,  30.]])
     """
 
-    _default_on = "beats"
-    _takes = Beats
-    _default_features = ("time", "poincare")
+    names = _GROUPS
+    default_features = ("time", "poincare")
     _parameter_constraints: ClassVar[dict] = {
-        **Featurizer._parameter_constraints,
+        **BaseBeatFeaturizer._parameter_constraints,
         "convention": [StrOptions({"original", "m3cia"})],
         "spectrum": [StrOptions({"welch", "lomb"})],
         "allow_short": ["boolean"],
@@ -89,13 +88,10 @@ class HRVFeatures(Featurizer):
         self.sfreq = sfreq
         self.n_jobs = n_jobs
 
-    def _groups(self) -> dict[str, list[str]]:
-        return _GROUPS
-
     def _alias(self, name: str, known: Sequence[str]) -> str | None:
         return super()._alias(name, known) or super()._alias(f"HRV_{name}", known)
 
-    def _compute(self, beats: Beats, *, measures: list[str], why: list[str]) -> np.ndarray:  # type: ignore[override]
+    def compute_row(self, beats: Beats, *, measures: list[str], why: list[str]) -> np.ndarray:  # type: ignore[override]
         require_intervals(beats, self.min_usable)
         series, values = Series(beats, self), np.full(len(measures), np.nan)
         for number, name in enumerate(measures):

@@ -12,7 +12,8 @@ from .._measures._delineate import Wave, Waves, delineate, samples
 from .._measures._median_beat import RATE, MedianBeat, channel_of, median_beat
 from .._runtime._problems import Unusable
 from .._runtime._sklearn import StrOptions
-from ..base._featurizer import Featurizer
+from ..base._featurizer import BaseFeaturizer
+from ..base._stage import Reads
 from ._feature_descriptions import Described, grouped
 from ._row_requirements import require_channel, require_intervals
 
@@ -34,7 +35,7 @@ _MS = 1000 / RATE
 _LARGEST = 0.025  # V; five times the largest QRS complex
 
 
-class ECGMorphology(Featurizer):
+class ECGMorphology(BaseFeaturizer):
     """Intervals, amplitudes and moments of the ECG, from the columns ``ecg`` and ``beats``.
 
     Waves are delineated on each row's median beat, from which ectopic beats are left out. Intervals
@@ -67,11 +68,10 @@ class ECGMorphology(Featurizer):
     array([[0.3]])
     """
 
-    _default_on = "ecg"
-    _any_modality = False
-    _companions: ClassVar[dict[str, type]] = {"beats": Beats}
+    reads = Reads("ecg", needs=("beats",), any_signal=False)
+    names = grouped(FEATURES)
     _parameter_constraints: ClassVar[dict] = {
-        **Featurizer._parameter_constraints,
+        **BaseFeaturizer._parameter_constraints,
         "convention": [StrOptions({"original", "m3cia"})],
         "channel": [str, None],
     }
@@ -93,13 +93,10 @@ class ECGMorphology(Featurizer):
         self.sfreq = sfreq
         self.n_jobs = n_jobs
 
-    def _groups(self) -> dict[str, list[str]]:
-        return grouped(FEATURES)
-
-    def _learn(self, cells: list[Signal]) -> None:
+    def _note(self, cells: list[Signal]) -> None:
         require_channel(self.channel, cells, self.on_)
 
-    def _compute(self, ecg: Signal, beats: Beats, *, measures: list[str], why: list[str]) -> list[float]:  # type: ignore[override]
+    def compute_row(self, ecg: Signal, beats: Beats, *, measures: list[str], why: list[str]) -> list[float]:  # type: ignore[override]
         require_intervals(beats, 0.0)
         series = channel_of(ecg, self.channel)
         groups = {FEATURES[name].group for name in measures}

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._measures._heart_faults import Fault, find_faults
 from .._runtime._sklearn import StrOptions
+from ..base._stage import Reads
 from ._beat_validity import Candidates, inside
 from ._detector import Detector
 from ._pulse import Pulse
@@ -43,7 +44,7 @@ class PPGBeats(Detector):
     20
     """
 
-    _default_on = "ppg"
+    reads = Reads("ppg", any_signal=False)
     _lowest_rate = 20.0
     _parameter_constraints: ClassVar[dict] = {
         **Detector._parameter_constraints,

@@ -11,7 +11,8 @@ from .._data._signal import Signal
 from .._data._stretches import bridged
 from .._measures._median_beat import aligned, channel_of
 from .._runtime._sklearn import Interval
-from ..base._featurizer import Featurizer
+from ..base._featurizer import BaseBeatFeaturizer
+from ..base._stage import Reads
 from ._feature_descriptions import Described, grouped
 from ._row_requirements import usable_share
 
@@ -38,7 +39,7 @@ _NEED_SIGNAL = {"Quality_SNR", "Quality_Template", "Quality_Pass_SNR"}
 _GROUP, _MOST = 16, 64  # beats that share a template, and such groups taken from a long row
 
 
-class CardiacQuality(Featurizer):
+class CardiacQuality(BaseBeatFeaturizer):
     """Quality measures of each row's beats, and pass or fail rules on them.
 
     It reads the column ``beats``, and for the signal-to-noise ratio and the template index ``ecg`` or
@@ -77,11 +78,10 @@ class CardiacQuality(Featurizer):
            [400.,   1.]])
     """
 
-    _default_on = "beats"
-    _takes = Beats
-    _optional: ClassVar[dict[str, type]] = {"ecg": Signal, "ppg": Signal}
+    reads = Reads("beats", may_use=("ecg", "ppg"))
+    names = grouped(FEATURES)
     _parameter_constraints: ClassVar[dict] = {
-        **Featurizer._parameter_constraints,
+        **BaseBeatFeaturizer._parameter_constraints,
         "min_snr": [Real],
         "min_seconds": [Interval(Real, 0, None, closed="left")],
         "max_artifacts": [Interval(Real, 0, 1, closed="both")],
@@ -112,10 +112,7 @@ class CardiacQuality(Featurizer):
         self.sfreq = sfreq
         self.n_jobs = n_jobs
 
-    def _groups(self) -> dict[str, list[str]]:
-        return grouped(FEATURES)
-
-    def _compute(  # type: ignore[override]
+    def compute_row(  # type: ignore[override]
         self, beats: Beats, ecg: Signal | None, ppg: Signal | None, *, measures: list[str], why: list[str]
     ) -> list[float]:
         signal, count = ecg or ppg, np.float64(len(beats.valid))

@@ -11,12 +11,14 @@ from scipy.optimize import nnls
 from sklearn.base import clone
 
 from .._data._beats import Beats, BeatSource, main_fault
+from .._data._cells import beats_from, source_of, whole_of
 from .._data._signal import Signal
-from .._data._table import cells_of, group_rows
+from .._data._table import cells_of, rows_by_source
 from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
 from .._runtime._sklearn import Interval, StrOptions
-from ..base._table_stage import TableStage
+from ..base._stage import Reads
+from ..base._table_stage import BaseTableStage
 from ..features import BandPower, SlidingFeatures
 from ..features._band_power import BANDS
 from ._ipfm import HF, LF, ipfm_beats
@@ -24,7 +26,7 @@ from ._ipfm import HF, LF, ipfm_beats
 _GRID = 20.0  # Hz
 
 
-class SyntheticHRV(TableStage):
+class SyntheticHRV(BaseTableStage):
     """Replace each recording's beats by synthetic ones with the same mean rate, SD1 and SD2.
 
     Sliding SD1 and SD2 set the amplitudes of swings at 0.1 and 0.25 Hz in the heartbeat model, whose
@@ -58,10 +60,9 @@ class SyntheticHRV(TableStage):
     1.0
     """
 
-    _default_on = "beats"
-    _takes = Beats
+    reads = Reads("beats")
     _parameter_constraints: ClassVar[dict] = {
-        **TableStage._parameter_constraints,
+        **BaseTableStage._parameter_constraints,
         "window": [Interval(Integral, 4, None, closed="left")],
         "eeg_band": [StrOptions(set(BANDS)), None],
         "eeg_gain": [Real],
@@ -91,16 +92,16 @@ class SyntheticHRV(TableStage):
             sliding = SlidingFeatures(BandPower([f"{self.eeg_band}_log"], on="eeg"), 2, 0.5)
             powers = cells_of(sliding.fit_transform(table), "features", Signal)
         new, reasons = list(cells), {}
-        keys = (
-            cell and (id(cell._source), power and id(power._source)) for cell, power in zip(cells, powers, strict=True)
-        )
-        for rows in group_rows(keys).values():
-            real, power = cells[rows[0]]._whole(), powers[rows[0]] and powers[rows[0]]._whole()
-            if (source := _cache.results.get(key := fingerprint(self, real, power))) is None:
+        for rows in rows_by_source(cells, powers):
+            real, power = whole_of(cells[rows[0]]), whole_of(powers[rows[0]])
+            if real is None:
+                continue
+            key = fingerprint(self, real, power)
+            if (source := _cache.results.get(key)) is None:
                 source = self._synthesised(real, power)
                 _cache.results.put(key, source, 10 * len(source.times))
             for row in rows:
-                new[row] = Beats._of(source, cells[row].span)
+                new[row] = beats_from(source, cells[row].span)
                 if len(source.times) == 0:
                     reasons[row] = [source.bad[0][2]]
         self._report(table, reasons)
@@ -138,7 +139,7 @@ class SyntheticHRV(TableStage):
             tried.append((np.abs(np.log(reached)).max(), weights))
             aim /= reached
         times, valid = beats_of(min(tried, key=lambda attempt: attempt[0])[1])
-        return BeatSource(real.times[0] + times, valid, np.zeros_like(valid), real.span, real._source.bad)
+        return BeatSource(real.times[0] + times, valid, np.zeros_like(valid), real.span, source_of(real).bad)
 
 
 def _spreads(intervals: np.ndarray, valid: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, clone
+from sklearn.base import clone
 from sklearn.metrics import r2_score
 from sklearn.multioutput import MultiOutputRegressor
 from sklearn.pipeline import make_pipeline
@@ -18,6 +18,7 @@ from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
 from .._runtime._problems import Problem, listing, report
 from .._runtime._sklearn import HasMethods, StrOptions
+from ..base._step import BaseStep
 from ..cardiac import ECGBeats, HRVFeatures, PPGBeats
 from ..features import BandPower
 
@@ -33,7 +34,7 @@ def default_regressor(random_state: Any = 0) -> Any:
     return XGBRegressor(multi_strategy="multi_output_tree", random_state=random_state or 0, **options)
 
 
-class Mapping(BaseEstimator):
+class Mapping(BaseStep):
     """Base of the cross-modal estimators."""
 
     _parameter_constraints: ClassVar[dict] = {

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import fftconvolve, lfilter
 
+from .._data._cells import source_of
 from .._data._make_table import make_table
 from .._data._signal import Signal
 from ..pipelines._neurovascular import REGIONS
@@ -93,5 +94,5 @@ def simulate_neurovascular(
                 light[f"{pair} {wavelength}"] = np.exp(-density)
     fnirs = Signal(list(light.values()), fnirs_sfreq, list(light))
     distances = tuple((pair, 0.03) for pairs in regions.values() for pair in pairs)
-    fnirs._source.layout = replace(fnirs._source.layout, distances=distances)
+    source_of(fnirs).layout = replace(source_of(fnirs).layout, distances=distances)
     return make_table(eeg=Signal(eeg, sfreq, list(regions), unit="V"), fnirs=fnirs)

@@ -6,11 +6,13 @@ from typing import ClassVar
 import numpy as np
 
 from .._data._bands import check_bands
+from .._data._cells import first_sample, source_of
 from .._data._signal import Signal
 from .._data._table import group_rows
 from .._runtime._problems import listing
 from .._runtime._sklearn import POSITIVE, StrOptions
-from ..base._featurizer import ChannelFeaturizer, Outcome, dead_channels
+from ..base._channel_featurizer import BaseChannelFeaturizer, dead_channels
+from ..base._featurizer import Outcome
 from ._spectra import band_bins, segment_powers, tapers
 
 BANDS = {"delta": (1.0, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 12.0), "beta": (12.0, 30.0), "gamma": (30.0, 40.0)}
@@ -18,7 +20,7 @@ RATIOS = (("theta", "alpha"), ("theta", "beta"), ("beta", "alpha"), ("gamma", "a
 _ROWS = 512  # windows whose segments are held at once
 
 
-class BandPower(ChannelFeaturizer):
+class BandPower(BaseChannelFeaturizer):
     """Power of each channel in frequency bands, by Welch's method or with multitapers.
 
     Segments overlap by half, and windows that share one share its spectrum. Those with a gap, and
@@ -70,9 +72,9 @@ class BandPower(ChannelFeaturizer):
     array([[2.]])
     """
 
-    _default_features = "absolute"
+    default_features = "absolute"
     _parameter_constraints: ClassVar[dict] = {
-        **ChannelFeaturizer._parameter_constraints,
+        **BaseChannelFeaturizer._parameter_constraints,
         "bands": [dict, None],
         "ratios": ["array-like", None],
         "method": [StrOptions({"welch", "multitaper"})],
@@ -107,12 +109,12 @@ class BandPower(ChannelFeaturizer):
     def _bands(self) -> Mapping[str, tuple[float, float]]:
         return BANDS if self.bands is None else self.bands
 
-    def _check_params(self) -> None:
+    def check_params(self) -> None:
         check_bands(self._bands)
         for ratio in () if self.ratios is None else self.ratios:
             if np.shape(ratio) != (2,) or not set(ratio) <= set(self._bands):
                 raise ValueError(f"The ratio {ratio!r} is not a pair of the bands {listing(list(self._bands))}.")
-        super()._check_params()
+        super().check_params()
 
     def _recipes(self) -> dict[str, tuple[str, int, int | None]]:
         """Each measure's group, its band, and the band that it is divided by; -1 is the total."""
@@ -125,7 +127,8 @@ class BandPower(ChannelFeaturizer):
             **{f"{top}_{bottom}_ratio": ("ratios", at[top], at[bottom]) for top, bottom in ratios},
         }
 
-    def _groups(self) -> dict[str, list[str]]:
+    @property
+    def names(self) -> dict[str, list[str]]:
         groups: dict[str, list[str]] = {"absolute": [], "relative": [], "log": [], "ratios": []}
         for name, (group, _, _) in self._recipes().items():
             groups[group].append(name)
@@ -135,7 +138,7 @@ class BandPower(ChannelFeaturizer):
         outcomes: dict[int, Outcome] = {}
         cells = [row[0] for row in rows]
         for size, numbers in group_rows(min(round(self.segment * c.sfreq), c.n_times) for c in cells).items():
-            numbers.sort(key=lambda number: cells[number]._start)
+            numbers.sort(key=lambda number: first_sample(cells[number]))
             for first in range(0, len(numbers), _ROWS):
                 batch = numbers[first : first + _ROWS]
                 outcomes.update(zip(batch, self._windows([cells[i] for i in batch], size, measures), strict=True))
@@ -155,9 +158,9 @@ class BandPower(ChannelFeaturizer):
         faults = {band: why for band in sorted(used) if (why := _fault(edges[band], bins[band], size, sfreq))}
         reasons = tuple(f"{labels[band]} {why}" for band, why in faults.items())
 
-        wanted = [cell._start + np.arange(0, cell.n_times - size + 1, size - size // 2) for cell in cells]
+        wanted = [first_sample(cell) + np.arange(0, cell.n_times - size + 1, size - size // 2) for cell in cells]
         starts = np.unique(np.concatenate(wanted))
-        data = cells[0]._source.use()
+        data = source_of(cells[0]).use()
         inside = (starts >= 0) & (starts + size <= data.shape[1])
         powers = np.full((len(starts), len(data), len(bins)), np.nan)
         if inside.any():

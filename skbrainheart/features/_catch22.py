@@ -5,10 +5,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..base._featurizer import SeriesFeaturizer
+from .._runtime._problems import Unusable
+from ..base._channel_featurizer import BaseChannelFeaturizer
 
 
-class Catch22(SeriesFeaturizer):
+class Catch22(BaseChannelFeaturizer):
     """The 22 canonical time-series features (Lubba et al. 2019) of each channel, from pycatch22.
 
     They describe the standardised series, and count time in samples, so all rows should have one
@@ -42,9 +43,8 @@ class Catch22(SeriesFeaturizer):
     (3, 22)
     """
 
-    _needs_sfreq = False
-    _shortest = 10
-    _parameter_constraints: ClassVar[dict] = {**SeriesFeaturizer._parameter_constraints, "catch24": ["boolean"]}
+    needs_sfreq = False
+    _parameter_constraints: ClassVar[dict] = {**BaseChannelFeaturizer._parameter_constraints, "catch24": ["boolean"]}
 
     def __init__(
         self,
@@ -62,17 +62,20 @@ class Catch22(SeriesFeaturizer):
         self.n_jobs = n_jobs
 
     @property
-    def _default_features(self) -> str:  # type: ignore[override]
+    def default_features(self) -> str:
         return "catch24" if self.catch24 else "catch22"
 
-    def _groups(self) -> dict[str, list[str]]:
+    @property
+    def names(self) -> dict[str, list[str]]:
         names = list(_long_names().values())
         return {"catch22": names[:22], "catch24": names}
 
     def _alias(self, name: str, known: Sequence[str]) -> str | None:
         return _long_names().get(name) or super()._alias(name, known)
 
-    def _of_series(self, series: np.ndarray, sfreq: float, measures: list[str]) -> np.ndarray:
+    def compute_block(self, series: np.ndarray, sfreq: float, measures: list[str]) -> np.ndarray:
+        if series.shape[1] < 10:
+            raise Unusable("under 10 samples, too short")
         import pycatch22
 
         names = list(_long_names().values())

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..base._featurizer import SeriesFeaturizer
+from .._runtime._problems import Unusable
+from ..base._channel_featurizer import BaseChannelFeaturizer
 from ._complexity_measures import MEASURES, Block
 
 
-class Complexity(SeriesFeaturizer):
+class Complexity(BaseChannelFeaturizer):
     """Entropies, fractal dimensions and Hjorth parameters of each channel, with antropy's values.
 
     None has a unit, but all depend on the sampling rate and on earlier filters. A channel with a gap
@@ -45,8 +46,7 @@ class Complexity(SeriesFeaturizer):
     array([[1., 2.]])
     """
 
-    _needs_sfreq = False
-    _shortest = 10
+    needs_sfreq = False
 
     def __init__(
         self,
@@ -61,11 +61,14 @@ class Complexity(SeriesFeaturizer):
         self.sfreq = sfreq
         self.n_jobs = n_jobs
 
-    def _groups(self) -> dict[str, list[str]]:
+    @property
+    def names(self) -> dict[str, list[str]]:
         groups = {kind: [name for name in MEASURES if MEASURES[name][0] == kind] for kind, _, _ in MEASURES.values()}
         return {"all": list(MEASURES), **groups}
 
-    def _of_series(self, series: np.ndarray, sfreq: float, measures: list[str]) -> np.ndarray:
+    def compute_block(self, series: np.ndarray, sfreq: float, measures: list[str]) -> np.ndarray:
+        if series.shape[1] < 10:
+            raise Unusable("under 10 samples, too short")
         block, values = Block(series), np.full((len(series), len(measures)), np.nan)
         for column, (_, shortest, function) in enumerate(MEASURES[name] for name in measures):
             if block.n >= shortest:

@@ -10,10 +10,10 @@ from .._data._signal import Signal
 from .._data._table import cells_of, channel_names
 from .._runtime._problems import Unusable, listing
 from .._runtime._sklearn import POSITIVE, StrOptions
-from ..base._table_stage import TableStage
+from ..base._table_stage import BaseTableStage
 
 
-class ToPanel(TableStage):
+class ToPanel(BaseTableStage):
     """Turn a column of signals into a panel, for sktime's classifiers and transformers.
 
     Channels are put in one order by name. What a row lacks is NaN, which most of sktime's estimators
@@ -45,7 +45,7 @@ class ToPanel(TableStage):
     """
 
     _parameter_constraints: ClassVar[dict] = {
-        **TableStage._parameter_constraints,
+        **BaseTableStage._parameter_constraints,
         "mtype": [StrOptions({"numpy3D", "pd-multiindex"})],
         "gain": [POSITIVE],
     }
@@ -58,7 +58,7 @@ class ToPanel(TableStage):
         self.on = on
         self.sfreq = sfreq
 
-    def _learn(self, cells: list[Signal]) -> None:
+    def _note(self, cells: list[Signal]) -> None:
         if not cells:
             raise ValueError(f"No row has {self.on_}, so there is no panel to make. Name another column with on=.")
         self.ch_names_, self.sfreq_, self.n_times_ = channel_names(cells), cells[0].sfreq, cells[0].n_times

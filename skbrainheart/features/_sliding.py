@@ -1,29 +1,30 @@
 """Features against time."""
 
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
 from sklearn.pipeline import make_union
 
+from .._data._cells import is_window, position, sample_at, signal_from, whole_of
 from .._data._signal import Signal
 from .._data._source import ArraySource, Layout
-from .._data._table import cell_kinds, cells_of, group_rows, object_array, row_spans
+from .._data._table import cell_kinds, cells_of, group_rows, object_array, row_spans, rows_by_source
 from .._data._windows import make_windows
 from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
 from .._runtime._problems import collecting
 from .._runtime._sklearn import POSITIVE
 from ..base._composition import gives_features, learns_nothing, leaves
-from ..base._stage import N_JOBS
-from ..base._table_stage import TableStage
+from ..base._stage import N_JOBS, BaseStage, Reads
+from ..base._table_stage import BaseTableStage
 from ._band_power import BandPower
 
 Course = tuple[ArraySource | None, dict[str, np.ndarray]]  # and for each reason, the samples that it concerns
 
 
-class SlidingFeatures(TableStage):
+class SlidingFeatures(BaseTableStage):
     """Compute features in sliding windows, and add them as a signal with one channel per feature.
 
     It runs once on each whole recording. Each value is stamped at its window's centre, so a row's
@@ -63,7 +64,7 @@ class SlidingFeatures(TableStage):
     """
 
     _parameter_constraints: ClassVar[dict] = {
-        **TableStage._parameter_constraints,
+        **BaseTableStage._parameter_constraints,
         **N_JOBS,
         "featurizer": "no_validation",
         "length": [POSITIVE],
@@ -99,73 +100,77 @@ class SlidingFeatures(TableStage):
     def _first(self) -> Any:
         return next(leaves(self._inner()))
 
-    _default_on = property(lambda self: self._first.on or self._first._default_on)  # type: ignore[assignment]
-    _takes = property(lambda self: self._first._takes)  # type: ignore[assignment]
+    @property
+    def reads(self) -> Reads:  # type: ignore[override]
+        return Reads(self._first.on or self._first.reads.column)
 
-    _reach = property(lambda self: self.length / 2)  # type: ignore[assignment]
+    @property
+    def _kind(self) -> type:
+        return self._first._kind
 
-    def _output_column(self) -> str:
+    @property
+    def reach_seconds(self) -> float:  # type: ignore[override]
+        return self.length / 2
+
+    @property
+    def learns_from(self) -> str:  # type: ignore[override]
+        return "labels" if not learns_nothing(self._inner()) else super().learns_from
+
+    @property
+    def writes(self) -> str:  # type: ignore[override]
         return self.into
 
-    def _check_params(self) -> None:
-        if not learns_nothing(self._inner()) or not gives_features([("", self._inner())]):
+    def check_params(self) -> None:
+        inner = self._inner()
+        are_stages = all(isinstance(leaf, BaseStage) and not leaf._must_be_fitted for leaf in leaves(inner))
+        if not are_stages or not gives_features([("", inner)]):
             raise ValueError(
                 f"featurizer is {self.featurizer!r}. Give this package's featurizers, alone or in a union. "
                 "Steps that learn belong after SlidingFeatures."
             )
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Note the columns and channels.
-
-        Parameters
-        ----------
-        X : table, array, mne.Epochs or sktime panel
-            The rows to fit on.
-        y : None
-            Ignored.
-
-        Returns
-        -------
-        self
-        """
-        super().fit(X)
+    def _note_columns(self, table: pd.DataFrame) -> None:
         inner = clone(self._inner())
         for leaf in leaves(inner):
             leaf.sfreq = None
-            if self.on is not None and leaf.on is None and leaf._takes is self._takes:
+            if self.on is not None and leaf.on is None and leaf._kind is self._kind:
                 leaf.on = self.on
         with collecting():
-            self.featurizer_ = inner.fit(self._input(X, reset=False).table)
-        return self
+            self.featurizer_ = inner.fit(table)
 
     def _identity(self) -> tuple[Any, ...]:
         noted = [(leaf.on_, getattr(leaf, "ch_names_", None)) for leaf in leaves(self.featurizer_)]
         return self._class_id, self.featurizer_, noted, self.length, self.step
 
     def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
-        read = {name for leaf in leaves(self.featurizer_) for name in (leaf.on_, *leaf._companions, *leaf._optional)}
+        read = set()
+        for leaf in leaves(self.featurizer_):
+            read |= {leaf.on_, *leaf.reads.needs, *leaf.reads.may_use}
         columns = {name: cells_of(table, name) for name in cell_kinds(table) if name in read}
         rows = list(zip(*columns.values(), strict=True))
-        groups = list(
-            group_rows(tuple(c and id(c._source) for c in row) if any(row) else None for row in rows).values()
-        )
-        wholes = [
-            {name: cell and cell._whole() for name, cell in zip(columns, rows[g[0]], strict=True)} for g in groups
-        ]
-        spans, new = row_spans(table[list(columns)]), [None] * len(table)
-        reasons: dict[int, Any] = {row: [f"no {self.on_}"] for row in range(len(table)) if not any(rows[row])}
-        for group, (source, faults) in zip(groups, self._map(self._course, wholes), strict=True):
+        spans = row_spans(table[list(columns)])
+
+        groups = rows_by_source(*columns.values())
+        recordings = [{name: whole_of(column[group[0]]) for name, column in columns.items()} for group in groups]
+        new: list[Signal | None] = [None] * len(table)
+        reasons = {row: [f"no {self.on_}"] for row in range(len(table)) if not any(rows[row])}
+        for group, (source, faults) in zip(groups, self._map(self._course, recordings), strict=True):
             for row in group:
-                window: Any = source and Signal._of(source)
-                if source and any(cell and cell._position != cell._whole()._position for cell in rows[row]):
-                    start = window._sample_at(spans[row, 0] + self.step * (0.5 - 1e-5))  # the first stamp inside
-                    window = Signal._of(source, start, max(round(np.ptp(spans[row]) / self.step), 1))
+                if source is None:
+                    reasons[row] = list(faults)
+                    continue
+                window = self._window(source, spans[row]) if any(map(is_window, rows[row])) else signal_from(source)
                 new[row] = window
-                first, stop = (window._start, window._start + window.n_times) if window else (0, 1)
-                if why := [reason for reason, at in faults.items() if np.diff(at.searchsorted([first, stop]))]:
+                if why := _reasons_inside(window, faults):
                     reasons[row] = why
         self._report(table, reasons)
         return new
+
+    def _window(self, source: ArraySource, span: np.ndarray) -> Signal:
+        """The samples of a course whose stamps lie inside a row."""
+        start = sample_at(signal_from(source), span[0] + self.step * (0.5 - 1e-5))
+        n_times = round(np.ptp(span) / self.step)
+        return signal_from(source, start, max(n_times, 1))
 
     def _course(self, whole: dict[str, Any]) -> Course:
         key = fingerprint(self, whole)
@@ -187,3 +192,8 @@ class SlidingFeatures(TableStage):
         if not np.isnan(values).all():  # a file that cannot be read now may be readable later
             _cache.results.put(key, course, values.nbytes)
         return course
+
+
+def _reasons_inside(window: Signal, faults: dict[str, np.ndarray]) -> list[str]:
+    start, n_times = position(window)
+    return [reason for reason, at in faults.items() if at.searchsorted(start) < at.searchsorted(start + n_times)]

@@ -11,7 +11,7 @@ import pandas as pd
 from .._kernels import frozen
 from .._kernels.templates import sort_order
 from .._runtime._sklearn import Interval
-from ..base._featurizer import SeriesFeaturizer
+from ..base._channel_featurizer import BaseChannelFeaturizer
 
 _GROUPS = {
     "location": ["mean", "median", "min", "max"],
@@ -20,7 +20,7 @@ _GROUPS = {
 }
 
 
-class Summary(SeriesFeaturizer):
+class Summary(BaseChannelFeaturizer):
     """Statistics of each channel over a row, such as of the signal that :class:`SlidingFeatures` gives.
 
     Missing samples are left out.
@@ -54,9 +54,10 @@ class Summary(SeriesFeaturizer):
     array([[3., 2.]])
     """
 
-    _default_features = ("mean", "median")
+    names = _GROUPS
+    default_features = ("mean", "median")
     _parameter_constraints: ClassVar[dict] = {
-        **SeriesFeaturizer._parameter_constraints,
+        **BaseChannelFeaturizer._parameter_constraints,
         "min_usable": [Interval(Real, 0, 1, closed="both")],
     }
 
@@ -76,19 +77,16 @@ class Summary(SeriesFeaturizer):
         self.n_jobs = n_jobs
 
     @property
-    def _needs_sfreq(self) -> bool:  # type: ignore[override]
+    def needs_sfreq(self) -> bool:  # type: ignore[override]
         return "slope" in self._measures()
 
     def _choose_column(self, table: pd.DataFrame) -> str:
         return "features" if self.on is None and "features" in table.columns else super()._choose_column(table)
 
-    def _groups(self) -> dict[str, list[str]]:
-        return _GROUPS
-
     def _usable(self, series: np.ndarray, sfreq: float) -> np.ndarray:
         return np.ones(len(series), bool)
 
-    def _of_series(self, series: np.ndarray, sfreq: float, measures: list[str]) -> np.ndarray:
+    def compute_block(self, series: np.ndarray, sfreq: float, measures: list[str]) -> np.ndarray:
         statistics = _Statistics(series, sfreq)
         values = np.stack([getattr(statistics, name) for name in measures], axis=1)
         values[statistics.count < max(self.min_usable * series.shape[1], 1)] = np.nan

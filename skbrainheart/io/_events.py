@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from .._data._cells import source_of
 from .._data._table import cell_kinds, cells_of, identities, require_table
 from ._contents import Hints, Unreadable
 from ._file_source import FileSource
@@ -53,7 +54,11 @@ def read_events(source: pd.DataFrame | str | os.PathLike, *, encoding: str | Non
     for (subject, recording), cells in dict(
         zip(zip(*identities(source), strict=True), zip(*columns, strict=True), strict=True)
     ).items():
-        files = {cell._source.files[0]: cell._source for cell in cells if cell and isinstance(cell._source, FileSource)}
+        files = {
+            source_of(cell).files[0]: source_of(cell)
+            for cell in cells
+            if cell and isinstance(source_of(cell), FileSource)
+        }
         if not files:
             raise ValueError(
                 f"Recording {recording} has no signal straight from a file. Read the events before any stage."

@@ -42,7 +42,7 @@ class FileSource(Source):
         source.files, source._stamps = self.files, self._stamps
         return source
 
-    def _compute(self) -> np.ndarray:
+    def compute(self) -> np.ndarray:
         return self._checked(None)
 
     def excerpt(self, start: int, stop: int) -> np.ndarray:

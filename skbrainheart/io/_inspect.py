@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .._data._beats import Beats
+from .._data._cells import channels_of
 from .._data._signal import Signal
 from .._data._signal_faults import signal_faults
 from .._runtime._problems import listing, plural
@@ -79,7 +80,7 @@ def _describe_beats(beats: Beats) -> str:
 
 def _describe(kind: str, signal: Signal) -> list[str]:
     head = f"{kind}: {plural(len(signal.ch_names), 'channel')}, {signal.sfreq:g} Hz, {signal.duration:g} s"
-    spreads = [np.std(row[~np.isnan(row)]) for _, row in signal._channels() if not np.isnan(row).all()]
+    spreads = [np.std(row[~np.isnan(row)]) for _, row in channels_of(signal) if not np.isnan(row).all()]
     if spreads:
         spread = float(np.median(spreads))
         size = f"{1e6 * spread:,.1f} µV" if signal.unit == "V" else f"{spread:.3g} {signal.unit or '(no unit)'}"

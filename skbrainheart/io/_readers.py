@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .._data._cells import signal_from, source_of
 from .._data._signal import Signal
 from .._data._source import ArraySource
 from .._runtime import _cache
@@ -65,16 +66,16 @@ def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Conten
             "column is wrong, also give time=[] (--time '')."
         )
     for kind, cell in contents.cells.items():
-        if isinstance(cell, Signal) and isinstance(cell._source, ArraySource):
+        if isinstance(cell, Signal) and isinstance(source_of(cell), ArraySource):
             # A study holds paths. The samples wait in the cache, and are parsed again once they have left it.
             files = [path.absolute(), *(other.absolute() for other in contents.files)]
             source = FileSource(
-                files, partial(_read_again, reader, files[0], hints, kind), cell._source.layout, (kind, hints)
+                files, partial(_read_again, reader, files[0], hints, kind), source_of(cell).layout, (kind, hints)
             )
             _cache.samples.put(source.key, cell.data.base, cell.data.nbytes)
-            contents.cells[kind] = cell = Signal._of(source)
-        if isinstance(cell._source, FileSource):
-            cell._source.hints = hints
+            contents.cells[kind] = cell = signal_from(source)
+        if isinstance(source_of(cell), FileSource):
+            source_of(cell).hints = hints
     return contents
 
 

@@ -75,7 +75,7 @@ def within_person_test(
     if gap is None and split == "blocked":
         if not is_table(X):
             raise ValueError("X holds features, whose windows' length is unknown. Give it as gap=, in seconds.")
-        reach = getattr(furthest_reaching(model), "_reach", 0)
+        reach = getattr(furthest_reaching(model), "reach_seconds", 0)
         gap = np.nanmax(np.diff(row_spans(X))) + 2 * reach
     labels, results = pd.Series(per_row(X, y, "target"), name=y if isinstance(y, str) else getattr(y, "name", None)), {}
     X = X.drop(columns=y) if isinstance(y, str) else X

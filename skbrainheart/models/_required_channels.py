@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..base._stage import Stage
-from ..base._table_stage import TableStage
+from ..base._signal_stage import BaseFilter
+from ..base._stage import BaseStage
+from ..base._table_stage import BaseTableStage
 from ..crossmodal import CrossModalClassifier, CrossModalRegressor
 from ..preprocessing import PickChannels
 
@@ -34,9 +35,9 @@ def needed_channels(model: Any) -> dict[str, list[str]]:
     needs: dict[str, list[str]] = {}
     made, mixed = set(), set()
     for stage in reachable(model, predicting=True):
-        if not (isinstance(stage, Stage) and hasattr(stage, "on_")):
+        if not (isinstance(stage, BaseStage) and hasattr(stage, "on_")):
             continue
-        for column in (stage.on_, *stage._companions):
+        for column in (stage.on_, *stage.reads.needs):
             if column not in made:
                 by_name = column == stage.on_ and column not in _NAMELESS
                 needs.setdefault(column, list(stage.channels_in_) if by_name else [])
@@ -45,8 +46,8 @@ def needed_channels(model: Any) -> dict[str, list[str]]:
                 needs[stage.on_] = np.ravel(stage.channels).tolist()
             elif hasattr(stage, "ch_names_"):
                 needs[stage.on_] = list(dict.fromkeys([*needs[stage.on_], *stage.ch_names_]))
-        if not getattr(stage, "_by_channel", False):
+        if not isinstance(stage, BaseFilter):
             mixed.add(stage.on_)
-        if isinstance(stage, TableStage) and stage._output_column() != stage.on_:
+        if isinstance(stage, BaseTableStage) and stage._output_column() != stage.on_:
             made.add(stage._output_column())
     return needs

@@ -10,16 +10,18 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
 
+from .._data._cells import identity, with_samples
 from .._data._signal import Signal
 from .._data._source import Layout
 from .._data._stretches import stretches_where
 from .._runtime import _cache
 from .._runtime._problems import Unusable
 from .._runtime._sklearn import POSITIVE, Interval
-from ..base._table_stage import SignalStage, TableStage
+from ..base._signal_stage import BaseFilter
+from ..base._table_stage import BaseTableStage
 
 
-class MedianFilter(SignalStage):
+class MedianFilter(BaseFilter):
     """Replace each sample by the median of those around it, which removes spikes. Gaps stay as they are.
 
     Parameters
@@ -38,10 +40,9 @@ class MedianFilter(SignalStage):
     array([[1., 2., 4., 5., 5.]])
     """
 
-    _by_channel = True
-    _needs_sfreq = False
+    needs_sfreq = False
     _parameter_constraints: ClassVar[dict] = {
-        **SignalStage._parameter_constraints,
+        **BaseFilter._parameter_constraints,
         "size": [Interval(Integral, 1, None, closed="left")],
     }
 
@@ -50,11 +51,11 @@ class MedianFilter(SignalStage):
         self.on = on
         self.sfreq = sfreq
 
-    def _check_params(self) -> None:
+    def check_params(self) -> None:
         if self.size % 2 == 0:
             raise ValueError(f"size is {self.size}, which would shift the signal. Give an odd number of samples.")
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         filtered, half = data.copy(), self.size // 2
         for channel in filtered:
             for start, stop in stretches_where(~np.isnan(channel)):
@@ -63,7 +64,7 @@ class MedianFilter(SignalStage):
         return filtered
 
 
-class MinMax(SignalStage):
+class MinMax(BaseFilter):
     """Scale each channel of each recording to run from 0 to 1. A constant channel becomes NaN.
 
     Parameters
@@ -80,22 +81,21 @@ class MinMax(SignalStage):
     array([[0.  , 0.25, 1.  ]])
     """
 
-    _by_channel = True
-    _needs_sfreq = False
+    needs_sfreq = False
 
     def __init__(self, *, on: str | None = None, sfreq: float | None = None) -> None:
         self.on = on
         self.sfreq = sfreq
 
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+    def output_layout(self, layout: Layout, why: list[str]) -> Layout:
         return replace(layout, unit=None)
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         low, high = (each.reduce(data, axis=1, keepdims=True, initial=np.nan) for each in (np.fmin, np.fmax))
         return (data - low) / np.where(high > low, high - low, np.nan)
 
 
-class RejectAmplitude(TableStage):
+class RejectAmplitude(BaseTableStage):
     """Blank the rows in which a channel swings too far. The row stays, and its features become NaN.
 
     A blanked row forgets its recording, so put this after the filters, which also remove the drift
@@ -118,15 +118,15 @@ class RejectAmplitude(TableStage):
            [nan, nan]])
     """
 
-    _needs_sfreq = False
-    _parameter_constraints: ClassVar[dict] = {**TableStage._parameter_constraints, "threshold": [POSITIVE]}
+    needs_sfreq = False
+    _parameter_constraints: ClassVar[dict] = {**BaseTableStage._parameter_constraints, "threshold": [POSITIVE]}
 
     def __init__(self, threshold: float = 200e-6, *, on: str | None = None, sfreq: float | None = None) -> None:
         self.threshold = threshold
         self.on = on
         self.sfreq = sfreq
 
-    def _learn(self, cells: list[Signal]) -> None:
+    def _note(self, cells: list[Signal]) -> None:
         if self.threshold >= 1 and any(cell.unit == "V" for cell in cells):
             raise ValueError(
                 f"threshold is {self.threshold:g} V, which no {self.on_} reaches. For µV write {self.threshold:g}e-6."
@@ -136,13 +136,13 @@ class RejectAmplitude(TableStage):
         rejected = [row for row, cell in enumerate(cells) if cell is not None and _swing(cell) > self.threshold]
         for row in rejected:
             blank = partial(np.full, (len(cells[row].ch_names), cells[row].n_times), np.nan)
-            cells[row] = cells[row]._replaced(blank, "RejectAmplitude")
+            cells[row] = with_samples(cells[row], blank, "RejectAmplitude")
         self._report(table, dict.fromkeys(rejected, (f"rejected for a swing of over {self.threshold:g}",)))
         return cells
 
 
 def _swing(cell: Signal) -> float:
-    key = ("swing", cell._identity())
+    key = ("swing", identity(cell))
     if (swing := _cache.results.get(key)) is None:
         swing = np.nan
         with suppress(Unusable):  # an unreadable file is reported by whatever needs its samples

@@ -7,12 +7,13 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from .._data._cells import first_sample, recording_samples, sample_at, source_of, with_samples
 from .._data._signal import Signal
 from .._data._table import level
-from ..base._table_stage import TableStage
+from ..base._table_stage import BaseTableStage
 
 
-class Baseline(TableStage):
+class Baseline(BaseTableStage):
     """Subtract from each channel of each row its mean over a baseline interval.
 
     The result differs from row to row, so the rows forget their recording: put filters before it.
@@ -39,7 +40,7 @@ class Baseline(TableStage):
     """
 
     _parameter_constraints: ClassVar[dict] = {
-        **TableStage._parameter_constraints,
+        **BaseTableStage._parameter_constraints,
         "tmin": [Real, None],
         "tmax": [Real, None],
     }
@@ -53,10 +54,10 @@ class Baseline(TableStage):
         self.sfreq = sfreq
 
     @property
-    def _needs_sfreq(self) -> bool:  # type: ignore[override]
+    def needs_sfreq(self) -> bool:  # type: ignore[override]
         return self.tmin is not None or self.tmax is not None
 
-    def _check_params(self) -> None:
+    def check_params(self) -> None:
         if self.tmin is not None and self.tmax is not None and self.tmin >= self.tmax:
             raise ValueError(f"tmin={self.tmin} is not before tmax={self.tmax}. Give the baseline's start first.")
 
@@ -71,22 +72,22 @@ class Baseline(TableStage):
             if start >= stop:
                 reasons[row] = ("the baseline lies outside the recording",)
             work = partial(_corrected, cell, start, max(stop - start, 0))
-            new[row] = cell._replaced(work, "Baseline", start, stop)
+            new[row] = with_samples(cell, work, "Baseline", start, stop)
         self._report(table, reasons)
         return new
 
     def _interval(self, cell: Signal, onset: float) -> tuple[int, int]:
         """The baseline in samples of the recording, as far as that reaches."""
-        start = cell._start if self.tmin is None else cell._sample_at(onset + self.tmin)
+        start = first_sample(cell) if self.tmin is None else sample_at(cell, onset + self.tmin)
         if self.tmax is not None:
-            stop = cell._sample_at(onset + self.tmax)
+            stop = sample_at(cell, onset + self.tmax)
         else:
             # Rounding to samples can put a window's start one sample before its onset.
-            stop = cell._sample_at(onset) if start + 1 < cell._sample_at(onset) else cell._start + cell.n_times
-        return max(start, 0), min(stop, cell._source.layout.n_times)
+            stop = sample_at(cell, onset) if start + 1 < sample_at(cell, onset) else first_sample(cell) + cell.n_times
+        return max(start, 0), min(stop, source_of(cell).layout.n_times)
 
 
 def _corrected(cell: Signal, start: int, n_times: int) -> np.ndarray:
-    baseline = cell._read(start, n_times)
+    baseline = recording_samples(cell, start, n_times)
     counts = (~np.isnan(baseline)).sum(axis=1, keepdims=True)
     return cell.data - np.nansum(baseline, axis=1, keepdims=True) / np.where(counts > 0, counts, np.nan)

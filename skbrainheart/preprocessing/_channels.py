@@ -12,10 +12,10 @@ from .._data._source import Layout
 from .._data._stretches import live_samples
 from .._data._table import channel_names
 from .._runtime._problems import listing
-from ..base._table_stage import SignalStage
+from ..base._signal_stage import BaseSignalStage
 
 
-class AverageReference(SignalStage):
+class AverageReference(BaseSignalStage):
     """Subtract the mean of all channels from each channel.
 
     Missing samples and flat stretches stay as they are and do not enter the mean. Where fewer than
@@ -36,25 +36,25 @@ class AverageReference(SignalStage):
             [ 1.,  2.]]])
     """
 
-    _needs_sfreq = False
+    needs_sfreq = False
 
     def __init__(self, *, on: str | None = None, sfreq: float | None = None) -> None:
         self.on = on
         self.sfreq = sfreq
 
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+    def output_layout(self, layout: Layout, why: list[str]) -> Layout:
         if len(layout.ch_names) < 2:
             why.append("one channel has no average reference")
         return layout
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         live = live_samples(data, layout.sfreq)
         counts = live.sum(axis=0)
         mean = data.sum(axis=0, where=live) / np.where(counts > 1, counts, np.nan)
         return np.subtract(data, mean, out=data.copy(), where=live)
 
 
-class FirstComponent(SignalStage):
+class FirstComponent(BaseSignalStage):
     """Replace the channels by their first principal component, named ``PC1``.
 
     It is found in each recording on its own; cut windows with ``context=False`` to find it in each
@@ -75,16 +75,16 @@ class FirstComponent(SignalStage):
     array([[[ 5., -5.]]])
     """
 
-    _needs_sfreq = False
+    needs_sfreq = False
 
     def __init__(self, *, on: str | None = None, sfreq: float | None = None) -> None:
         self.on = on
         self.sfreq = sfreq
 
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+    def output_layout(self, layout: Layout, why: list[str]) -> Layout:
         return replace(layout, ch_names=("PC1",))
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         live, component = live_samples(data, layout.sfreq), np.full((1, layout.n_times), np.nan)
         used = [number for number in np.argsort(layout.ch_names) if 2 * live[number].sum() >= layout.n_times]
         whole = live[used].all(axis=0)
@@ -98,7 +98,7 @@ class FirstComponent(SignalStage):
         return component
 
 
-class PickChannels(SignalStage):
+class PickChannels(BaseSignalStage):
     """Keep some channels, by name and in the order given.
 
     A recording that lacks one gets it as NaN, with a warning. A name that no recording has is an error.
@@ -125,9 +125,9 @@ class PickChannels(SignalStage):
     ['Pz', 'Fz']
     """
 
-    _needs_sfreq = False
+    needs_sfreq = False
     _parameter_constraints: ClassVar[dict] = {
-        **SignalStage._parameter_constraints,
+        **BaseSignalStage._parameter_constraints,
         "channels": [str, "array-like", None],
         "exclude": [str, "array-like", None],
     }
@@ -145,7 +145,7 @@ class PickChannels(SignalStage):
         self.on = on
         self.sfreq = sfreq
 
-    def _learn(self, cells: list[Signal]) -> None:
+    def _note(self, cells: list[Signal]) -> None:
         known = channel_names(cells)
         unknown = [name for name in _listed(self.channels) + _listed(self.exclude) if find_channel(name, known) is None]
         if unknown and known:
@@ -162,13 +162,13 @@ class PickChannels(SignalStage):
             raise ValueError("PickChannels would leave no channel. Check channels and exclude.")
         return chosen
 
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+    def output_layout(self, layout: Layout, why: list[str]) -> Layout:
         chosen = self._chosen(layout)
         if absent := [name for name, number in chosen.items() if number is None]:
             why.append(f"no channel {listing(absent, 4)}")
         return replace(layout, ch_names=tuple(chosen))
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         blank = np.full(layout.n_times, np.nan)
         return np.stack([blank if number is None else data[number] for number in self._chosen(layout).values()])
 

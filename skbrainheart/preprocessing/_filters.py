@@ -14,12 +14,12 @@ from scipy.signal.windows import dpss
 from .._data._source import Layout
 from .._data._stretches import flat_stretches, stretches_where
 from .._runtime._sklearn import POSITIVE, Interval, StrOptions
-from ..base._table_stage import SignalStage
+from ..base._signal_stage import BaseFilter
 
 Filter = Callable[[np.ndarray], np.ndarray]
 
 
-class BandPass(SignalStage):
+class BandPass(BaseFilter):
     """Keep the frequencies between two limits, with MNE's default zero-phase FIR filter.
 
     Each stretch between gaps is filtered on its own, so NaN never spreads. A stretch that is flat
@@ -50,9 +50,8 @@ class BandPass(SignalStage):
     True
     """
 
-    _by_channel = True
     _parameter_constraints: ClassVar[dict] = {
-        **SignalStage._parameter_constraints,
+        **BaseFilter._parameter_constraints,
         "l_freq": [POSITIVE, None],
         "h_freq": [POSITIVE, None],
         "order": [Interval(Integral, 1, 12, closed="both"), None],
@@ -73,11 +72,11 @@ class BandPass(SignalStage):
         self.on = on
         self.sfreq = sfreq
 
-    def _check_params(self) -> None:
+    def check_params(self) -> None:
         if self.l_freq is not None and self.h_freq is not None and self.l_freq >= self.h_freq:
             raise ValueError(f"l_freq={self.l_freq} is not below h_freq={self.h_freq}. To remove a band, use Notch.")
 
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+    def output_layout(self, layout: Layout, why: list[str]) -> Layout:
         nyquist = layout.sfreq / 2
         if self.l_freq is not None and self.l_freq >= nyquist:
             raise ValueError(
@@ -88,7 +87,7 @@ class BandPass(SignalStage):
             why.append(f"no low-pass at {self.h_freq:g} Hz, which reaches the Nyquist frequency of {nyquist:g} Hz")
         return layout
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         h_freq = self.h_freq if self.h_freq is not None and self.h_freq < layout.sfreq / 2 else None
         if self.l_freq is None and h_freq is None:
             return data
@@ -99,7 +98,7 @@ class BandPass(SignalStage):
         return by_stretch(data, layout.sfreq, work, keeps_mean=self.l_freq is None)
 
 
-class Notch(SignalStage):
+class Notch(BaseFilter):
     """Remove line noise, with narrow zero-phase FIR stop bands or by multitaper regression.
 
     Gaps and flat stretches are treated as in :class:`BandPass`.
@@ -129,9 +128,8 @@ class Notch(SignalStage):
     True
     """
 
-    _by_channel = True
     _parameter_constraints: ClassVar[dict] = {
-        **SignalStage._parameter_constraints,
+        **BaseFilter._parameter_constraints,
         "freqs": [POSITIVE, "array-like"],
         "method": [StrOptions({"fir", "multitaper"})],
         "harmonics": ["boolean"],
@@ -155,7 +153,7 @@ class Notch(SignalStage):
         self.on = on
         self.sfreq = sfreq
 
-    def _check_params(self) -> None:
+    def check_params(self) -> None:
         freqs = np.ravel(self.freqs).astype(float)
         if len(freqs) == 0 or not np.all(freqs > self.width + 1):
             raise ValueError(f"freqs is {self.freqs!r}. Give frequencies above {self.width + 1:g} Hz.")
@@ -165,14 +163,14 @@ class Notch(SignalStage):
         centres = [np.arange(freq, highest, freq)[: None if self.harmonics else 1] for freq in np.ravel(self.freqs)]
         return np.unique(np.concatenate(centres)).tolist()
 
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+    def output_layout(self, layout: Layout, why: list[str]) -> Layout:
         centres = self._centres(layout.sfreq)
         for freq in np.ravel(self.freqs):
             if freq not in centres:
                 why.append(f"no notch at {freq:g} Hz, which reaches the Nyquist frequency of {layout.sfreq / 2:g} Hz")
         return layout
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         taps = np.ones(1)
         for centre in self._centres(layout.sfreq):
             reach = self.width / 2 + 0.5

@@ -10,12 +10,13 @@ import numpy as np
 
 from .._data._source import Layout
 from .._runtime._sklearn import POSITIVE, Interval
-from ..base._table_stage import SignalStage
+from ..base._signal_stage import BaseSignalStage
+from ..base._stage import Reads
 
 _LIGHT = re.compile(r"(.+) (\d{3,4}(?:\.\d+)?)(?: ?nm)?")
 
 
-class Hemoglobin(SignalStage):
+class Hemoglobin(BaseSignalStage):
     """Turn fNIRS light intensity into changes of oxy- and deoxyhaemoglobin in mol/L, through MNE.
 
     It takes the optical density against the recording's mean, and applies the modified Beer-Lambert law. The
@@ -44,10 +45,10 @@ class Hemoglobin(SignalStage):
     ['S1_D1 hbo', 'S1_D1 hbr']
     """
 
-    _default_on = "fnirs"
-    _needs_sfreq = False
+    reads = Reads("fnirs")
+    needs_sfreq = False
     _parameter_constraints: ClassVar[dict] = {
-        **SignalStage._parameter_constraints,
+        **BaseSignalStage._parameter_constraints,
         "ppf": [POSITIVE],
         "distance": [Interval(Real, 0, 0.1, closed="right"), None],
         "wavelengths": ["array-like", None],
@@ -68,7 +69,7 @@ class Hemoglobin(SignalStage):
         self.on = on
         self.sfreq = sfreq
 
-    def _check_params(self) -> None:
+    def check_params(self) -> None:
         if self.wavelengths is not None and not _are_wavelengths(list(self.wavelengths)):
             raise ValueError(f"wavelengths is {self.wavelengths!r}. Give two or more, from 600 to 1,000 nm.")
 
@@ -87,7 +88,7 @@ class Hemoglobin(SignalStage):
         metres = self.distance or dict(layout.distances).get(pair, 0)
         return metres if 0 < metres <= 0.1 else None
 
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+    def output_layout(self, layout: Layout, why: list[str]) -> Layout:
         pairs = self._pairs(layout)
         if _is_hemoglobin(layout):
             return layout
@@ -100,7 +101,7 @@ class Hemoglobin(SignalStage):
             why.append("a source and detector lack two wavelengths from 600 to 1,000 nm")
         return replace(layout, ch_names=tuple(f"{pair} {kind}" for pair in pairs for kind in ("hbo", "hbr")), unit="M")
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         if _is_hemoglobin(layout):
             return data
         pairs, is_density = self._pairs(layout), layout.unit == "OD"

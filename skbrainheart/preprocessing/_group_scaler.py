@@ -6,17 +6,18 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._data._table import group_rows, is_table
 from .._runtime._problems import Problem, report, warn
 from .._runtime._sklearn import validate_params
+from ..base._step import BaseStep
 
 Moments = tuple[np.ndarray, np.ndarray]
 
 
-class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseStep):
     """Standardise each subject's features by that subject's own rows.
 
     It uses no labels, but it does use a held-out subject's data: a new subject is scaled by the

@@ -11,11 +11,11 @@ from .._data._source import Layout
 from .._data._stretches import live_samples
 from .._data._table import channel_names
 from .._runtime._problems import listing
-from ..base._table_stage import SignalStage
+from ..base._signal_stage import BaseSignalStage
 from ._channels import find_channel
 
 
-class AverageChannels(SignalStage):
+class AverageChannels(BaseSignalStage):
     """Replace the channels by one mean per region.
 
     fNIRS channels are named by their source and detector, and each kind keeps its own mean: ``S1_D1`` and ``S1_D2``
@@ -38,8 +38,8 @@ class AverageChannels(SignalStage):
     array([[[2., 4.]]])
     """
 
-    _needs_sfreq = False
-    _parameter_constraints: ClassVar[dict] = {**SignalStage._parameter_constraints, "regions": [dict, None]}
+    needs_sfreq = False
+    _parameter_constraints: ClassVar[dict] = {**BaseSignalStage._parameter_constraints, "regions": [dict, None]}
 
     def __init__(
         self, regions: Mapping[str, Sequence[str]] | None = None, *, on: str | None = None, sfreq: float | None = None
@@ -48,7 +48,7 @@ class AverageChannels(SignalStage):
         self.on = on
         self.sfreq = sfreq
 
-    def _learn(self, cells: list[Signal]) -> None:
+    def _note(self, cells: list[Signal]) -> None:
         known = channel_names(cells)
         if known and (unknown := self._members(known)[1]):
             raise ValueError(f"No recording has the channel {listing(unknown)}. Choose from {listing(known, 70)}.")
@@ -65,12 +65,12 @@ class AverageChannels(SignalStage):
                 absent += [name for name, at in found.items() if at is None]
         return members, list(dict.fromkeys(absent))
 
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+    def output_layout(self, layout: Layout, why: list[str]) -> Layout:
         members, absent = self._members(layout.ch_names)
         why += [f"no channel {listing(absent, 4)}"] if absent else []
         return replace(layout, ch_names=tuple(members))
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         live, members = live_samples(data, layout.sfreq), self._members(layout.ch_names)[0]
         means = np.full((len(members), layout.n_times), np.nan)
         for mean, numbers in zip(means, members.values(), strict=True):

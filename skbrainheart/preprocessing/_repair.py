@@ -12,13 +12,13 @@ from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
 from .._runtime._problems import listing
 from .._runtime._sklearn import POSITIVE
-from ..base._table_stage import SignalStage
+from ..base._signal_stage import BaseSignalStage
 
 _FEWEST = 4  # good channels, to judge others by and to interpolate from
 _LEAST_SPREAD = 0.3  # log10 units; healthy channels differ by about this, and fewer than 20 can agree by luck
 
 
-class RepairChannels(SignalStage):
+class RepairChannels(BaseSignalStage):
     """Find each recording's broken channels, and replace them by spherical splines from the others.
 
     A channel is broken if it is missing or flat for over half the time, or if its mean log power from
@@ -51,7 +51,7 @@ class RepairChannels(SignalStage):
     """
 
     _parameter_constraints: ClassVar[dict] = {
-        **SignalStage._parameter_constraints,
+        **BaseSignalStage._parameter_constraints,
         "threshold": [POSITIVE],
         "montage": "no_validation",
     }
@@ -64,7 +64,7 @@ class RepairChannels(SignalStage):
         self.on = on
         self.sfreq = sfreq
 
-    def _check_params(self) -> None:
+    def check_params(self) -> None:
         if not (self.montage is None or isinstance(self.montage, str) or hasattr(self.montage, "get_positions")):
             raise ValueError(f"montage is {self.montage!r}. Give the name of one of MNE's, or a DigMontage.")
         placed([], self.montage)
@@ -102,7 +102,7 @@ class RepairChannels(SignalStage):
         enough = np.count_nonzero(~broken[numbers]) >= _FEWEST
         return [number for number in numbers if broken[number] and enough], numbers, info
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         import mne
 
         broken = self._broken(data, layout.sfreq)

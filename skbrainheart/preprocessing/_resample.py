@@ -13,11 +13,11 @@ from .._data._signal import Signal
 from .._data._source import Layout
 from .._data._stretches import bridged, flat_stretches, stretches_where
 from .._runtime._sklearn import POSITIVE
-from ..base._table_stage import SignalStage
+from ..base._signal_stage import BaseFilter
 from ._filters import by_stretch, convolved
 
 
-class Resample(SignalStage):
+class Resample(BaseFilter):
     """Bring signals to one sampling rate, with a polyphase anti-aliasing filter.
 
     Gaps stay gaps, and flat stretches stay flat.
@@ -40,8 +40,7 @@ class Resample(SignalStage):
     (3, 200)
     """
 
-    _by_channel = True
-    _parameter_constraints: ClassVar[dict] = {**SignalStage._parameter_constraints, "new_sfreq": [POSITIVE]}
+    _parameter_constraints: ClassVar[dict] = {**BaseFilter._parameter_constraints, "new_sfreq": [POSITIVE]}
 
     def __init__(self, new_sfreq: float = 250.0, *, on: str | None = None, sfreq: float | None = None) -> None:
         self.new_sfreq = new_sfreq
@@ -53,13 +52,13 @@ class Resample(SignalStage):
             raise ValueError(f"new_sfreq={self.new_sfreq:g} is too far from {layout.sfreq:g} Hz. Give it in Hz.")
         return Fraction(self.new_sfreq / layout.sfreq).limit_denominator(50_000)
 
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+    def output_layout(self, layout: Layout, why: list[str]) -> Layout:
         ratio = self._ratio(layout)
         reached = layout.sfreq * ratio.numerator / ratio.denominator
         sfreq = float(self.new_sfreq) if math.isclose(reached, self.new_sfreq, rel_tol=1e-9) else reached
         return replace(layout, sfreq=sfreq, n_times=math.ceil(layout.n_times * ratio))
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         ratio = self._ratio(layout)
         if ratio == 1:
             return data

@@ -12,7 +12,8 @@ from scipy.ndimage import binary_dilation
 from .._data._bands import check_bands
 from .._data._source import Layout
 from .._runtime._sklearn import POSITIVE
-from ..base._table_stage import SignalStage
+from ..base._signal_stage import BaseFilter, BaseSignalStage
+from ..base._stage import Reads
 from ._filters import by_stretch
 
 BANDS = {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 45)}
@@ -44,7 +45,7 @@ def _shares(freqs: np.ndarray, centres: np.ndarray, width: float) -> np.ndarray:
     return pulls / (1 + pulls.sum(axis=0))
 
 
-class VMDBands(SignalStage):
+class VMDBands(BaseSignalStage):
     """Split each channel into one mode per frequency band, named ``{channel}_{band}``.
 
     Each mode's centre frequency settles where the signal's power lies, inside its band. Gaps and flat stretches
@@ -72,7 +73,7 @@ class VMDBands(SignalStage):
     """
 
     _parameter_constraints: ClassVar[dict] = {
-        **SignalStage._parameter_constraints,
+        **BaseSignalStage._parameter_constraints,
         "bands": [dict, None],
         "width": [POSITIVE],
     }
@@ -90,17 +91,17 @@ class VMDBands(SignalStage):
         self.on = on
         self.sfreq = sfreq
 
-    def _check_params(self) -> None:
+    def check_params(self) -> None:
         check_bands(self.bands or BANDS)
 
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+    def output_layout(self, layout: Layout, why: list[str]) -> Layout:
         bands = self.bands or BANDS
         why += [
             f"the {name} band is above the Nyquist frequency" for name in bands if bands[name][1] > layout.sfreq / 2
         ]
         return replace(layout, ch_names=tuple(f"{channel}_{band}" for channel in layout.ch_names for band in bands))
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         limits = np.array(list((self.bands or BANDS).values()), float)
         modes, fits = np.full((len(data), len(limits), layout.n_times), np.nan), limits[:, 1] <= layout.sfreq / 2
         if fits.any():
@@ -109,7 +110,7 @@ class VMDBands(SignalStage):
         return modes.reshape(-1, layout.n_times)
 
 
-class VMDMotionFilter(SignalStage):
+class VMDMotionFilter(BaseFilter):
     """Remove the spikes and baseline shifts that movement leaves in fNIRS.
 
     The signal's slope is split into four narrow modes: haemodynamics, Mayer waves, breathing and the pulse. Where it
@@ -135,16 +136,15 @@ class VMDMotionFilter(SignalStage):
     True
     """
 
-    _by_channel = True
-    _default_on = "fnirs"
-    _parameter_constraints: ClassVar[dict] = {**SignalStage._parameter_constraints, "threshold": [POSITIVE]}
+    reads = Reads("fnirs")
+    _parameter_constraints: ClassVar[dict] = {**BaseFilter._parameter_constraints, "threshold": [POSITIVE]}
 
     def __init__(self, threshold: float = 5.0, *, on: str | None = None, sfreq: float | None = None) -> None:
         self.threshold = threshold
         self.on = on
         self.sfreq = sfreq
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         return by_stretch(data, layout.sfreq, partial(self._steadied, layout.sfreq), keeps_mean=True)
 
     def _steadied(self, sfreq: float, series: np.ndarray) -> np.ndarray:

@@ -12,13 +12,13 @@ from sklearn.exceptions import ConvergenceWarning
 from .._data._source import Layout
 from .._data._stretches import bridged, live_samples
 from .._runtime._sklearn import POSITIVE, Interval
-from ..base._table_stage import SignalStage
+from ..base._signal_stage import BaseSignalStage
 
 _MOST = 40_000  # samples on which the components are found
 _SHORTEST = 5.0  # s
 
 
-class WaveletICA(SignalStage):
+class WaveletICA(BaseSignalStage):
     """Remove artifacts from each recording by wavelet-thresholded ICA, and drop components that are nothing else.
 
     The channels are split into independent components. Wavelet coefficients of a component that are
@@ -61,7 +61,7 @@ class WaveletICA(SignalStage):
     """
 
     _parameter_constraints: ClassVar[dict] = {
-        **SignalStage._parameter_constraints,
+        **BaseSignalStage._parameter_constraints,
         "threshold": [POSITIVE, None],
         "remove_components": ["boolean"],
         "n_components": [Interval(Integral, 1, None, closed="left"), None],
@@ -88,18 +88,18 @@ class WaveletICA(SignalStage):
         self.on = on
         self.sfreq = sfreq
 
-    def _check_params(self) -> None:
+    def check_params(self) -> None:
         import pywt
 
         if self.wavelet not in pywt.wavelist(kind="discrete"):
             raise ValueError(f"wavelet is {self.wavelet!r}. Give a discrete one of PyWavelets, such as 'sym4'.")
 
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+    def output_layout(self, layout: Layout, why: list[str]) -> Layout:
         if layout.n_times < _SHORTEST * layout.sfreq:
             why.append(f"under {_SHORTEST:g} s, too short to clean")
         return layout
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         live = live_samples(data, layout.sfreq)
         # In order of size, so that the order in the file cannot change the result.
         used = [

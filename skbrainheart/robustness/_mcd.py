@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 from scipy.linalg import solve_triangular
-from sklearn.base import BaseEstimator, OneToOneFeatureMixin, OutlierMixin, TransformerMixin
+from sklearn.base import OneToOneFeatureMixin, OutlierMixin, TransformerMixin
 from sklearn.covariance import MinCovDet
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -17,6 +17,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._data._table import group_rows
 from .._runtime._fingerprint import fingerprint
 from .._runtime._sklearn import POSITIVE, Interval, StrOptions, validate_params
+from ..base._step import BaseStep
 
 
 class Ellipsoid(NamedTuple):
@@ -48,7 +49,7 @@ def _ellipsoid(values: np.ndarray, shrinkage: float | None, seed: int) -> Ellips
     return Ellipsoid(centre + location * scale, scale[:, None] * np.linalg.cholesky(covariance))
 
 
-class _PerSubject(BaseEstimator):
+class _PerSubject(BaseStep):
     _parameter_constraints: ClassVar[dict] = {
         "shrinkage": [Interval(Real, 0, 1, closed="both"), None],
         "by": [str, None],

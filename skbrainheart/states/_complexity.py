@@ -9,13 +9,15 @@ from scipy.special import entr
 
 from .._data._signal import Signal
 from .._runtime._problems import Unusable
-from ..base._featurizer import ChannelFeaturizer
+from ..base._channel_featurizer import BaseChannelFeaturizer
+from ..base._featurizer import Outcome
+from ..base._stage import Reads
 from ..features._complexity_measures import MEASURES, Block
 from ._consensus import COUNT
 from ._symbols import effort_to_compress, lempel_ziv
 
 
-class SequenceComplexity(ChannelFeaturizer):
+class SequenceComplexity(BaseChannelFeaturizer):
     """How varied and how predictable a row's sequence of states is.
 
     Missing states are left out, and no transition or stay spans them; the four complexity measures join
@@ -50,11 +52,9 @@ class SequenceComplexity(ChannelFeaturizer):
     array([[0.75, 1.  ]])
     """
 
-    _default_on = "states"
-    _any_modality = False
-    _borrows = False
-    _default_features = ("complexity", "dynamics")
-    _parameter_constraints: ClassVar[dict] = {**ChannelFeaturizer._parameter_constraints, "n_states": [COUNT]}
+    reads = Reads("states", any_signal=False)
+    default_features = ("complexity", "dynamics")
+    _parameter_constraints: ClassVar[dict] = {**BaseChannelFeaturizer._parameter_constraints, "n_states": [COUNT]}
 
     def __init__(
         self,
@@ -72,10 +72,11 @@ class SequenceComplexity(ChannelFeaturizer):
         self.n_jobs = n_jobs
 
     @property
-    def _needs_sfreq(self) -> bool:  # type: ignore[override]
+    def needs_sfreq(self) -> bool:  # type: ignore[override]
         return any(name.startswith("dwell") for name in self._measures())
 
-    def _groups(self) -> dict[str, list[str]]:
+    @property
+    def names(self) -> dict[str, list[str]]:
         states = range(self.n_states)
         return {
             "complexity": ["etc", "lziv", "perm_entropy", "higuchi_fd"],
@@ -85,11 +86,16 @@ class SequenceComplexity(ChannelFeaturizer):
             "transitions": [f"transition_{a}_{b}" for a, b in product(states, states)],
         }
 
-    def _compute(self, cell: Signal, *, measures: list[str], why: list[str]) -> list[list[float]]:  # type: ignore[override]
-        return [self._of_sequence(sequence, cell.sfreq, measures) for sequence in cell.data]
+    def _compute_rows(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
+        # Row by row, since gaps and constant stretches are ordinary in a sequence of states.
+        return [self._row_outcome(row, measures) for row in rows]
+
+    def compute_row(self, cell: Signal, *, measures: list[str], why: list[str]) -> list[list[float]]:  # type: ignore[override]
+        sequences = np.where(np.isinf(cell.data), np.nan, cell.data)
+        return [self._of_sequence(sequence, cell.sfreq, measures) for sequence in sequences]
 
     def _of_sequence(self, sequence: np.ndarray, sfreq: float, measures: list[str]) -> list[float]:
-        known, groups = sequence[~np.isnan(sequence)], self._groups()
+        known, groups = sequence[~np.isnan(sequence)], self.names
         if not np.isin(known, np.arange(self.n_states)).all():
             raise Unusable(f"not a sequence of the states 0 to {self.n_states - 1}")
         if len(known) < max(10, len(sequence) / 4):

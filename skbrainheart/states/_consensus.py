@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
-from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.base import ClusterMixin
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import silhouette_score
@@ -19,11 +19,12 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from threadpoolctl import threadpool_limits
 
 from .._runtime._sklearn import Interval, validate_params
+from ..base._step import BaseStep
 
 COUNT = Interval(Integral, 1, None, closed="left")
 
 
-class ConsensusKMeans(ClusterMixin, BaseEstimator):
+class ConsensusKMeans(ClusterMixin, BaseStep):
     """Cluster by the consensus of many runs of k-means.
 
     Each run's centres are matched to the best run's. Their medians start a last run, unless the best

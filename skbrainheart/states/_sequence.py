@@ -6,17 +6,19 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from .._data._cells import position, whole_of
 from .._data._signal import Signal
 from .._data._source import Layout
 from .._data._table import channel_names, rows_by_source
 from .._runtime._problems import listing
-from ..base._table_stage import SignalStage
+from ..base._signal_stage import BaseSignalStage
+from ..base._stage import Reads
 from ._consensus import COUNT, ConsensusKMeans, nearest
 
 _CLIP = 4.0  # robust standard deviations; beyond it one artifact would claim a state
 
 
-class StateSequence(SignalStage):
+class StateSequence(BaseSignalStage):
     """Learn states from the training rows' feature samples, and label every sample with the nearest.
 
     Features are standardised by their median and interquartile range, and clipped at 4 deviations.
@@ -51,11 +53,10 @@ class StateSequence(SignalStage):
     array([[ 0.,  0.,  1., nan,  1.]])
     """
 
-    _default_on = "features"
-    _needs_sfreq = False
-    _learns = True
+    reads = Reads("features")
+    needs_sfreq = False
     _parameter_constraints: ClassVar[dict] = {
-        **SignalStage._parameter_constraints,
+        **BaseSignalStage._parameter_constraints,
         "n_states": [COUNT],
         "channels": ["array-like", None],
         "n_runs": [COUNT],
@@ -82,19 +83,20 @@ class StateSequence(SignalStage):
         self.on = on
         self.sfreq = sfreq
 
-    def _output_column(self) -> str:
+    @property
+    def writes(self) -> str:  # type: ignore[override]
         return self.into
 
-    def _learn(self, cells: list[Signal]) -> None:
+    def fit_cells(self, cells: list[Signal]) -> None:
         known = channel_names(cells)
         names = known if self.channels is None else list(self.channels)
         if absent := [name for name in names if name not in known]:
             raise ValueError(f"{self.on_} has no channel {listing(absent)}. It has {listing(known, 40) or 'none'}.")
         parts = [np.empty((0, len(names)))]
         for rows in rows_by_source(cells):
-            whole = cells[rows[0]]._whole()
+            whole = whole_of(cells[rows[0]])
             inside = np.zeros(whole.n_times, bool)
-            for start, n_times in (cells[row]._position for row in rows):
+            for start, n_times in (position(cells[row]) for row in rows):
                 inside[max(start, 0) : max(start + n_times, 0)] = True
             parts.append(_by_name(whole.data, whole.ch_names, names)[inside])
         samples = np.concatenate(parts)
@@ -116,12 +118,12 @@ class StateSequence(SignalStage):
     def _standard(self, samples: np.ndarray) -> np.ndarray:
         return ((samples - self.centre_) / self.scale_).clip(-_CLIP, _CLIP)
 
-    def _layout(self, layout: Layout, why: list[str]) -> Layout:
+    def output_layout(self, layout: Layout, why: list[str]) -> Layout:
         if absent := [name for name in self.features_ if name not in layout.ch_names]:
             why.append(f"no channel {listing(absent, 4)}")
         return replace(layout, ch_names=(self.into,), unit=None)
 
-    def _process(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         samples = self._standard(_by_name(data, layout.ch_names, self.features_))
         return np.where(np.isnan(samples).any(axis=1), np.nan, nearest(np.nan_to_num(samples), self.centres_)[0])[None]
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 from sklearn.exceptions import NotFittedError
 
 from ..._data._beats import Beats
@@ -13,7 +14,8 @@ from ..._data._stretches import flat_stretches, stretches_where
 from ..._data._table import cells_of, channel_names
 from ..._runtime._problems import Unusable, listing
 from ..._runtime._sklearn import POSITIVE, Interval, StrOptions
-from ...base._featurizer import Featurizer
+from ...base._featurizer import BaseFeaturizer
+from ...base._stage import Reads
 from ...preprocessing._channels import find_channel
 from .._heart_series import heart_rate
 from ._alignment import on_one_grid
@@ -24,7 +26,7 @@ _MEASURES = {"test": ["statistic", "pvalue", "direction", "lag"], "skill": ["ski
 _COUNT = [Interval(Integral, 1, None, closed="left"), None]
 
 
-class CrossMapping(Featurizer):
+class CrossMapping(BaseFeaturizer):
     """Whether one column drives another in each row, by :func:`cross_map`.
 
     Give it time courses, such as band power from :class:`~skbrainheart.features.SlidingFeatures`. The two are
@@ -73,11 +75,10 @@ class CrossMapping(Featurizer):
     array([[1.]])
     """
 
-    _default_on = "features"
-    _any_modality = False
-    _default_features = ("statistic",)
+    names = _MEASURES
+    default_features = ("statistic",)
     _parameter_constraints: ClassVar[dict] = {
-        **Featurizer._parameter_constraints,
+        **BaseFeaturizer._parameter_constraints,
         "to": [str],
         "pairs": [StrOptions({"joint", "each"}), dict],
         "method": [StrOptions(set(METHODS))],
@@ -123,28 +124,12 @@ class CrossMapping(Featurizer):
         self.sfreq = sfreq
         self.n_jobs = n_jobs
 
-    _takes = property(lambda self: Beats if self.on == "beats" else Signal)  # type: ignore[assignment]
-    _companions = property(lambda self: {self.to: Beats if self.to == "beats" else Signal})  # type: ignore[assignment]
+    @property
+    def reads(self) -> Reads:  # type: ignore[override]
+        return Reads("beats" if self.on == "beats" else "features", needs=(self.to,), any_signal=False)
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Note the two columns' channels.
-
-        Parameters
-        ----------
-        X : table, array, mne.Epochs or sktime panel
-            The rows to fit on.
-        y : None
-            Ignored.
-
-        Returns
-        -------
-        self
-        """
-        table = super().fit(X)._input(X, reset=False).table
-        known = [
-            ["HR"] if name == "beats" else channel_names(filter(None, cells_of(table, name, Signal)))
-            for name in (self.on_, self.to)
-        ]
+    def _note_columns(self, table: pd.DataFrame) -> None:
+        known = [_series_names(table, column) for column in (self.on_, self.to)]
         if self.pairs == "joint":
             self.pairs_ = {f"{self.on_}_{self.to}": known}
         elif isinstance(self.pairs, str):
@@ -153,23 +138,20 @@ class CrossMapping(Featurizer):
             self.pairs_ = {str(name): [np.ravel(side).tolist() for side in pair] for name, pair in self.pairs.items()}
         for name, pair in self.pairs_.items():
             for side, names in zip(pair, known, strict=False):
-                if len(pair) != 2 or (names and (not side or any(find_channel(c, names) is None for c in side))):
+                is_known = side and all(find_channel(channel, names) is not None for channel in side)
+                if len(pair) != 2 or (names and not is_known):
                     raise ValueError(
                         f"The pair {name!r} is {pair}. Give two lists, this one from {listing(names, 40)}."
                     )
-        return self
 
-    def _check_params(self) -> None:
-        if (self.on or self._default_on) == self.to:
+    def check_params(self) -> None:
+        if (self.on or self.reads.column) == self.to:
             raise ValueError(f"on and to are both {self.to!r}. Name two columns.")
         if self.lags is not None and not (np.size(self.lags) and np.isfinite(self.lags).all()):
             raise ValueError(f"lags is {self.lags!r}. Give a list of seconds.")
-        super()._check_params()
+        super().check_params()
 
-    def _groups(self) -> dict[str, list[str]]:
-        return _MEASURES
-
-    def _names(self, measures: list[str]) -> list[str]:
+    def _column_names(self, measures: list[str]) -> list[str]:
         if not hasattr(self, "pairs_"):
             raise NotFittedError("This CrossMapping does not know its channels yet. Call fit first.")
         return [f"{pair}_{measure}" for pair in self.pairs_ for measure in measures]
@@ -177,7 +159,7 @@ class CrossMapping(Featurizer):
     def _place(self, found: np.ndarray, cell: Any, target: np.ndarray) -> tuple[str, ...]:
         return super()._place(found.ravel(), cell, target)
 
-    def _compute(self, *cells: Any, measures: list[str], why: list[str]) -> np.ndarray:
+    def compute_row(self, *cells: Any, measures: list[str], why: list[str]) -> np.ndarray:
         signals = [heart_rate(cell) if isinstance(cell, Beats) else _dead_as_missing(cell) for cell in cells]
         *grids, rate = on_one_grid(signals[0], signals[1], self.new_sfreq)
         lags = None if self.lags is None else np.unique(np.round(np.multiply(self.lags, rate)).astype(int))
@@ -213,3 +195,9 @@ def _dead_as_missing(signal: Signal) -> Signal:
         for start, stop in flat_stretches(channel, signal.sfreq):
             channel[start:stop] = np.nan
     return Signal(data, signal.sfreq, signal.ch_names, t0=signal.t0)
+
+
+def _series_names(table: pd.DataFrame, column: str) -> list[str]:
+    if column == "beats":
+        return ["HR"]
+    return channel_names(filter(None, cells_of(table, column, Signal)))

@@ -9,13 +9,16 @@ import pandas as pd
 from scipy.signal import get_window
 
 from ..._data._beats import Beats, main_fault
+from ..._data._cells import same_window_of, source_of, whole_of
 from ..._data._signal import Signal
-from ..._data._table import cells_of, channel_names, group_rows, object_array
+from ..._data._table import cells_of, channel_names, group_rows, object_array, rows_by_source
 from ..._runtime import _cache
 from ..._runtime._fingerprint import fingerprint
 from ..._runtime._problems import Unusable, listing
 from ..._runtime._sklearn import Interval, StrOptions
-from ...base._featurizer import ChannelFeaturizer, Outcome
+from ...base._channel_featurizer import BaseChannelFeaturizer
+from ...base._featurizer import Outcome
+from ...base._stage import Reads
 from ...features import BandPower
 from ...features._band_power import BANDS
 from ...features._spectra import band_bins, segment_powers
@@ -26,17 +29,16 @@ from ._sliding_fits import span_medians
 Recipe = tuple[str, int, int]  # the kind of index, the heart's rhythm, and the EEG band
 
 
-class BaseSDG(ChannelFeaturizer):
+class BaseSDG(BaseChannelFeaturizer):
     """A subclass defines ``_heart(beats, grid)``, its drives and amplitudes, and ``_index``."""
 
-    _any_modality = False
-    _companions: ClassVar[dict[str, type]] = {"beats": Beats}
-    _default_features = ("brain_to_heart", "heart_to_brain")
+    reads = Reads("eeg", needs=("beats",), any_signal=False)
+    default_features = ("brain_to_heart", "heart_to_brain")
     _rhythms: ClassVar[tuple[str, str]]
     _rate: ClassVar[float]
     _kinds: ClassVar[tuple[str, ...]] = ("down", "up")
     _parameter_constraints: ClassVar[dict] = {
-        **ChannelFeaturizer._parameter_constraints,
+        **BaseChannelFeaturizer._parameter_constraints,
         "bands": [dict, list, None],
         "channels": ["array-like", None],
         "output": [StrOptions({"raw", "z", "p"})],
@@ -65,35 +67,41 @@ class BaseSDG(ChannelFeaturizer):
             Per row, one channel for each feature; None where the row lacks a signal.
         """
         stage = self._fitted_for(X)
-        table, measures = stage._input(X, reset=False).table, stage._measures()
-        pairs = list(zip(cells_of(table, stage.on_, Signal), cells_of(table, "beats", Beats), strict=True))
-        courses: list[Any] = [None] * len(pairs)
-        for rows in group_rows((id(a._source), id(b._source)) if a and b else None for a, b in pairs).values():
-            eeg, beats = (cell._whole() for cell in pairs[rows[0]])
-            found = {name: np.full((len(measures), len(stage._grid(eeg))), np.nan) for name in stage.ch_names_}
-            with np.errstate(all="ignore"):
-                found |= {eeg.ch_names[n]: course for n, _, course in stage._courses(eeg, beats, measures, [0])}
-            data = np.concatenate([found[name] for name in stage.ch_names_])
-            whole = Signal(data, stage._rate, list(stage.get_feature_names_out()), t0=eeg.t0)
+        table = stage._input(X, reset=False).table
+        eegs, beats = cells_of(table, stage.on_, Signal), cells_of(table, "beats", Beats)
+        courses: list[Any] = [None] * len(table)
+        for rows in rows_by_source(eegs, beats):
+            first = rows[0]
+            if eegs[first] is None or beats[first] is None:
+                continue
+            course = stage._whole_course(whole_of(eegs[first]), whole_of(beats[first]))
             for row in rows:
-                courses[row] = pairs[row][0]._same_window_of(whole._source)
+                courses[row] = same_window_of(eegs[row], source_of(course))
         return pd.Series(object_array(courses), table.index, name="coupling")
+
+    def _whole_course(self, eeg: Signal, beats: Beats) -> Signal:
+        measures = self._measures()
+        with np.errstate(all="ignore"):
+            found = {eeg.ch_names[number]: course for number, _, course in self._courses(eeg, beats, measures, [0])}
+        blank = np.full((len(measures), len(self._grid(eeg))), np.nan)
+        data = np.concatenate([found.get(name, blank) for name in self.ch_names_])
+        return Signal(data, self._rate, list(self.get_feature_names_out()), t0=eeg.t0)
 
     @property
     def _bands(self) -> dict[str, tuple[float, float]]:
-        return (
-            dict(self.bands) if isinstance(self.bands, Mapping) else {name: BANDS[name] for name in self.bands or BANDS}
-        )
+        if isinstance(self.bands, Mapping):
+            return dict(self.bands)
+        return {name: BANDS[name] for name in self.bands or BANDS}
 
-    def _check_params(self) -> None:
+    def check_params(self) -> None:
         if isinstance(self.bands, list) and not set(self.bands) <= set(BANDS):
             raise ValueError(f"bands is {self.bands!r}. Choose from {', '.join(BANDS)}, or give a dict of edges in Hz.")
-        BandPower(bands=self._bands)._check_params()
-        super()._check_params()
+        BandPower(bands=self._bands).check_params()
+        super().check_params()
 
-    def _learn(self, cells: list[Signal]) -> None:
+    def _note(self, cells: list[Signal]) -> None:
         if self.channels is not None:
-            PickChannels(self.channels)._learn(cells)
+            PickChannels(self.channels)._note(cells)
         self.ch_names_ = [name for name in channel_names(cells) if self._wanted(name)]
 
     def _wanted(self, name: str) -> bool:
@@ -108,7 +116,8 @@ class BaseSDG(ChannelFeaturizer):
                     recipes[name + "_slope" * kind.endswith("slope")] = kind, which, number
         return recipes
 
-    def _groups(self) -> dict[str, list[str]]:
+    @property
+    def names(self) -> dict[str, list[str]]:
         groups: dict[str, list[str]] = {}
         for name, (kind, which, _) in self._recipes().items():
             for side in ("heart", self._rhythms[which].lower()):
@@ -128,25 +137,39 @@ class BaseSDG(ChannelFeaturizer):
     def _series(self, eeg: Signal, beats: Beats) -> tuple[dict[int, np.ndarray], np.ndarray]:
         """Each wanted channel's band powers, and the heart's courses, of a whole recording."""
         key = fingerprint(self, eeg, beats, "series")
-        if (found := _cache.results.get(key)) is None:
-            grid, size, edges = self._grid(eeg), max(round(eeg.sfreq), 4), list(self._bands.values())
-            starts = np.round((grid - eeg.t0) * eeg.sfreq).astype(int) - size // 2
-            inside, taper = (starts >= 0) & (starts + size <= eeg.n_times), get_window("hamming", size)[None]
-            bins, powers = band_bins(edges, size, eeg.sfreq), {}
-            for number in (n for n, name in enumerate(eeg.ch_names) if self._wanted(name)):
-                power = powers[number] = np.full((len(edges), len(grid)), np.nan)
-                if inside.any():
-                    power[:, inside] = segment_powers(
-                        eeg.data[[number]], starts[inside], taper / np.linalg.norm(taper), bins
-                    )[:, 0].T
-                power[[high > eeg.sfreq / 2 or b.start == b.stop for (_, high), b in zip(edges, bins, strict=True)]] = (
-                    np.nan
-                )
-            found = powers, self._heart(beats, grid)
-            if self.normalize:
-                found = {number: _unit_range(power) for number, power in powers.items()}, _unit_range(found[1])
-            _cache.results.put(key, found, sum(power.nbytes for power in powers.values()))
-        return found
+        if (found := _cache.results.get(key)) is not None:
+            return found
+        grid = self._grid(eeg)
+        powers = self._powers(eeg, grid)
+        cardiac = self._heart(beats, grid)
+        if self.normalize:
+            powers = {number: _unit_range(power) for number, power in powers.items()}
+            cardiac = _unit_range(cardiac)
+        _cache.results.put(key, (powers, cardiac), sum(power.nbytes for power in powers.values()))
+        return powers, cardiac
+
+    def _powers(self, eeg: Signal, grid: np.ndarray) -> dict[int, np.ndarray]:
+        """By the number of each wanted channel, its power per band in the second around each time of the grid."""
+        size = max(round(eeg.sfreq), 4)
+        starts = np.round((grid - eeg.t0) * eeg.sfreq).astype(int) - size // 2
+        inside = (starts >= 0) & (starts + size <= eeg.n_times)
+        taper = get_window("hamming", size)[None]
+        taper = taper / np.linalg.norm(taper)
+        edges = list(self._bands.values())
+        bins = band_bins(edges, size, eeg.sfreq)
+        unmeasurable = [
+            high > eeg.sfreq / 2 or own.start == own.stop for (_, high), own in zip(edges, bins, strict=True)
+        ]
+        powers = {}
+        for number, name in enumerate(eeg.ch_names):
+            if not self._wanted(name):
+                continue
+            power = np.full((len(edges), len(grid)), np.nan)
+            if inside.any():
+                power[:, inside] = segment_powers(eeg.data[[number]], starts[inside], taper, bins)[:, 0].T
+            power[unmeasurable] = np.nan
+            powers[number] = power
+        return powers
 
     def _courses(
         self, eeg: Signal, beats: Beats, measures: list[str], shifts: Sequence[int]
@@ -164,7 +187,7 @@ class BaseSDG(ChannelFeaturizer):
                 yield number, count, np.where(np.isfinite(course), course, np.nan)
 
     def _compute_rows(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
-        eeg, beats = (cell._whole() for cell in rows[0])
+        eeg, beats = (whole_of(cell) for cell in rows[0])
         grid = self._grid(eeg)
         if not beats.valid.any():
             raise Unusable(main_fault(beats) or "no valid interval")
@@ -175,9 +198,8 @@ class BaseSDG(ChannelFeaturizer):
         values = np.full((len(rows), len(eeg.ch_names), len(measures)), np.nan)
         medians: list[np.ndarray] = []
         # Shifts spread evenly round the whole recording make the true alignment one of equals.
-        for number, done, course in self._courses(
-            eeg, beats, measures, (np.arange(count) * len(grid) // count).tolist()
-        ):
+        shifts = np.arange(count) * len(grid) // count
+        for number, done, course in self._courses(eeg, beats, measures, shifts.tolist()):
             medians = [*medians[:done], span_medians(course, firsts, stops).T]
             if done == count - 1:
                 values[:, number] = medians[0] if count == 1 else _against_shifts(np.array(medians), self.output)

@@ -63,7 +63,7 @@ class PSVSDGCoupling(BaseSDG):
         self.n_jobs = n_jobs
 
     @property
-    def _reach(self) -> float:  # type: ignore[override]
+    def reach_seconds(self) -> float:  # type: ignore[override]
         return 1.5 * self.window + 0.5
 
     def _heart(self, beats: Beats, grid: np.ndarray) -> np.ndarray:

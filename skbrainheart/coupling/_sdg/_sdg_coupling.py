@@ -98,7 +98,7 @@ class SDGCoupling(BaseSDG):
         self.n_jobs = n_jobs
 
     @property
-    def _reach(self) -> float:  # type: ignore[override]
+    def reach_seconds(self) -> float:  # type: ignore[override]
         has_slopes = any(name.endswith("_slope") for name in self._measures())
         return heart.LAG + heart.SMOOTHING + 0.5 + self.window * (2 if has_slopes else 0.5)
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..._data._cells import signal_from
 from ..._data._channel_names import classify
 from ..._data._from_mne import raw_samples, with_optodes
-from ..._data._signal import Signal
 from ..._data._source import Layout
 from ..._data._table import MODALITIES
 from ..._runtime._extras import require
@@ -91,7 +91,7 @@ def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
         check_size(path, layout.n_times, len(names), layout.sfreq)
         # An EEGLAB file that holds its own samples is read whole, whichever are asked for.
         splits = contents.format != "EEGLAB" or len(files) > 1
-        contents.cells[kind] = Signal._of(FileSource(files, reading, layout, (names, reading.gains), splits=splits))
+        contents.cells[kind] = signal_from(FileSource(files, reading, layout, (names, reading.gains), splits=splits))
     if raw.info["bads"]:
         contents.notes.append(f"Marked as bad, and read as missing: {', '.join(raw.info['bads'])}.")
     if header is not None and header.record_starts is not None:

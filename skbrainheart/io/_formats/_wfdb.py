@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..._data._beats import Beats
+from ..._data._cells import signal_from
 from ..._data._channel_names import classify
-from ..._data._signal import Signal
 from ..._data._source import Layout
 from ..._data._table import MODALITIES
 from ..._runtime._extras import require
@@ -82,7 +82,7 @@ def _add_signals(contents: Contents, record: Any, layout: Layout, files: list[Pa
                 str(files[0].with_suffix("")), numbers, [gain if unit and gain else 1.0 for gain in gains]
             )
             own = replace(layout, ch_names=tuple(contents.channels[names[n]].name for n in numbers), unit=unit)
-            contents.cells[kind] = Signal._of(FileSource(files, reading, own, (numbers, reading.gains), splits=True))
+            contents.cells[kind] = signal_from(FileSource(files, reading, own, (numbers, reading.gains), splits=True))
     if max(record.samps_per_frame or [1]) > 1:
         contents.notes.append(f"Signals with several samples per frame are averaged to {layout.sfreq:g} Hz.")
 

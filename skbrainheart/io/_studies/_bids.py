@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._data._cells import signal_from, source_of
 from ..._data._channel_names import classify
-from ..._data._signal import Signal
 from ..._data._source import Layout
 from ..._data._table import MODALITIES
 from .._contents import Hints, Unreadable, check_size
@@ -124,7 +124,7 @@ def _signals(path: Path, hints: Hints) -> dict[str, Any]:
             tidy, unit = tuple(channels[name].name for name in picked), "V" if kind in ("eeg", "ecg") else None
             check_size(path, seconds * sfreq, len(picked), sfreq)
             layout = Layout(float(sfreq), tidy, round(seconds * sfreq), 0.0, unit)
-            cells[kind] = Signal._of(
+            cells[kind] = signal_from(
                 FileSource(
                     [path.absolute()], partial(_read_later, path.absolute(), kind, picked, layout), layout, picked
                 )
@@ -137,7 +137,8 @@ def _read_later(path: Path, kind: str, names: list[str], layout: Layout, part: s
     signal, order = contents.cells[kind], [name for name, channel in contents.channels.items() if channel.kind == kind]
     if abs(signal.sfreq / layout.sfreq - 1) > 1e-6 or abs(signal.n_times - layout.n_times) > layout.sfreq:
         raise ValueError(f"it has {signal.duration:g} s at {signal.sfreq:g} Hz, unlike its sidecar")
-    data = signal._source.excerpt(part.start, min(part.stop, signal.n_times)) if part else signal._source._compute()
+    source = source_of(signal)
+    data = source.excerpt(part.start, min(part.stop, signal.n_times)) if part else source.compute()
     data = data if order == names else data[[order.index(name) for name in names]]
     missing = 0 if part else layout.n_times - data.shape[1]
     return np.pad(data, ((0, 0), (0, missing)), constant_values=np.nan) if missing > 0 else data[:, : layout.n_times]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ..._data._cells import whole_of
 from ..._data._table import cell_kinds, cells_of, is_table, object_array, row_spans
 from ..._runtime._problems import listing
 from ...base._finding import Finding
@@ -102,10 +103,10 @@ def _predicts(study: Study, blocks: Blocks, kinds: np.ndarray) -> str:
 def _recording_ends(study: Study, blocks: Blocks) -> Iterator[Finding]:
     """Sliding features stop short of a recording's ends, so the rows there have fewer of them."""
     parts = study.model.get_params().values()
-    reach = max((part._reach for part in parts if isinstance(part, SlidingFeatures)), default=0)
+    reach = max((part.reach_seconds for part in parts if isinstance(part, SlidingFeatures)), default=0)
     if not reach or not is_table(study.X):
         return
-    wholes = {name: [cell and cell._whole() for cell in cells_of(study.X, name)] for name in cell_kinds(study.X)}
+    wholes = {name: [whole_of(cell) for cell in cells_of(study.X, name)] for name in cell_kinds(study.X)}
     ends = row_spans(pd.DataFrame({name: object_array(cells) for name, cells in wholes.items()}))
     lost = np.maximum(reach - np.abs(row_spans(study.X) - ends), 0).sum(axis=1)
     if found := _predicts(study, blocks, _binned(lost)):

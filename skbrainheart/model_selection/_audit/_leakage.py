@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._data._beats import Beats
+from ..._data._cells import is_window, position, source_of, whole_of
 from ..._data._table import cell_kinds, cells_of, group_rows, is_table, level, row_spans, rows_by_source
 from ..._runtime._fingerprint import fingerprint
 from ..._runtime._jobs import each_recording
@@ -55,12 +56,14 @@ def _reaching(study: Study, recordings: np.ndarray, splits: list[Split]) -> Iter
         return
     name = type(furthest).__name__
     cells = cells_of(study.X, next(iter(cell_kinds(study.X))))
-    has_context = np.array([cell is not None and cell._position != cell._whole()._position for cell in cells])
-    if count := _overlapping(recordings, row_spans(study.X) + np.outer(has_context, [-1, 1]) * furthest._reach, splits):
+    has_context = np.array([is_window(cell) for cell in cells])
+    if count := _overlapping(
+        recordings, row_spans(study.X) + np.outer(has_context, [-1, 1]) * furthest.reach_seconds, splits
+    ):
         yield Finding(
             "reach",
             "warning",
-            f"{name} looks {furthest._reach:.0f} s beyond a row, so {plural(count, 'held-out row')} "
+            f"{name} looks {furthest.reach_seconds:.0f} s beyond a row, so {plural(count, 'held-out row')} "
             "draw on the same samples as a training row. Hold out whole recordings, or leave longer gaps.",
         )
 
@@ -109,13 +112,13 @@ def _content_keys(study: Study) -> Iterator[list[Any]]:
             cells = cells_of(study.X, column)
             keys: list[Any] = [None] * len(cells)
             groups = rows_by_source(cells)
-            wholes = [cells[rows[0]]._whole() for rows in groups]
+            wholes = [whole_of(cells[rows[0]]) for rows in groups]
             excerpts = each_recording(
                 _excerpt_key, wholes, lambda cell: ("excerpt", cell), study.running._replace(progress=False)
             )
             for rows, excerpt in zip(groups, excerpts, strict=True):
                 for row in rows:  # different parts of one long recording are no copies
-                    keys[row] = (excerpt, cells[row]._position) if excerpt else None
+                    keys[row] = (excerpt, position(cells[row])) if excerpt else None
             yield keys
     elif (values := numeric_rows(study.X)) is not None:
         # Counts and categories can agree by chance, but two or more measured values cannot.
@@ -125,11 +128,11 @@ def _content_keys(study: Study) -> Iterator[list[Any]]:
 
 def _excerpt_key(cell: Any) -> str:
     if isinstance(cell, Beats):
-        intervals = cell._whole().rr_ms
+        intervals = whole_of(cell).rr_ms
         return fingerprint(intervals) if len(np.unique(intervals)) > 5 else ""
-    n_times = cell._source.layout.n_times
+    n_times = source_of(cell).layout.n_times
     with suppress(Unusable):
-        excerpt = cell._source.excerpt(n_times // 2, min(n_times // 2 + 500, n_times))
+        excerpt = source_of(cell).excerpt(n_times // 2, min(n_times // 2 + 500, n_times))
         if len(np.unique(excerpt[~np.isnan(excerpt)])) > 10:  # flat lines are all alike
             return fingerprint(n_times, np.sort(excerpt, axis=0))  # whatever the order of the channels
     return ""

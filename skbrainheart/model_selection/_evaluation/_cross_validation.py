@@ -16,7 +16,7 @@ from ..._runtime._problems import listing
 from ..._runtime._sklearn import is_search, take_rows
 from ...base._composition import leaves, split_while
 from ...base._labels import for_any_labels
-from ...base._stage import Stage
+from ...base._stage import BaseStage
 from ...preprocessing import GroupScaler
 from .._study._folds import Splitter
 from .._study._inputs import Study
@@ -128,7 +128,7 @@ def _ignores_labels(step: Any) -> bool:
     """Such a step gives the same result for every permutation, so each fold fits it once."""
     return all(
         isinstance(leaf, GroupScaler)
-        or (isinstance(leaf, Stage) and (not leaf._learns or type(leaf).__module__.startswith("skbrainheart.")))
+        or (isinstance(leaf, BaseStage) and leaf.learns_from != "labels")
         or type(leaf).__module__.startswith(_BLIND)
         for leaf in leaves(step)
     )

@@ -8,15 +8,17 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 
+from ..._data._cells import source_of, whole_of
 from ..._data._signal import Signal
 from ..._data._signal_faults import signal_faults
 from ..._data._table import cell_kinds, cells_of, group_rows, is_table, level, object_array, row_spans, rows_by_source
 from ..._runtime._fingerprint import fingerprint
 from ..._runtime._jobs import each_recording
 from ..._runtime._problems import Unusable, collecting, plural
+from ...base._beat_stage import BaseBeatStage
 from ...base._composition import learns_nothing, leaves, split_while, steps_of
 from ...base._extract import extract_features
-from ...base._table_stage import BeatStage, TableStage
+from ...base._table_stage import BaseTableStage
 from ...cardiac import CardiacQuality
 from .._audit._leakage import numeric_rows
 from .._study._inputs import Study
@@ -79,25 +81,22 @@ def quality_table(study: Study) -> pd.DataFrame:
 
 def _heart(study: Study, owners: list[tuple[str, str]]) -> pd.DataFrame | None:
     """The quality of the beats that the model uses, over each whole recording."""
-    head = split_while(steps_of(study.model), lambda step: isinstance(step, TableStage) and learns_nothing(step))[0]
+    head = split_while(steps_of(study.model), lambda step: isinstance(step, BaseTableStage) and learns_nothing(step))[0]
     stages = [step for _, step in head]
-    stages += [leaf for leaf in leaves(study.model) if isinstance(leaf, BeatStage) and leaf not in stages]
-    if "beats" not in study.X.columns and not any(stage._writes == "beats" for stage in stages):
+    stages += [leaf for leaf in leaves(study.model) if isinstance(leaf, BaseBeatStage) and leaf not in stages]
+    if "beats" not in study.X.columns and not any(getattr(stage, "writes", None) == "beats" for stage in stages):
         return None
     cells = {name: cells_of(study.X, name) for name in cell_kinds(study.X)}
-    sources = zip(*([cell and id(cell._source) for cell in column] for column in cells.values()), strict=True)
+    sources = zip(*([cell and id(source_of(cell)) for cell in column] for column in cells.values()), strict=True)
     firsts = [rows[0] for rows in group_rows(zip(owners, sources, strict=True)).values()]
     whole = pd.DataFrame(
-        {
-            name: object_array([column[row] and column[row]._whole() for row in firsts])
-            for name, column in cells.items()
-        },
+        {name: object_array([whole_of(column[row]) for row in firsts]) for name, column in cells.items()},
         pd.MultiIndex.from_tuples([owners[row] for row in firsts], names=["subject", "recording"]),
     )
     # The signal that the beats came from, where a recording has both.
-    unused = "ecg" if any(stage._default_on == "ppg" and stage._writes for stage in stages) else "ppg"
+    unused = "ecg" if any(stage.reads.column == "ppg" and getattr(stage, "writes", None) for stage in stages) else "ppg"
     whole = whole.drop(columns=[unused] if {"ecg", "ppg"} <= set(whole.columns) else [])
-    last = max((number for number, stage in enumerate(stages) if isinstance(stage, BeatStage)), default=-1)
+    last = max((number for number, stage in enumerate(stages) if isinstance(stage, BaseBeatStage)), default=-1)
     steps = [stage for stage in stages[: last + 1] if stage.on != unused or unused in whole.columns]
     with collecting():
         found = extract_features(make_pipeline(*map(clone, steps), CardiacQuality()), whole, **study.running._asdict())
@@ -127,7 +126,7 @@ def _signals(rows: pd.DataFrame, remarks: list[str]) -> list[tuple[str, Signal]]
         for name, kind in cell_kinds(rows).items()
         if kind is Signal and name not in described
     }
-    return [(name, cells[group[0]]._whole()) for name, cells in columns.items() for group in rows_by_source(cells)]
+    return [(name, whole_of(cells[group[0]])) for name, cells in columns.items() for group in rows_by_source(cells)]
 
 
 def _joined(texts: list[str]) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._data._cells import position, signal_from, source_of
 from ..._data._signal import Signal
 from ..._data._table import cell_kinds, cells_of, rows_by_source
 from ..._runtime._problems import Unusable
@@ -21,9 +22,9 @@ def without_samples(table: pd.DataFrame, suspects: np.ndarray) -> np.ndarray:
         for rows in rows_by_source(cells):
             has_signal[rows] = True
             try:
-                for part in cells[rows[0]]._source.parts():
+                for part in source_of(cells[rows[0]]).parts():
                     for row in rows:
-                        data = Signal._of(part, *cells[row]._position).data
+                        data = signal_from(part, *position(cells[row])).data
                         empty[row] &= np.isnan(data[:, :1]).all() and np.isnan(data).all()
                     if not empty[rows].any():
                         break
