@@ -5,6 +5,7 @@ from .._runtime._problems import Unusable
 from ._beat_stage import BaseBeatStage
 from ._channel_featurizer import BaseChannelFeaturizer
 from ._featurizer import BaseBeatFeaturizer, BaseFeaturizer
+from ._findings import Finding, HeldOut, Section, StudyView
 from ._signal_stage import BaseFilter, BaseSignalStage
 from ._stage import BaseStage, Reads
 from ._step import BaseStep
@@ -20,7 +21,11 @@ __all__ = [
     "BaseStage",
     "BaseStep",
     "BaseTableStage",
+    "Finding",
+    "HeldOut",
     "Layout",
     "Reads",
+    "Section",
+    "StudyView",
     "Unusable",
 ]

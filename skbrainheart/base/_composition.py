@@ -1,16 +1,35 @@
-"""Look inside scikit-learn's composite estimators."""
+"""Look inside any composition of estimators. Whatever asks which steps a model has goes through `walk`."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from sklearn.base import clone
 from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion, Pipeline
 
+from .._runtime._sklearn import is_ensemble, is_search, settings_of
 from ._featurizer import BaseFeaturizer
-from ._stage import BaseStage
 from ._step import BaseStep
 
 Steps = list[tuple[str, Any]]
+_CONTAINERS = (Pipeline, FeatureUnion, ColumnTransformer)  # they only pass rows on, and learn nothing themselves
+
+
+def walk(estimator: Any, into: Callable[[Any], bool] = lambda _: True) -> Iterator[Any]:
+    """The estimator, and all inside it: in pipelines, unions, column transformers, searches, ensembles and wrappers.
+
+    It stops at an estimator for which `into` is false.
+    """
+    if _is_estimator(estimator):
+        yield estimator
+        if into(estimator):
+            for part in _parts_of(estimator):
+                yield from walk(part, into)
+
+
+def own_steps(model: Any) -> list[BaseStep]:
+    """All steps that can speak for themselves, with each setting that a search may give them."""
+    return [step for step in walk(model) if isinstance(step, BaseStep)]
 
 
 def steps_of(model: Any) -> Steps:
@@ -28,18 +47,20 @@ def steps_of(model: Any) -> Steps:
 
 def leaves(estimator: Any) -> Iterator[Any]:
     """The estimators inside pipelines, unions and column transformers."""
-    if isinstance(estimator, Pipeline):
-        parts = [step for _, step in estimator.steps]
-    elif isinstance(estimator, FeatureUnion):
-        parts = [step for _, step in estimator.transformer_list]
-    elif isinstance(estimator, ColumnTransformer):
-        parts = [step for _, step, _ in estimator.transformers] + [estimator.remainder]
-    else:
-        if estimator is not None and not isinstance(estimator, str):
-            yield estimator
-        return
-    for part in parts:
-        yield from leaves(part)
+    parts = walk(estimator, into=lambda part: isinstance(part, _CONTAINERS))
+    return (part for part in parts if not isinstance(part, _CONTAINERS))
+
+
+def paths(model: Any) -> Iterator[Steps]:
+    """Each way that a row can take to a prediction: one for a pipeline, and more for a search or a vote."""
+    *front, (name, last) = steps_of(model)
+    is_wrapper = not isinstance(last, BaseStep) and not is_ensemble(last)  # a forest is one model, not many trees
+    inner = [part for part in _parts_of(last) if hasattr(part, "predict")] if is_wrapper else []
+    if not inner:
+        yield [*front, (name, last)]
+    for part in inner:
+        for path in paths(part):
+            yield front + [(f"{name}-{own}", step) for own, step in path]
 
 
 def learns_nothing(estimator: Any) -> bool:
@@ -51,12 +72,57 @@ def gives_features(steps: Steps) -> bool:
     return any(isinstance(leaf, BaseFeaturizer) for _, step in steps for leaf in leaves(step))
 
 
-def furthest_reaching(model: Any) -> BaseStage | None:
-    """The stage that looks furthest beyond a row, if any looks beyond one."""
-    stages = [value for value in model.get_params().values() if isinstance(value, BaseStage) and value.reach_seconds]
-    return max(stages, key=lambda stage: stage.reach_seconds, default=None)
+def furthest_reaching(model: Any) -> BaseStep | None:
+    """The step that looks furthest beyond a row, if any looks beyond one."""
+    steps = [step for step in own_steps(model) if step.reach_seconds]
+    return max(steps, key=lambda step: step.reach_seconds, default=None)
+
+
+def pools_rows(estimator: Any) -> bool:
+    return any(step.pools_rows for step in own_steps(estimator))
 
 
 def split_while(steps: Steps, holds: Callable[[Any], bool]) -> tuple[Steps, Steps]:
     count = next((number for number, (_, step) in enumerate(steps) if not holds(step)), len(steps))
     return steps[:count], steps[count:]
+
+
+def _is_estimator(value: Any) -> bool:
+    return not isinstance(value, type) and (hasattr(value, "get_params") or hasattr(value, "fit"))
+
+
+def _parts_of(estimator: Any) -> list[Any]:
+    if is_search(estimator):
+        return _candidates(estimator)
+    return list(_estimators_in(estimator.get_params(deep=False))) if hasattr(estimator, "get_params") else []
+
+
+def _estimators_in(value: Any) -> Iterator[Any]:
+    if _is_estimator(value):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _estimators_in(item)
+
+
+def _candidates(search: Any) -> list[Any]:
+    """The models that a search tries. Those that differ only in another library's parameters count as one."""
+    current = {"": search.estimator, **search.estimator.get_params()}
+    distinct = {}
+    for setting in settings_of(search):
+        kept = {name: value for name, value in setting.items() if _changes_steps(name, current, setting)}
+        key = [(name, id(value) if _is_estimator(value) else repr(value)) for name, value in kept.items()]
+        distinct[tuple(key)] = kept
+    if list(distinct) == [()]:
+        return [search.estimator]
+    return [clone(search.estimator).set_params(**clone(kept, safe=False)) for kept in distinct.values()]
+
+
+def _changes_steps(name: str, current: dict[str, Any], setting: dict[str, Any]) -> bool:
+    """Whether a search's parameter swaps a step, or sets one of ours."""
+    if any(True for _ in _estimators_in([current.get(name), setting[name]])):
+        return True
+    owner_name = name.rpartition("__")[0]
+    owner = setting.get(owner_name, current.get(owner_name))
+    is_inside_swapped = any(owner_name.startswith(f"{other}__") for other in setting)
+    return isinstance(owner, BaseStep) or is_inside_swapped

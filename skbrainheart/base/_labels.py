@@ -5,6 +5,8 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 
+from .._runtime._sklearn import library_of
+
 
 class NumberedLabels(ClassifierMixin, BaseEstimator):
     """Numbers the classes for `estimator`, such as XGBoost's, and gives their names back."""
@@ -25,4 +27,4 @@ class NumberedLabels(ClassifierMixin, BaseEstimator):
 
 
 def for_any_labels(classifier: Any) -> Any:
-    return NumberedLabels(classifier) if type(classifier).__module__.startswith("xgboost.") else classifier
+    return NumberedLabels(classifier) if library_of(type(classifier)) == "xgboost" else classifier

@@ -19,7 +19,7 @@ from .._data._signal import Signal
 from .._data._table import MODALITIES, cell_kinds, cells_of, channel_names
 from .._runtime._fingerprint import fingerprint
 from .._runtime._problems import Problem, listing, report
-from .._runtime._sklearn import POSITIVE, validate_params
+from .._runtime._sklearn import POSITIVE, library_of, validate_params
 from ._containers import carried_table, cells_from_rows, panel_instances
 from ._step import BaseStep
 
@@ -111,7 +111,7 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
         # A user's class may be redefined under the same name, and must not meet its old results.
-        ours = cls.__module__.partition(".")[0] == "skbrainheart"
+        ours = library_of(cls) == "skbrainheart"
         cls._class_id = cls.__qualname__ if ours else uuid.uuid4().hex
 
     @property

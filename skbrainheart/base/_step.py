@@ -1,10 +1,12 @@
 """The root of all the package's estimators: what a step tells the evaluator, and how it is restored."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 from sklearn.base import BaseEstimator
+
+from ._findings import Finding, HeldOut, Section, StudyView
 
 
 class BaseStep(BaseEstimator):
@@ -24,17 +26,21 @@ class BaseStep(BaseEstimator):
 
     Examples
     --------
-    >>> from sklearn.base import TransformerMixin
-    >>> from skbrainheart.base import BaseStep
-    >>> class Centre(TransformerMixin, BaseStep):
-    ...     learns_from = "rows"
-    ...     def fit(self, X, y=None):
-    ...         self.mean_ = sum(X) / len(X)
-    ...         return self
-    ...     def transform(self, X):
-    ...         return [value - self.mean_ for value in X]
-    >>> Centre().fit_transform([1.0, 3.0])
-    [-1.0, 1.0]
+    >>> import numpy as np
+    >>> from sklearn.linear_model import Lasso
+    >>> from skbrainheart import evaluate
+    >>> from skbrainheart.base import BaseStep, Finding, Section
+    >>> class Sparse(BaseStep, Lasso):
+    ...     def audit_findings(self, study):
+    ...         if len(study.y) < 100:
+    ...             yield Finding("few_rows", "note", "So few rows make the choice of features unstable.")
+    ...     def report_section(self, held_out):
+    ...         kept = np.mean([np.count_nonzero(model.coef_) for model in held_out.models])
+    ...         return Section("sparsity", "Features kept", "The mean over the folds.", {"kept": float(kept)})
+    >>> X = np.random.default_rng(0).normal(size=(40, 3))
+    >>> result = evaluate(Sparse(0.3), X, X[:, 0], groups=np.arange(40) // 2, n_permutations=0)
+    >>> result.findings[0].code, result.sections["sparsity"].values
+    ('few_rows', {'kept': 1.0})
     """
 
     learns_from: str = "labels"
@@ -43,6 +49,35 @@ class BaseStep(BaseEstimator):
 
     # For each parameter that is newer than its class, the value with which the class behaves as it did before.
     _before_added: ClassVar[Mapping[str, Any]] = {}
+
+    def audit_findings(self, study: StudyView) -> Iterable[Finding]:
+        """Say what limits a result with this step in this study. It is asked unfitted, wherever it is in the model.
+
+        Parameters
+        ----------
+        study : StudyView
+            The rows, their labels and the model's other steps.
+
+        Returns
+        -------
+        iterable of Finding
+            Of all steps' findings with one code, the gravest counts.
+        """
+        return ()
+
+    def report_section(self, held_out: HeldOut) -> Section | None:
+        """Give this step's part of the report, if it has one. It is asked unfitted, after the cross-validation.
+
+        Parameters
+        ----------
+        held_out : HeldOut
+            The folds' fitted models and their rows.
+
+        Returns
+        -------
+        Section or None
+        """
+        return None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Give a step that was stored before it had some parameter the value that keeps its behaviour."""

@@ -9,9 +9,11 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, column_or_1d, validate_data
 
+from .._runtime._problems import collecting
 from .._runtime._sklearn import HasMethods, validate_params
+from ..base._findings import Finding, HeldOut, Section
 from ..base._labels import for_any_labels
-from ._mapping import Mapping
+from ._mapping import Mapping, mean_r2
 
 
 class CrossModalClassifier(ClassifierMixin, Mapping):
@@ -127,6 +129,21 @@ class CrossModalClassifier(ClassifierMixin, Mapping):
         estimate = self._estimate(X)
         return self.classifier_.predict_proba(estimate)
 
+    def report_section(self, held_out: HeldOut) -> Section | None:
+        """The map's R² on the held-out rows, and the score of the same classifier on the source itself."""
+        if not all(isinstance(model, CrossModalClassifier) for model in held_out.models):
+            return None
+        r2, direct_models, direct_inputs = [], [], []
+        folds = zip(held_out.models, held_out.train_inputs, held_out.train_labels, held_out.test_inputs, strict=True)
+        with collecting():
+            for model, train, labels, test in folds:
+                r2.append(mean_r2(*model._true_and_mapped(test)))
+                direct_model, direct_input = model._direct(train, labels, test)
+                direct_models.append(direct_model)
+                direct_inputs.append(direct_input)
+        direct_score = held_out.score_of(direct_models, direct_inputs)
+        return _transfer_section(held_out, float(np.nanmean(r2)), direct_score)
+
     def _estimate(self, X: Any) -> np.ndarray:
         check_is_fitted(self)
         return self._mapped(X, "so its class is a guess")[0]
@@ -146,3 +163,23 @@ class CrossModalClassifier(ClassifierMixin, Mapping):
         tags = super().__sklearn_tags__()
         tags.classifier_tags.poor_score = True  # it predicts from half of the columns
         return tags
+
+
+def _transfer_section(held_out: HeldOut, mapping_r2: float, direct_score: float) -> Section:
+    source, target = held_out.models[0]._sides
+    message = (
+        f"The map from {source} to {target} has an R² of {mapping_r2:.2f} on held-out rows. The same "
+        f"classifier on the {source}'s features directly has a {held_out.metric} of "
+        f"{direct_score:.2f}, against {held_out.score:.2f} through the map."
+    )
+    is_weak = mapping_r2 < 0.1
+    if is_weak:
+        message += f" So the score does not show that the {target}'s features were recovered."
+    return Section(
+        name="transfer",
+        title=f"From {source} to {target}",
+        text=f"How well the {target}'s features were recovered in the held-out rows, and the {held_out.metric} "
+        f"of the same classifier on the {source}'s features directly.",
+        values={"mapping_r2": mapping_r2, "direct_score": direct_score},
+        findings=(Finding("transfer", "warning" if is_weak else "note", message),),
+    )

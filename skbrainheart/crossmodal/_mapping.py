@@ -17,7 +17,7 @@ from .._data._table import is_table
 from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
 from .._runtime._problems import Problem, listing, report
-from .._runtime._sklearn import HasMethods, StrOptions
+from .._runtime._sklearn import HasMethods, StrOptions, library_of
 from ..base._step import BaseStep
 from ..cardiac import ECGBeats, HRVFeatures, PPGBeats
 from ..features import BandPower
@@ -107,14 +107,12 @@ class Mapping(BaseStep):
         regressor = default_regressor() if self.regressor is None else clone(self.regressor)
         if outputs.shape[1] == 1:
             outputs = outputs[:, 0]
-        elif not type(regressor).__module__.startswith("xgboost.") and not get_tags(regressor).target_tags.multi_output:
+        elif library_of(type(regressor)) != "xgboost" and not get_tags(regressor).target_tags.multi_output:
             regressor = MultiOutputRegressor(regressor)
         # The map ignores the labels, so every permutation of a test asks for the same one.
         options = regressor.get_params()
-        repeatable = (
-            type(regressor).__module__.startswith(("xgboost.", "sklearn."))
-            and options.get("random_state", 0) is not None
-        )
+        is_known = library_of(type(regressor)) in ("xgboost", "sklearn")  # a user's class may be redefined
+        repeatable = is_known and options.get("random_state", 0) is not None
         key = fingerprint(repr(type(regressor)), options, inputs, outputs) if repeatable else None
         stored = _cache.results.get(key) if key else None
         self.regressor_ = pickle.loads(stored) if stored else regressor.fit(inputs, outputs)

@@ -1,5 +1,6 @@
 """Features against time."""
 
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,13 +11,14 @@ from sklearn.pipeline import make_union
 from .._data._cells import is_window, position, sample_at, signal_from, whole_of
 from .._data._signal import Signal
 from .._data._source import ArraySource, Layout
-from .._data._table import cell_kinds, cells_of, group_rows, object_array, row_spans, rows_by_source
+from .._data._table import cell_kinds, cells_of, group_rows, is_table, object_array, row_spans, rows_by_source
 from .._data._windows import make_windows
 from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
 from .._runtime._problems import collecting
 from .._runtime._sklearn import POSITIVE
 from ..base._composition import gives_features, learns_nothing, leaves
+from ..base._findings import Finding, StudyView
 from ..base._stage import N_JOBS, BaseStage, Reads
 from ..base._table_stage import BaseTableStage
 from ._band_power import BandPower
@@ -129,6 +131,9 @@ class SlidingFeatures(BaseTableStage):
                 "Steps that learn belong after SlidingFeatures."
             )
 
+    def audit_findings(self, study: StudyView) -> Iterator[Finding]:
+        return recording_ends(study, "warning")
+
     def _note_columns(self, table: pd.DataFrame) -> None:
         inner = clone(self._inner())
         for leaf in leaves(inner):
@@ -197,3 +202,21 @@ class SlidingFeatures(BaseTableStage):
 def _reasons_inside(window: Signal, faults: dict[str, np.ndarray]) -> list[str]:
     start, n_times = position(window)
     return [reason for reason, at in faults.items() if at.searchsorted(start) < at.searchsorted(start + n_times)]
+
+
+def recording_ends(study: StudyView, severity: str) -> Iterator[Finding]:
+    """Sliding features stop short of a recording's ends, so the rows there have fewer of them."""
+    reach = max((step.reach_seconds for step in study.steps if isinstance(step, SlidingFeatures)), default=0)
+    if not reach or not is_table(study.X):
+        return
+    wholes = {name: object_array(list(map(whole_of, cells_of(study.X, name)))) for name in cell_kinds(study.X)}
+    to_ends = np.abs(row_spans(study.X) - row_spans(pd.DataFrame(wholes)))
+    seconds_lost = np.maximum(reach - to_ends, 0).sum(axis=1)
+    if found := study.predicted_by(seconds_lost):
+        yield Finding(
+            "recording_ends",
+            severity,
+            f"How near a row lies to its recording's ends alone predicts {study.target} ({found}). Rows within "
+            f"{reach:g} s of an end have fewer sliding features, which changes their spread and complexity. Crop the "
+            "recordings to one length, or cut windows with context=False.",
+        )

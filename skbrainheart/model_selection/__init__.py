@@ -1,6 +1,6 @@
 """Evaluation with held-out subjects, permutation tests, and an audit for leakage."""
 
-from ..base._finding import Finding
+from ..base._findings import Finding
 from ._action_splits import leave_one_action_out
 from ._audit._audit import audit
 from ._compare import Comparison, compare

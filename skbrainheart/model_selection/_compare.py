@@ -138,9 +138,9 @@ def _by_subject(result: Evaluation) -> pd.Series:
     """Where one subject cannot define the score, the share of rows right or the negative squared error."""
     if result.subject_scores.notna().any():
         return result.subject_scores
-    study, rows = result._run.study, result.predictions
-    merit = -((rows.true - rows.predicted) ** 2) if study.classes is None else rows.true == rows.predicted
-    return merit.groupby(study.subjects[np.sort(result._run.fit.rows)]).mean()
+    rows = result.predictions
+    merit = -((rows.true - rows.predicted) ** 2) if result.classes is None else rows.true == rows.predicted
+    return merit.groupby(result.subjects).mean()
 
 
 def _signed_rank(differences: np.ndarray) -> float:

@@ -13,6 +13,7 @@ from .._runtime._jobs import JobOptions
 from .._runtime._problems import UnusableDataWarning, listing, plural, warn
 from ..base._composition import Steps, gives_features, learns_nothing, leaves, split_while, steps_of
 from ..base._extract import extract_features, fit_on_layouts
+from ..model_selection._study._features import with_features, without_gaps
 from ..model_selection._study._inputs import make_study
 from ..preprocessing import GroupScaler
 from ..preprocessing._channels import find_channel
@@ -57,10 +58,10 @@ def fit_model(
     study = make_study(model, X, y, None, needs_groups=False, seed=random_state)
     head, rest = _parts(study.model)
     if head:
-        study.compute_features(JobOptions(n_jobs, progress, cache_dir))
+        study = with_features(study, steps_of(study.model), JobOptions(n_jobs, progress, cache_dir))
         fit_on_layouts(Pipeline(head), study.X)
     else:
-        study.leave_out_gaps()
+        study = without_gaps(study)
     rest.fit(study.features if head else study.X, study.y)
     return type(study.model)(head + rest.steps) if head else rest
 

@@ -1,6 +1,6 @@
 """Standardise features within each subject."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from typing import Any, ClassVar, Self
 
@@ -12,7 +12,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._data._table import group_rows, is_table
 from .._runtime._problems import Problem, report, warn
 from .._runtime._sklearn import validate_params
+from ..base._findings import Finding, HeldOut, Section, StudyView
 from ..base._step import BaseStep
+from ._scaling_findings import scaling_findings, unequal_scaling
 
 Moments = tuple[np.ndarray, np.ndarray]
 
@@ -56,6 +58,8 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseStep):
     array([-1.,  1., -1.,  1.])
     """
 
+    learns_from = "rows"
+    pools_rows = True
     _parameter_constraints: ClassVar[dict] = {
         "by": [str],
         "baseline": [str, list, tuple, callable, None],
@@ -137,6 +141,15 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseStep):
         reason = f"the {self.by} has too few {kind} with a value to scale by"
         report([Problem("GroupScaler", row, reason) for row in lost], len(values))
         return values
+
+    def audit_findings(self, study: StudyView) -> Iterator[Finding]:
+        yield from scaling_findings(study)
+        if self._groups(study.X):
+            yield from unequal_scaling(study, self._weights(study.X), has_baseline=self.baseline is not None)
+
+    def report_section(self, held_out: HeldOut) -> Section:
+        text = "Each held-out subject's features were scaled by that subject's own recordings, without their labels."
+        return Section("scaling", "", text)
 
     def _groups(self, X: Any) -> dict[Any, list[int]]:
         if not isinstance(X, pd.DataFrame) or self.by not in X.index.names:

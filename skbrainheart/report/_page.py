@@ -12,11 +12,10 @@ from matplotlib.figure import Figure
 
 from .. import viz
 from .._data._montage import placed
-from ..model_selection import Evaluation
-from ..model_selection._evaluation._verdict import metric_in_words
+from ..base._findings import metric_in_words
 
 
-def render_report(result: Evaluation, content: dict[str, Any]) -> str:
+def render_report(result: Any, content: dict[str, Any]) -> str:
     """One HTML page that needs no other file, no script and no network."""
     figures = {
         "null": _image(viz.plot_null, result, (7.0, 3.2)),
@@ -51,7 +50,7 @@ def render_report(result: Evaluation, content: dict[str, Any]) -> str:
     )
 
 
-def _image(plot: Callable[..., Any], result: Evaluation, size: tuple[float, float]) -> str:
+def _image(plot: Callable[..., Any], result: Any, size: tuple[float, float]) -> str:
     """An SVG as a data address. Inside an image, text cannot act on the page."""
     settings = {"svg.fonttype": "none", "svg.hashsalt": "skbrainheart", "text.usetex": False, "text.parse_math": True}
     with matplotlib.rc_context(settings), warnings.catch_warnings():

@@ -9,8 +9,7 @@ import pandas as pd
 from sklearn.pipeline import Pipeline
 
 from .._data._table import is_table, level
-from ..base._composition import gives_features, leaves
-from ..preprocessing import GroupScaler
+from ..base._composition import gives_features, pools_rows
 from ._mcd import MCDArtifactDetector, MCDArtifactInjector
 
 
@@ -49,14 +48,12 @@ def robustness_test(model: Any, X: Any, *, n_injections: int = 80, random_state:
     """
     if is_table(X):
         steps = getattr(model, "steps", [])[:-1]
-        own = [
-            n
-            for n, step in enumerate(steps)
-            if gives_features([step]) or any(isinstance(x, GroupScaler) for x in leaves(step[1]))
-        ]
+        own = [number for number, step in enumerate(steps) if gives_features([step]) or pools_rows(step[1])]
         if not own:
             raise ValueError("X holds signals, but the model has no featurizer among its steps. Give it features.")
-        index, X, model = X.index, Pipeline(steps[: own[-1] + 1]).transform(X), model[own[-1] + 1 :]
+        count, index = own[-1] + 1, X.index
+        X = Pipeline(steps[:count]).transform(X)
+        model = model[count:]
     else:
         index = getattr(X, "index", None) if isinstance(X, pd.DataFrame) else None
     frame = pd.DataFrame(np.asarray(X, float), index)
@@ -80,39 +77,38 @@ def artifact_effects(
     """`respond(rows, values)` is the model's output for those rows, if they had these values."""
     if not isinstance(count, Integral) or count < 1:
         raise ValueError(f"n_injections is {count!r}. Give 1 or more.")
-    values, everything = features.to_numpy(), np.arange(len(features))
-    outputs, detector = respond(everything, values), MCDArtifactDetector(random_state=seed).fit(features)
+    values = features.to_numpy()
+    outputs = respond(np.arange(len(features)), values)
+    detector = MCDArtifactDetector(random_state=seed).fit(features)
     flagged = detector.predict(features) == -1
-    owners = [found for name in ("subject", "recording") if (found := level(features, name)) is not None] or [
-        0 * everything
-    ]
 
-    def from_usual(table: np.ndarray) -> np.ndarray:
-        return (
-            table
-            - pd.DataFrame(table)
-            .mask(np.tile(flagged[:, None], table.shape[1]))
-            .groupby(owners)
-            .transform("median")
-            .to_numpy()
-        )[flagged]
-
-    def largest(changes: np.ndarray, table: np.ndarray) -> np.ndarray:
-        spread = pd.DataFrame(table).std()
-        return (pd.DataFrame(changes).abs() / spread.where(spread > 0)).max(axis=1).to_numpy()
-
-    drawn = np.random.default_rng(seed).permutation(len(values))[:count]
     injector = MCDArtifactInjector(random_state=seed)
-    vars(injector).update(
-        {name: value for name, value in vars(detector).items() if name.endswith("_")}
-    )  # one fit serves both
+    learnt = {name: value for name, value in vars(detector).items() if name.endswith("_")}
+    vars(injector).update(learnt)  # one fit serves both
+    drawn = np.random.default_rng(seed).permutation(len(values))[:count]
     spoilt = injector.transform(features.iloc[drawn])
-    found = pd.DataFrame(
-        {
-            "kind": ["natural"] * flagged.sum() + ["injected"] * len(drawn),
-            "feature_change": largest(np.r_[from_usual(values), spoilt - values[drawn]], values),
-            "prediction_change": largest(np.r_[from_usual(outputs), respond(drawn, spoilt) - outputs[drawn]], outputs),
-        },
-        features.index[np.r_[np.flatnonzero(flagged), drawn]],
-    )
+
+    feature_changes = np.r_[_from_usual(values, flagged, features), spoilt - values[drawn]]
+    output_changes = np.r_[_from_usual(outputs, flagged, features), respond(drawn, spoilt) - outputs[drawn]]
+    columns = {
+        "kind": ["natural"] * flagged.sum() + ["injected"] * len(drawn),
+        "feature_change": _largest(feature_changes, values),
+        "prediction_change": _largest(output_changes, outputs),
+    }
+    found = pd.DataFrame(columns, features.index[np.r_[np.flatnonzero(flagged), drawn]])
     return found.dropna(subset="feature_change")  # a recording of artifacts only has nothing to compare with
+
+
+def _from_usual(values: np.ndarray, flagged: np.ndarray, rows: pd.DataFrame) -> np.ndarray:
+    """How far each flagged row lies from the median of its recording's other rows."""
+    owners = [level(rows, name) for name in ("subject", "recording")]
+    known = [owner for owner in owners if owner is not None] or [np.zeros(len(rows))]
+    clean = pd.DataFrame(np.where(flagged[:, None], np.nan, values))
+    usual = clean.groupby(known).transform("median").to_numpy()
+    return (values - usual)[flagged]
+
+
+def _largest(changes: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Each row's largest change, in standard deviations of its column."""
+    spread = pd.DataFrame(values).std()
+    return (pd.DataFrame(changes).abs() / spread.where(spread > 0)).max(axis=1).to_numpy()

@@ -1,6 +1,6 @@
 """Features of a sequence of states."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import ClassVar
 
@@ -8,11 +8,14 @@ import numpy as np
 from scipy.special import entr
 
 from .._data._signal import Signal
+from .._measures._transitions import transition_counts
 from .._runtime._problems import Unusable
 from ..base._channel_featurizer import BaseChannelFeaturizer
 from ..base._featurizer import Outcome
+from ..base._findings import Finding, StudyView
 from ..base._stage import Reads
 from ..features._complexity_measures import MEASURES, Block
+from ..features._sliding import recording_ends
 from ._consensus import COUNT
 from ._symbols import effort_to_compress, lempel_ziv
 
@@ -86,6 +89,10 @@ class SequenceComplexity(BaseChannelFeaturizer):
             "transitions": [f"transition_{a}_{b}" for a, b in product(states, states)],
         }
 
+    def audit_findings(self, study: StudyView) -> Iterator[Finding]:
+        # Complexity grows with a sequence's length, so what is a warning for other features is a problem here.
+        return recording_ends(study, "problem")
+
     def _compute_rows(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
         # Row by row, since gaps and constant stretches are ordinary in a sequence of states.
         return [self._row_outcome(row, measures) for row in rows]
@@ -127,8 +134,3 @@ class SequenceComplexity(BaseChannelFeaturizer):
                 _, shortest, function = MEASURES[name]
                 found[name] = function(Block(known[None]))[0] if len(known) >= shortest else np.nan
         return [found[name] for name in measures]
-
-
-def transition_counts(sequence: np.ndarray, n_states: int) -> np.ndarray:
-    pairs = sequence[:-1] * n_states + sequence[1:]
-    return np.bincount(pairs[~np.isnan(pairs)].astype(int), minlength=n_states**2).reshape(n_states, n_states)

@@ -5,16 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-
-def _pairs(*columns: ArrayLike) -> pd.DataFrame:
-    if len({np.shape(column) for column in columns}) > 1 or np.ndim(columns[0]) != 1:
-        raise ValueError(
-            f"The inputs have the shapes {[np.shape(column) for column in columns]}. Give one value per pair."
-        )
-    frame = pd.DataFrame(dict(enumerate(map(np.asarray, columns)))).dropna()
-    if len(frame) < 3:
-        raise ValueError(f"Only {len(frame)} pairs are complete. Give at least 3.")
-    return frame
+from .._measures._agreement import complete_pairs, limits_of_agreement
 
 
 def repeated_measures_correlation(x: ArrayLike, y: ArrayLike, subjects: ArrayLike) -> pd.Series:
@@ -38,7 +29,7 @@ def repeated_measures_correlation(x: ArrayLike, y: ArrayLike, subjects: ArrayLik
     >>> float(repeated_measures_correlation([1, 2, 3, 7, 8, 9], [9, 7, 8, 3, 1, 2], list("aaabbb"))["r"])
     -0.5
     """
-    frame = _pairs(x, y, subjects)
+    frame = complete_pairs(x, y, subjects)
     a, b = (frame[[0, 1]] - frame.groupby(2).transform("mean")).to_numpy(float).T
     dof = len(frame) - frame[2].nunique() - 1
     with np.errstate(all="ignore"):
@@ -69,7 +60,7 @@ def icc3(ratings: ArrayLike) -> pd.Series:
     """
     if np.ndim(ratings) != 2 or np.shape(ratings)[1] < 2:
         raise ValueError(f"ratings has shape {np.shape(ratings)}. Give one column for each of two or more devices.")
-    values = _pairs(*np.asarray(ratings, float).T).to_numpy()
+    values = complete_pairs(*np.asarray(ratings, float).T).to_numpy()
     (n, k), means = values.shape, values.mean(axis=1)
     residuals, dof = values - means[:, None] - values.mean(axis=0) + values.mean(), (n - 1, (n - 1) * (k - 1))
     with np.errstate(all="ignore"):
@@ -98,6 +89,4 @@ def bland_altman(x: ArrayLike, y: ArrayLike) -> pd.Series:
     >>> bland_altman([2, 4, 6], [1, 2, 3])[["bias", "high"]].tolist()
     [2.0, 3.96]
     """
-    frame = _pairs(x, y)
-    bias, std = (frame[0] - frame[1]).agg(["mean", "std"])
-    return pd.Series({"bias": bias, "std": std, "low": bias - 1.96 * std, "high": bias + 1.96 * std, "n": len(frame)})
+    return limits_of_agreement(x, y)

@@ -1,6 +1,5 @@
 """Plots of heartbeats."""
 
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -9,9 +8,8 @@ from .._data._beats import Beats
 from .._data._signal import Signal
 from .._measures._delineate import delineate
 from .._measures._median_beat import RATE, channel_of, median_beat
+from .._measures._poincare import poincare_axes, successive_intervals
 from .._runtime._problems import Unusable
-from ..cardiac._hrv._poincare import axes
-from ..cardiac._hrv._series import Series
 from ._style import BLUE, GREY, ORANGE, axes_or_new, legend_above, literal
 
 
@@ -112,12 +110,13 @@ def plot_poincare(beats: Beats, *, ax: Any = None) -> Any:
     """
     from matplotlib.patches import Ellipse
 
-    series = Series(beats, SimpleNamespace(convention="original"))
-    if len(series.diff) < 2:
+    earlier, later = successive_intervals(beats.rr_ms, beats.valid)
+    if len(later) < 2:
         raise ValueError("There are under two pairs of successive valid intervals to plot. Give a longer row.")
-    ax, (sd1, sd2) = axes_or_new(ax, (4.2, 4.2)), axes(series)
-    centre = np.array([series.earlier.mean(), series.later.mean()])
-    ax.scatter(series.earlier, series.later, s=10, color=GREY, linewidths=0, rasterized=len(series.diff) > 2000)
+    ax = axes_or_new(ax, (4.2, 4.2))
+    sd1, sd2 = poincare_axes(earlier, later)
+    centre = np.array([earlier.mean(), later.mean()])
+    ax.scatter(earlier, later, s=10, color=GREY, linewidths=0, rasterized=len(later) > 2000)
     ax.axline((centre[0], centre[0]), slope=1, color="black", linestyle=":", linewidth=0.8)
     ax.add_patch(Ellipse(tuple(centre), 2 * sd2, 2 * sd1, angle=45, fill=False, color="black"))
     for name, size, direction, colour in (("SD1", sd1, (-1, 1), ORANGE), ("SD2", sd2, (1, 1), BLUE)):

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from ..model_selection import Comparison
-from ..model_selection._evaluation._verdict import metric_in_words
+from ..base._findings import metric_in_words
 from ._style import BLUE, GREY, axes_or_new, legend_above, literal
 
 
-def plot_comparison(comparison: Comparison, *, ax: Any = None) -> Any:
+def plot_comparison(comparison: Any, *, ax: Any = None) -> Any:
     """Plot each model's score with its interval and its folds.
 
     Parameters

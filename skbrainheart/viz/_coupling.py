@@ -7,7 +7,6 @@ import pandas as pd
 
 from .._data._signal import Signal
 from .._runtime._problems import listing
-from ..stats import ClusterResult
 from ._style import BLUE, axes_or_new, legend_above, literal
 from ._topomap import plot_topomap
 
@@ -49,7 +48,7 @@ def plot_coupling(courses: Signal, features: Sequence[str] | None = None, *, ax:
     return ax
 
 
-def plot_clusters(result: ClusterResult, *, alpha: float = 0.05, montage: Any = None, ax: Any = None) -> Any:
+def plot_clusters(result: Any, *, alpha: float = 0.05, montage: Any = None, ax: Any = None) -> Any:
     """Map Friedman's statistic, and ring the channels of significant clusters.
 
     Parameters

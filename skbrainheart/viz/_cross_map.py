@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from ..coupling import CrossMapResult
 from ._style import BLUE, ORANGE, axes_or_new, legend_above, literal
 
 
@@ -15,7 +14,7 @@ def _ways(frame: pd.DataFrame, names: Sequence[str]) -> Iterator[tuple[pd.DataFr
     yield frame.loc["y_to_x"], f"{y} drives {x}", ORANGE
 
 
-def plot_convergence(result: CrossMapResult, names: Sequence[str] = ("x", "y"), *, ax: Any = None) -> Any:
+def plot_convergence(result: Any, names: Sequence[str] = ("x", "y"), *, ax: Any = None) -> Any:
     """Plot CCM's skill against the size of its library. It rises and levels off for a true cause.
 
     Parameters
@@ -50,7 +49,7 @@ def plot_convergence(result: CrossMapResult, names: Sequence[str] = ("x", "y"), 
     return ax
 
 
-def plot_lag_scan(result: CrossMapResult, names: Sequence[str] = ("x", "y"), *, ax: Any = None) -> Any:
+def plot_lag_scan(result: Any, names: Sequence[str] = ("x", "y"), *, ax: Any = None) -> Any:
     """Plot the skill against the lag of the effect. Dashed lines are the levels that it must pass.
 
     Parameters

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.stats import gaussian_kde
 
-from ..stats import bland_altman
+from .._measures._agreement import limits_of_agreement
 from ._style import BLUE, ORANGE, axes_or_new, legend_above, literal
 
 
@@ -63,7 +63,7 @@ def plot_bland_altman(x: ArrayLike, y: ArrayLike, *, ax: Any = None) -> Any:
     >>> from skbrainheart.viz import plot_bland_altman
     >>> ax = plot_bland_altman([60, 72, 81], [61, 70, 82])
     """
-    found, ax = bland_altman(x, y), axes_or_new(ax)
+    found, ax = limits_of_agreement(x, y), axes_or_new(ax)
     ax.scatter(np.add(np.asarray(x), np.asarray(y)) / 2, np.subtract(np.asarray(x), np.asarray(y)), s=14, color=BLUE)
     ax.axhline(found["bias"], color="black", label=f"bias {found['bias']:.2g}")
     ax.axhspan(

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..model_selection import Evaluation
-from ..model_selection._evaluation._verdict import metric_in_words
+from ..base._findings import metric_in_words
 from ._style import BLUE, GREY, ORANGE, axes_or_new, legend_above, literal
 
 
-def plot_null(result: Evaluation, *, ax: Any = None) -> Any:
+def plot_null(result: Any, *, ax: Any = None) -> Any:
     """Plot the score and its interval against the scores of permuted labels.
 
     Parameters
@@ -51,7 +50,7 @@ def plot_null(result: Evaluation, *, ax: Any = None) -> Any:
     return ax
 
 
-def plot_subject_scores(result: Evaluation, *, ax: Any = None) -> Any:
+def plot_subject_scores(result: Any, *, ax: Any = None) -> Any:
     """Plot each held-out subject's score, lowest first.
 
     Where no single subject defines the score, as R² for a label that is constant within each, it
@@ -86,10 +85,10 @@ def plot_subject_scores(result: Evaluation, *, ax: Any = None) -> Any:
             ax.axhline(result.chance, color="black", linestyle=":", label="chance")
         legend_above(ax)
     else:
-        study, rows = result._run.study, result.predictions
-        errors = (rows.true - rows.predicted).abs() if study.classes is None else rows.true == rows.predicted
-        scores = errors.groupby(study.subject_names[study.subjects[np.sort(result._run.fit.rows)]]).mean()
-        label = "Mean absolute error" if study.classes is None else "Share of rows right"
+        rows = result.predictions
+        errors = (rows.true - rows.predicted).abs() if result.classes is None else rows.true == rows.predicted
+        scores = errors.groupby(result.subjects).mean()
+        label = "Mean absolute error" if result.classes is None else "Share of rows right"
     scores = scores.sort_values(kind="stable")
     ax.plot(scores.to_numpy(), "o", color=BLUE)
     names = [literal(name, 14) for name in scores.index] if len(scores) <= 45 else []
@@ -99,7 +98,7 @@ def plot_subject_scores(result: Evaluation, *, ax: Any = None) -> Any:
     return ax
 
 
-def plot_predictions(result: Evaluation, *, ax: Any = None) -> Any:
+def plot_predictions(result: Any, *, ax: Any = None) -> Any:
     """Plot the held-out predictions: a confusion matrix for classes, a scatter for numbers.
 
     Parameters
@@ -124,7 +123,7 @@ def plot_predictions(result: Evaluation, *, ax: Any = None) -> Any:
     >>> ax = plot_predictions(result)
     """
     ax = axes_or_new(ax, (4.4, 3.8))
-    classes, target = result._run.study.classes, literal(result.target.removeprefix("the "))
+    classes, target = result.classes, literal(result.target.removeprefix("the "))
     true, predicted = result.predictions.true.to_numpy(), result.predictions.predicted.to_numpy()
     if classes is None:
         ax.scatter(true, predicted, s=14, color=BLUE, alpha=0.5, linewidths=0, rasterized=len(true) > 2000)
@@ -145,7 +144,7 @@ def plot_predictions(result: Evaluation, *, ax: Any = None) -> Any:
     return ax
 
 
-def plot_importances(result: Evaluation, *, top: int = 15, ax: Any = None) -> Any:
+def plot_importances(result: Any, *, top: int = 15, ax: Any = None) -> Any:
     """Plot how far the held-out score falls when a feature, or a whole set of them, is shuffled.
 
     Parameters
@@ -187,6 +186,6 @@ def plot_importances(result: Evaluation, *, top: int = 15, ax: Any = None) -> An
     return ax
 
 
-def _metric(result: Evaluation) -> str:
+def _metric(result: Any) -> str:
     words = literal(metric_in_words(result.metric))
     return words[0].upper() + words[1:]

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 
 from .._data._signal import Signal
-from ..states import StateSequence
-from ..states._complexity import transition_counts
+from .._measures._transitions import transition_counts
 from ._style import axes_or_new, literal
 
 
-def plot_state_profiles(states: StateSequence, *, ax: Any = None) -> Any:
+def plot_state_profiles(states: Any, *, ax: Any = None) -> Any:
     """Plot each state's centre, with its share of the training samples.
 
     Parameters

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._kernels import entropy as kernels
+from ..._measures._poincare import sd
 from ._geometric import histogram
-from ._series import Measure, Series, sd
+from ._series import Measure, Series
 
 LONGEST = 5000  # intervals; comparing all pairs costs their square, so a longer row is averaged over blocks
 MOST_SCALES = 40

@@ -4,17 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._series import Measure, Series, sd
+from ..._measures._poincare import poincare_axes
+from ._series import Measure, Series
 
 Formula = Callable[[float, float], float]
 
 
 def axes(s: Series) -> tuple[float, float]:
     """SD1 and SD2: the spread across the line of identity, and along it."""
-    sd1 = sd(s.diff) / np.sqrt(2)
+    sd1, sd2 = poincare_axes(s.earlier, s.later)
     if s.options.convention == "m3cia":
         return sd1, np.sqrt(2 * s.sdnn**2 - sd1**2)
-    return sd1, sd(np.round(s.earlier + s.later, 3)) / np.sqrt(2)
+    return sd1, sd2
 
 
 def _of_axes(

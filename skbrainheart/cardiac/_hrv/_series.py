@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._data._beats import Beats
+from ..._measures._poincare import sd, successive_intervals
 from ..._runtime._problems import Unusable
 
 
@@ -18,8 +19,7 @@ class Series:
         self.beats, self.options = beats, options
         self.rr, self.valid = beats.rr_ms, beats.valid
         self.nn = self.rr[self.valid]
-        paired = self.valid[1:] & self.valid[:-1]
-        self.earlier, self.later = self.rr[:-1][paired], self.rr[1:][paired]
+        self.earlier, self.later = successive_intervals(self.rr, self.valid)
         self.diff = np.round(self.later - self.earlier, 3)
         self._shared: dict[Any, Any] = {}
 
@@ -61,13 +61,6 @@ class Series:
 
     def percentile(self, percent: float) -> float:
         return np.interp(percent / 100 * (len(self.nn) - 1), np.arange(len(self.nn)), self.ordered)
-
-
-def sd(values: np.ndarray) -> float:
-    """Standard deviation with n - 1; exactly 0 for equal values, so that no ratio is made of round-off."""
-    shifted = values - values[0]
-    shifted -= shifted.sum() / len(values)
-    return np.sqrt(shifted @ shifted / (len(values) - 1))
 
 
 def slope(x: np.ndarray, y: np.ndarray) -> Any:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ..._measures._poincare import sd
 from ..._runtime._problems import Unusable
-from ._series import Measure, Series, sd
+from ._series import Measure, Series
 
 
 def _mad(s: Series) -> float:

@@ -1,13 +1,20 @@
 """Look for what could make a score misleading."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..._runtime._jobs import JobOptions
-from ...base._finding import Finding
+from ..._runtime._sklearn import published_by
+from ...base._composition import own_steps, paths
+from ...base._findings import Finding, Section, StudyView, gravest_first
 from .._study._blocks import Blocks
-from .._study._folds import Split, holds_out_groups, prepare
+from .._study._features import with_all_features
+from .._study._folds import holds_out_groups
 from .._study._inputs import Study, make_study
-from ._label_predictors import shortcuts
+from .._study._plan import Plan, make_plan
+from ._label_predictors import predicted_by, shortcuts
 from ._leakage import duplicates, lookalikes, shared_across_splits
 from ._study_size import gaps, small_study, too_few_arrangements
 
@@ -43,18 +50,41 @@ def audit(
     ['overlap', 'subject_on_both_sides']
     """
     study = make_study(model, X, y, groups, needs_groups=holds_out_groups(cv), seed=0)
-    splitter, arranged = prepare(study, cv, blocks, JobOptions(n_jobs))
-    return findings_of(study, arranged, splitter.observed, None)
+    plan = make_plan(study, cv, blocks, None, JobOptions(n_jobs))
+    return findings_of(replace(plan, study=with_all_features(plan.study)))
 
 
-def findings_of(study: Study, blocks: Blocks, splits: list[Split], n_permutations: int | None) -> list[Finding]:
+def findings_of(plan: Plan, n_permutations: int | None = None, sections: Iterable[Section] = ()) -> list[Finding]:
+    """Every rule's findings. Among equally grave ones, the verdict quotes the first."""
+    study, blocks, splits = plan.study, plan.blocks, plan.splitter.observed
     findings = [
         *shared_across_splits(study, splits),
         *duplicates(study),
         *shortcuts(study, blocks, splits),
+        *_from_steps(study, blocks),
         *too_few_arrangements(blocks, n_permutations),
         *small_study(study, splits),
         *gaps(study),
         *lookalikes(study),
     ]
-    return sorted(findings, key=lambda finding: ("problem", "warning", "note").index(finding.severity))
+    for section in sections:
+        findings += section.findings
+    return gravest_first(findings)
+
+
+def _from_steps(study: Study, blocks: Blocks) -> list[Finding]:
+    """What the model's steps say of themselves: for each code, the gravest finding."""
+    view = StudyView(
+        X=study.X,
+        y=study.y,
+        target=study.target,
+        classes=study.classes,
+        steps=tuple(own_steps(study.model)),
+        between_subjects=len(blocks.strata) == 1 and len(study.subject_names) > 1,
+        linear=all(published_by(type(path[-1][1]), "sklearn.linear_model") for path in paths(study.model)),
+        predicted_by=partial(predicted_by, study, blocks),
+    )
+    by_code: dict[str, Finding] = {}
+    for finding in gravest_first(finding for step in view.steps for finding in step.audit_findings(view) or ()):
+        by_code.setdefault(finding.code, finding)
+    return list(by_code.values())

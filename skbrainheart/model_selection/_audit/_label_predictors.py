@@ -5,13 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..._data._cells import whole_of
-from ..._data._table import cell_kinds, cells_of, is_table, object_array, row_spans
+from ..._data._table import cell_kinds, is_table, row_spans
 from ..._runtime._problems import listing
-from ...base._finding import Finding
-from ...features import SlidingFeatures
-from ...preprocessing import GroupScaler
-from ...states import SequenceComplexity
+from ...base._findings import Finding
 from .._study._blocks import Blocks
 from .._study._folds import Split
 from .._study._inputs import Study
@@ -20,7 +16,7 @@ from ._leakage import numeric_rows, on_both_sides
 
 
 def shortcuts(study: Study, blocks: Blocks, splits: list[Split]) -> Iterator[Finding]:
-    if is_table(study.X) and (found := _predicts(study, blocks, _binned(np.diff(row_spans(study.X)).ravel()))):
+    if is_table(study.X) and (found := predicted_by(study, blocks, np.diff(row_spans(study.X)).ravel())):
         yield Finding(
             "length",
             "problem",
@@ -34,10 +30,13 @@ def shortcuts(study: Study, blocks: Blocks, splits: list[Split]) -> Iterator[Fin
             f"The pattern of missing values alone predicts {study.target} ({found}). Imputed values "
             "give that pattern away. Leave out the features or the recordings that it comes from.",
         )
-    yield from _recording_ends(study, blocks)
     yield from _subject_alone(study, splits)
     yield from _label_among_features(study)
-    yield from _scaling(study, blocks)
+
+
+def predicted_by(study: Study, blocks: Blocks, values: np.ndarray) -> str:
+    """The score in words, if this one number per row predicts the label. Otherwise nothing."""
+    return _predicts(study, blocks, _binned(np.asarray(values, float)))
 
 
 def _binned(values: np.ndarray) -> np.ndarray:
@@ -50,9 +49,9 @@ def _binned(values: np.ndarray) -> np.ndarray:
 
 
 def _missing_patterns(study: Study) -> np.ndarray:
-    if is_table(study.features):
-        missing = study.features[list(cell_kinds(study.features))].isna().to_numpy()
-    elif (values := numeric_rows(study.features)) is not None:
+    if is_table(study.all_features):
+        missing = study.all_features[list(cell_kinds(study.all_features))].isna().to_numpy()
+    elif (values := numeric_rows(study.all_features)) is not None:
         missing = np.isnan(values)
     else:
         return np.zeros(len(study.y), int)
@@ -100,25 +99,6 @@ def _predicts(study: Study, blocks: Blocks, kinds: np.ndarray) -> str:
     return _in_words(score, study.classes)
 
 
-def _recording_ends(study: Study, blocks: Blocks) -> Iterator[Finding]:
-    """Sliding features stop short of a recording's ends, so the rows there have fewer of them."""
-    parts = study.model.get_params().values()
-    reach = max((part.reach_seconds for part in parts if isinstance(part, SlidingFeatures)), default=0)
-    if not reach or not is_table(study.X):
-        return
-    wholes = {name: [whole_of(cell) for cell in cells_of(study.X, name)] for name in cell_kinds(study.X)}
-    ends = row_spans(pd.DataFrame({name: object_array(cells) for name, cells in wholes.items()}))
-    lost = np.maximum(reach - np.abs(row_spans(study.X) - ends), 0).sum(axis=1)
-    if found := _predicts(study, blocks, _binned(lost)):
-        yield Finding(
-            "recording_ends",
-            "problem" if any(isinstance(part, SequenceComplexity) for part in parts) else "warning",
-            f"How near a row lies to its recording's ends alone predicts {study.target} ({found}). Rows within "
-            f"{reach:g} s of an end have fewer sliding features, which changes their spread and complexity. Crop the "
-            "recordings to one length, or cut windows with context=False.",
-        )
-
-
 def _subject_alone(study: Study, splits: list[Split]) -> Iterator[Finding]:
     rows = np.arange(len(study.y))
     score = _lookup_score(study.y, study.subjects, rows, study.classes)
@@ -144,48 +124,4 @@ def _label_among_features(study: Study) -> Iterator[Finding]:
     if copies:
         yield Finding(
             "label_in_features", "problem", f"The feature {listing(copies)} is the label itself. Drop it from X."
-        )
-
-
-def _scaling(study: Study, blocks: Blocks) -> Iterator[Finding]:
-    scalers = [value for value in study.model.get_params().values() if isinstance(value, GroupScaler)]
-    if not scalers:
-        return
-    yield Finding(
-        "scaled_by_subject",
-        "note",
-        "Each subject's features are scaled by that subject's own rows, held-out subjects too. No labels are "
-        "used, but the score holds only where a new person first gives a like mix of recordings.",
-    )
-    if len(blocks.strata) == 1 and len(study.subject_names) > 1:
-        yield Finding(
-            "scaling_removes_label",
-            "warning",
-            f"Scaling by subject removes the differences between subjects, and {study.target} varies only "
-            "between them. Leave the scaling out.",
-        )
-    elif study.classes is not None and isinstance(study.X, pd.DataFrame) and scalers[0].by in study.X.index.names:
-        yield from _unequal_scaling(study, study.classes, scalers[0])
-
-
-def _unequal_scaling(study: Study, classes: np.ndarray, scaler: GroupScaler) -> Iterator[Finding]:
-    weights, codes = scaler._weights(study.X), np.searchsorted(classes, study.y)
-    shares, counts = np.bincount(codes, weights), np.bincount(codes, weights > 0)
-    # A straight boundary can barely use a row's distance from zero, unless one class is the baseline.
-    linear = type(study.learners[-1][1]).__module__.startswith("sklearn.linear_model")
-    if shares.max() > 1.5 * shares.min():
-        remedy = "Use GroupScaler(equal_recordings=True), or better, equally many rows per class."
-        yield Finding(
-            "unequal_scaling",
-            "warning" if linear and shares.min() > 0 else "problem",
-            f"One class makes up {shares.max() / shares.sum():.0%} of what sets each subject's scale, so its rows lie "
-            "nearer to zero whatever the physiology. A model, above all a non-linear one, can exploit that. "
-            + (remedy if scaler.baseline is None else "Use a baseline that is none of the classes."),
-        )
-    elif counts.max() > 1.5 * counts.min() and not linear:
-        yield Finding(
-            "unequal_scaling",
-            "warning",
-            "The classes give unequal numbers of rows to each subject's scale. Weighing recordings equally removes "
-            "most of the trace that this leaves for a non-linear model. Confirm a weak result with equal numbers.",
         )

@@ -14,7 +14,7 @@ from ..._runtime._fingerprint import fingerprint
 from ..._runtime._jobs import each_recording
 from ..._runtime._problems import Unusable, listing, plural
 from ...base._composition import furthest_reaching
-from ...base._finding import Finding
+from ...base._findings import Finding
 from .._study._folds import Split
 from .._study._inputs import Study
 
@@ -57,9 +57,8 @@ def _reaching(study: Study, recordings: np.ndarray, splits: list[Split]) -> Iter
     name = type(furthest).__name__
     cells = cells_of(study.X, next(iter(cell_kinds(study.X))))
     has_context = np.array([is_window(cell) for cell in cells])
-    if count := _overlapping(
-        recordings, row_spans(study.X) + np.outer(has_context, [-1, 1]) * furthest.reach_seconds, splits
-    ):
+    widened = row_spans(study.X) + np.outer(has_context, [-1, 1]) * furthest.reach_seconds
+    if count := _overlapping(recordings, widened, splits):
         yield Finding(
             "reach",
             "warning",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._runtime._problems import listing, plural, recording_names
-from ...base._finding import Finding
+from ...base._findings import Finding
 from .._study._blocks import Blocks
 from .._study._folds import Split
 from .._study._inputs import Study
@@ -35,7 +35,7 @@ def gaps(study: Study) -> Iterator[Finding]:
     count, total, sentences = len(set(rows)), len(study.y) + len(study.in_gaps), []
     if study.in_gaps:
         sentences.append(
-            f"Gaps cover all of {len(study.in_gaps):,} of {plural(total, 'row')}{_places(study.in_gaps)}. "
+            f"Gaps cover all of {len(study.in_gaps):,} of {plural(total, 'row')}{_places(list(study.in_gaps))}. "
             "Those rows are left out."
         )
     if rows:

@@ -1,11 +1,23 @@
 """The whole evaluation in one call."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..._runtime._jobs import JobOptions
-from ._permutation import Run
+from .._audit._audit import findings_of
+from .._study._features import with_all_features
+from .._study._folds import holds_out_groups
+from .._study._inputs import checked_seed, make_study
+from .._study._plan import make_plan
+from ._cross_validation import cross_validate
+from ._held_out import sections_of
+from ._permutation import against_permutations, check_count
 from ._result import Evaluation
+from ._scores import fold_scores, interval_of, predictions_of, subject_scores
+from ._verdict import verdict_of
 
 
 def evaluate(
@@ -79,17 +91,41 @@ def evaluate(
     >>> result.outcome, result.score
     ('predicts', 1.0)
     """
+    check_count(n_permutations)
+    study = make_study(model, X, y, groups, needs_groups=holds_out_groups(cv), seed=checked_seed(random_state))
+    plan = make_plan(study, cv, blocks, scoring, JobOptions(n_jobs, progress, cache_dir))
+
+    fit = cross_validate(plan)
+    test = against_permutations(plan, fit, n_permutations)
+    chance = plan.metric.chance(plan.study.y, test.null_scores)
+
+    study = with_all_features(plan.study, fit.problems)
+    plan = replace(plan, study=study)
+    sections = sections_of(plan, fit)
+    findings = findings_of(plan, n_permutations, sections.values())
+    outcome, verdict = verdict_of(study.target, plan.metric.name, test.score, chance, test.pvalue, findings)
+
     return Evaluation(
-        Run(
-            model,
-            X,
-            y,
-            groups,
-            cv,
-            scoring,
-            n_permutations,
-            blocks,
-            random_state,
-            JobOptions(n_jobs, progress, cache_dir),
-        )
+        verdict=verdict,
+        outcome=outcome,
+        metric=plan.metric.name,
+        score=test.score,
+        chance=chance,
+        interval=interval_of(plan, fit),
+        pvalue=test.pvalue,
+        z=test.z,
+        null_scores=test.null_scores,
+        scheme=test.scheme,
+        fold_scores=fold_scores(plan, fit),
+        subject_scores=subject_scores(plan, fit),
+        predictions=predictions_of(plan, fit),
+        subjects=study.subject_names[study.subjects[np.sort(fit.rows)]],
+        findings=findings,
+        sections=sections,
+        target=study.target,
+        classes=study.classes,
+        n_groups=study.n_groups,
+        seed=study.seed,
+        _plan=plan,
+        _fit=fit,
     )

@@ -1,7 +1,8 @@
 """Which features the held-out score depends on."""
 
 import warnings
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,82 +10,135 @@ import pandas as pd
 from ..._data._channel_names import site_name
 from ..._data._table import group_rows, is_table
 from ..._runtime._problems import collecting
-from ...preprocessing import GroupScaler
+from ..._runtime._sklearn import take_rows
+from ...base._composition import pools_rows
+from ...base._step import BaseStep
+from .._study._plan import Plan
 from .._study._scoring import Pooled
-from ._permutation import Run
+from ._cross_validation import Fit
+from ._held_out import opened
 
 _CELLS = 4_000_000  # values in the shuffled copies that are predicted at once
 _BUDGET = 1e9  # values in all copies, beyond which repeats are cut
+_COLUMNS = ["kind", "importance", "std"]
 
 
-def importances(run: Run) -> pd.DataFrame:
+class _Unit(NamedTuple):
+    """Columns that are shuffled together."""
+
+    name: str
+    kind: str
+    columns: list[int]
+
+
+class _Shuffle(NamedTuple):
+    columns: list[int]
+    repeat: int
+
+
+class _FoldRows(NamedTuple):
+    """A fold's held-out features, at the point where they are shuffled."""
+
+    values: np.ndarray
+    frame: pd.DataFrame | None  # whose index and columns the later steps expect, if they expect any
+    steps: list[Any]  # fitted, between there and the model
+    model: Any
+
+
+def importances(plan: Plan, fit: Fit) -> pd.DataFrame:
     """The fall in the score when a feature, or a featurizer's or channel's, is shuffled among held-out rows."""
-    features = run.study.features
-    if late := is_table(features):  # states, for one, are learnt in each fold: take what its last steps receive
-        features = run.fit.folds[0].test_input
-    if isinstance(features, np.ndarray) and features.ndim == 2:
-        features = pd.DataFrame(features)
-    columns = ["kind", "importance", "std"]
-    if (
-        not isinstance(features, pd.DataFrame)
-        or is_table(features)
-        or any(d.kind not in "biuf" for d in features.dtypes)
-    ):
-        return pd.DataFrame(columns=columns)
-    if late and len({np.shape(fold.test_input)[1] for fold in run.fit.folds}) > 1:
-        return pd.DataFrame(columns=columns)
-    names = [name if isinstance(name, str) else f"x{name}" for name in features.columns]
-    families = group_rows(name.split("__")[0] if "__" in name else None for name in names)
-    units = [(name, "feature", [number]) for number, name in enumerate(names)]
-    units += [(name, "set", numbers) for name, numbers in families.items() if len(families) > 1]
-    channels = group_rows(site_name(name.split("__")[-1].split("_")[0]) for name in names)
-    units += [(name, "channel", numbers) for name, numbers in channels.items() if len(channels) > 1]
-    repeats = int(np.clip(_BUDGET / (len(units) * features.size), 1, 10 if run.metric.direct else 3))
+    made_in_folds = is_table(plan.study.features)  # as states are: take what each fold's last steps receive
+    features = _numeric_frame(fit.folds[0].test_input if made_in_folds else plan.study.features)
+    if features is None or (made_in_folds and len({np.shape(fold.test_input)[1] for fold in fit.folds}) > 1):
+        return pd.DataFrame(columns=_COLUMNS)
 
-    variants = [(numbers, repeat) for _, _, numbers in units for repeat in range(repeats)]
-    with warnings.catch_warnings(), collecting(), run.validation.threads():
+    units = _units([name if isinstance(name, str) else f"x{name}" for name in features.columns])
+    repeats = int(np.clip(_BUDGET / (len(units) * features.size), 1, 10 if plan.metric.direct else 3))
+    shuffles = [_Shuffle(unit.columns, repeat) for unit in units for repeat in range(repeats)]
+    with warnings.catch_warnings(), collecting(), fit.trainer.threads():
         warnings.simplefilter("ignore")
-        falls = run.fit.score - np.array(_scores(run, features, variants, repeats, late)).reshape(len(units), repeats)
-    spread = falls.std(axis=1, ddof=1) if repeats > 1 else np.nan
-    frame = pd.DataFrame(
-        dict(zip(columns, ([kind for _, kind, _ in units], falls.mean(axis=1), spread), strict=True)),
-        pd.Index([name for name, _, _ in units], name="feature"),
-    )
+        folds = _last_inputs(fit) if made_in_folds else _first_inputs(plan.study.features, fit)
+        scores = list(_scores(plan, fit, folds, shuffles, repeats))
+
+    falls = fit.score - np.reshape(scores, (len(units), repeats))
+    columns = {
+        "kind": [unit.kind for unit in units],
+        "importance": falls.mean(axis=1),
+        "std": falls.std(axis=1, ddof=1) if repeats > 1 else np.nan,
+    }
+    frame = pd.DataFrame(columns, pd.Index([unit.name for unit in units], name="feature"))
     return frame.sort_values("importance", ascending=False, kind="stable")
 
 
-def _scores(
-    run: Run, features: pd.DataFrame, variants: list[tuple[list[int], int]], repeats: int, late: bool
-) -> list[float]:
-    folds, rng = run.fit.folds, np.random.default_rng([run.seed, 2])
-    # Scaling by subject comes before the shuffle, or values would be scaled by a stranger's rows.
-    skip = int(not late and bool(folds[0].blind) and isinstance(folds[0].blind[0], GroupScaler))
-    held_out = [pd.DataFrame(fold.test_input) if late else features.iloc[fold.test] for fold in folds]
-    values = [
-        np.asarray(fold.blind[0].transform(rows) if skip else rows, float)
-        for fold, rows in zip(folds, held_out, strict=True)
-    ]
-    orders = [[rng.permutation(len(fold.test)) for _ in range(repeats)] for fold in folds]
-    named = isinstance(folds[0].test_input if late else run.study.features, pd.DataFrame)
-    sizes, truth = np.array([len(fold.test) for fold in folds]), run.study.y[run.fit.rows]
+def _numeric_frame(X: Any) -> pd.DataFrame | None:
+    if isinstance(X, np.ndarray) and X.ndim == 2:
+        X = pd.DataFrame(X)
+    if not isinstance(X, pd.DataFrame) or is_table(X):
+        return None
+    return X if all(dtype.kind in "biuf" for dtype in X.dtypes) else None
 
-    scores, count = [], max(_CELLS // (len(truth) * features.shape[1]), 1)
-    if not late and sum(isinstance(value, GroupScaler) for value in run.study.model.get_params().values()) > skip:
-        count = 1  # a later one would mix the copies
-    for first in range(0, len(variants), count):
-        batch, inputs = variants[first : first + count], []
-        for fold, rows, plain, order in zip(folds, held_out, values, orders, strict=True):
-            copies = np.tile(plain, (len(batch), 1, 1))
-            for copy, (numbers, repeat) in zip(copies, batch, strict=True):
-                copy[:, numbers] = plain[:, numbers][order[repeat]]
-            X: Any = copies.reshape(-1, plain.shape[1])
-            if named:
-                X = pd.DataFrame(X, rows.index[np.tile(np.arange(len(rows)), len(batch))], rows.columns)
-            for step in [] if late else fold.blind[skip:]:
-                X = step.transform(X)
-            inputs.append(run.validation.plain(X))
-        pooled = Pooled(run.fit.pooled.models, inputs, run.study.classes)
+
+def _units(names: list[str]) -> list[_Unit]:
+    units = [_Unit(name, "feature", [number]) for number, name in enumerate(names)]
+    sets = group_rows(name.split("__")[0] if "__" in name else None for name in names)
+    channels = group_rows(site_name(name.split("__")[-1].split("_")[0]) for name in names)
+    for kind, groups in (("set", sets), ("channel", channels)):
+        if len(groups) > 1:
+            units += [_Unit(name, kind, columns) for name, columns in groups.items()]
+    return units
+
+
+def _last_inputs(fit: Fit) -> list[_FoldRows]:
+    folds = []
+    for fold, model in zip(fit.folds, fit.pooled.models, strict=True):
+        frame = fold.test_input if isinstance(fold.test_input, pd.DataFrame) else None
+        folds.append(_FoldRows(np.asarray(fold.test_input, float), frame, [], model))
+    return folds
+
+
+def _first_inputs(features: Any, fit: Fit) -> list[_FoldRows]:
+    folds = []
+    for fold, model in zip(*opened(fit), strict=True):
+        rows = values = take_rows(features, fold.test)
+        steps = fold.blind
+        # Scaling by subject comes before the shuffle, or values would be scaled by a stranger's rows.
+        if steps and isinstance(steps[0], BaseStep) and steps[0].pools_rows:
+            scaled = steps[0].transform(rows)
+            if np.shape(scaled) == rows.shape:
+                values, steps = scaled, steps[1:]
+        frame = rows if isinstance(rows, pd.DataFrame) else None
+        folds.append(_FoldRows(np.asarray(values, float), frame, steps, model))
+    return folds
+
+
+def _scores(plan: Plan, fit: Fit, folds: list[_FoldRows], shuffles: list[_Shuffle], repeats: int) -> Iterator[float]:
+    """The score after each shuffle. Many shuffled copies of a fold are stacked, and predicted in one call."""
+    rng = np.random.default_rng([plan.study.seed, 2])
+    orders = [[rng.permutation(len(fold.values)) for _ in range(repeats)] for fold in folds]
+    sizes = np.array([len(fold.values) for fold in folds])
+    would_mix_copies = any(pools_rows(step) for fold in folds for step in [*fold.steps, fold.model])
+    count = 1 if would_mix_copies else max(_CELLS // sum(fold.values.size for fold in folds), 1)
+
+    for first in range(0, len(shuffles), count):
+        batch = shuffles[first : first + count]
+        inputs = [fit.trainer.plain(_stacked(fold, batch, own)) for fold, own in zip(folds, orders, strict=True)]
+        pooled = Pooled([fold.model for fold in folds], inputs, plan.study.classes)
         starts = (np.cumsum(sizes) - sizes) * len(batch)
-        own = np.concatenate([start + np.arange(size) for start, size in zip(starts, sizes, strict=True)])
-        scores += [run.metric(pooled, own + number * np.repeat(sizes, sizes), truth) for number in range(len(batch))]
-    return scores
+        first_copy = np.concatenate([start + np.arange(size) for start, size in zip(starts, sizes, strict=True)])
+        to_next_copy = np.repeat(sizes, sizes)
+        for number in range(len(batch)):
+            yield plan.metric(pooled, first_copy + number * to_next_copy, fit.truth)
+
+
+def _stacked(fold: _FoldRows, batch: list[_Shuffle], orders: list[np.ndarray]) -> Any:
+    """One copy of a fold's rows for each shuffle, as its model receives them."""
+    copies = np.tile(fold.values, (len(batch), 1, 1))
+    for copy, (columns, repeat) in zip(copies, batch, strict=True):
+        copy[:, columns] = fold.values[:, columns][orders[repeat]]
+    X: Any = copies.reshape(-1, fold.values.shape[1])
+    if fold.frame is not None:
+        rows = np.tile(np.arange(len(fold.values)), len(batch))
+        X = pd.DataFrame(X, fold.frame.index[rows], fold.frame.columns)
+    for step in fold.steps:
+        X = step.transform(X)
+    return X

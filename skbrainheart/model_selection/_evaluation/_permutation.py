@@ -1,10 +1,10 @@
 """The permutation test."""
 
-import math
 import os
-import secrets
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from numbers import Integral
 from typing import Any
 
@@ -14,14 +14,15 @@ from sklearn import config_context
 from sklearn.utils.parallel import Parallel
 
 from ..._runtime._jobs import JobOptions, job
-from ..._runtime._problems import collecting, report, warn
+from ..._runtime._problems import collecting, warn
 from ..._runtime._progress import progress_bar
 from .._audit._study_size import too_few_arrangements
 from .._study._blocks import Blocks
-from .._study._folds import Splitter, holds_out_groups, prepare
-from .._study._inputs import Study, make_study
-from .._study._scoring import Metric
-from ._cross_validation import CrossValidation, Fit
+from .._study._folds import Splitter, holds_out_groups
+from .._study._inputs import checked_seed, make_study
+from .._study._plan import Plan, make_plan
+from ._batched_logistic import is_plain_logistic, refitted
+from ._cross_validation import Fit, Fold, Trainer, cross_validate, held_out_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,83 +91,85 @@ def permutation_test(
     >>> permutation_test(RidgeClassifier(), X, y, subjects, n_permutations=19).pvalue
     0.05
     """
-    run = Run(
-        model, X, y, groups, cv, scoring, n_permutations, blocks, random_state, JobOptions(n_jobs, progress, cache_dir)
-    )
-    for finding in too_few_arrangements(run.blocks, n_permutations):
+    check_count(n_permutations)
+    study = make_study(model, X, y, groups, needs_groups=holds_out_groups(cv), seed=checked_seed(random_state))
+    plan = make_plan(study, cv, blocks, scoring, JobOptions(n_jobs, progress, cache_dir))
+    test = against_permutations(plan, cross_validate(plan), n_permutations)
+    for finding in too_few_arrangements(plan.blocks, n_permutations):
         warn(finding.message)
-    return run.test
+    return test
 
 
-class Run:
-    """A cross-validation and its permutation test."""
+def check_count(n_permutations: Any) -> None:
+    if not isinstance(n_permutations, Integral) or n_permutations < 0:
+        raise ValueError(f"The number of permutations is {n_permutations!r}. Give a whole number, or 0 for no test.")
 
-    seed: int
-    study: Study
+
+def against_permutations(plan: Plan, fit: Fit, count: int) -> PermutationResult:
+    score, null = fit.score, _null_scores(plan, fit, count)
+    if count == 0:
+        return PermutationResult(score, np.nan, np.nan, null, plan.blocks.scheme)
+    # A tie counts against the result, round-off or not; so does a score that is undefined.
+    beaten = np.count_nonzero(null < score - 1e-12 * abs(score))
+    pvalue = (1 + count - beaten) / (1 + count)
+    spread = np.std(null, ddof=1) if np.ptp(null) > 0 else np.nan
+    z = (score - null.mean()) / spread
+    return PermutationResult(score, float(pvalue), float(z), null, plan.blocks.scheme)
+
+
+@dataclass(frozen=True, eq=False)
+class _Null:
+    """What a worker is sent, to score permuted labels."""
+
+    trainer: Trainer
     splitter: Splitter
-    metric: Metric
     blocks: Blocks
-    validation: CrossValidation
-    fit: Fit
-    test: PermutationResult
-
-    def __init__(
-        self,
-        model: Any,
-        X: Any,
-        y: Any,
-        groups: Any,
-        cv: Any,
-        scoring: Any,
-        n_permutations: int,
-        blocks: Any,
-        random_state: int | None,
-        running: JobOptions,
-    ) -> None:
-        if not isinstance(n_permutations, Integral) or n_permutations < 0:
-            raise ValueError(
-                f"The number of permutations is {n_permutations!r}. Give a whole number, or 0 for no test."
-            )
-        if random_state is not None and not (isinstance(random_state, Integral) and 0 <= random_state < 2**32):
-            raise ValueError(f"The seed is {random_state!r}. Give a whole number from 0 to 2**32 - 1.")
-        self.seed = secrets.randbits(31) if random_state is None else int(random_state)
-        self.study = study = make_study(model, X, y, groups, needs_groups=holds_out_groups(cv), seed=self.seed)
-        Metric(scoring, study.classes)  # a wrong one fails before the wait
-        self.splitter, self.blocks = prepare(study, cv, blocks, running)
-        self.metric = Metric(scoring, study.classes)
-
-        with collecting() as in_folds:
-            self.validation = CrossValidation(study, self.splitter, self.metric)
-            self.fit = self.validation.observed(study.y)
-        in_folds = list(dict.fromkeys(in_folds))  # each row is met once per fold
-        study.problems += in_folds
-        report(in_folds, len(study.y))
-        if not math.isfinite(self.fit.score):
-            raise ValueError(f"The score {self.metric.name} is undefined for these predictions. Choose another.")
-        self.test = self._test(self._null_scores(n_permutations, running.n_jobs, running.progress))
-
-    def _null_scores(self, count: int, n_jobs: int | None, progress: bool | None) -> np.ndarray:
-        size = min(max(count // (4 * effective_n_jobs(n_jobs)), 1), 25)
-        batches = (range(first, min(first + size, count)) for first in range(0, count, size))
-        jobs = (job(_score_batch, self.validation, self.blocks, self.seed, batch) for batch in batches)
-        scores: list[float] = []
-        with progress_bar(count, "permutations", progress) as bar:
-            for batch in Parallel(n_jobs, return_as="generator")(jobs):
-                scores += batch
-                bar.update(len(batch))
-        return np.array(scores)
-
-    def _test(self, null: np.ndarray) -> PermutationResult:
-        score = self.fit.score
-        # A tie counts against the result, round-off or not; so does a score that is undefined.
-        pvalue = (1 + np.count_nonzero(~(null < score - 1e-12 * abs(score)))) / (1 + len(null)) if len(null) else np.nan
-        spread = np.std(null, ddof=1) if len(null) > 1 and np.ptp(null) > 0 else np.nan
-        z = (score - null.mean()) / spread if len(null) else np.nan
-        return PermutationResult(score, float(pvalue), float(z), null, self.blocks.scheme)
+    seed: int
+    folds: list[Fold]  # of the true labels
+    logistic: dict[int, Any]  # by fold, the models that can be refitted for many labels at once
 
 
-def _score_batch(validation: CrossValidation, blocks: Blocks, seed: int, numbers: range) -> list[float]:
+def _null_scores(plan: Plan, fit: Fit, count: int) -> np.ndarray:
+    pairs = enumerate(zip(fit.pooled.models, fit.folds, strict=True))
+    logistic = {number: model for number, (model, fold) in pairs if is_plain_logistic(model, fold.train_input)}
+    null = _Null(fit.trainer, plan.splitter, plan.blocks, plan.study.seed, fit.folds, logistic)
+
+    n_jobs, progress, _ = plan.study.running
+    size = int(np.clip(count // (4 * effective_n_jobs(n_jobs)), 1, 25))
+    batches = (range(first, min(first + size, count)) for first in range(0, count, size))
+    scores: list[float] = []
+    with progress_bar(count, "permutations", progress) as bar:
+        for found in Parallel(n_jobs, return_as="generator")(job(_score_batch, null, batch) for batch in batches):
+            scores += found
+            bar.update(len(found))
+    return np.array(scores)
+
+
+def _score_batch(null: _Null, numbers: range) -> list[float]:
+    arrangements = [null.blocks.permuted(np.random.default_rng([null.seed, 1, number])) for number in numbers]
     # The run on the true labels has already checked the parameters and given the warnings.
-    with validation.threads(), config_context(skip_parameter_validation=True), collecting(), warnings.catch_warnings():
+    unchecked = config_context(skip_parameter_validation=True)
+    with null.trainer.threads(), unchecked, collecting(), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return validation.null_scores([blocks.permuted(np.random.default_rng([seed, 1, n])) for n in numbers])
+        return list(_scores(null, arrangements))
+
+
+def _scores(null: _Null, arrangements: list[np.ndarray]) -> Iterator[float]:
+    """A split that the true labels had too is not prepared again."""
+    trainer = null.trainer
+    known = {(fold.train.tobytes(), fold.test.tobytes()): number for number, fold in enumerate(null.folds)}
+
+    @cache
+    def all_at_once(number: int) -> list[Any]:
+        fold = null.folds[number]
+        return refitted(null.logistic[number], fold.train_input, np.array(arrangements)[:, fold.train])
+
+    for which, y in enumerate(arrangements):
+        folds, models = [], []
+        for train, test in null.splitter(y):
+            number = known.get((train.tobytes(), test.tobytes()))
+            fold = trainer.fold(train, test) if number is None else null.folds[number]
+            model = all_at_once(number)[which] if number in null.logistic else None
+            folds.append(fold)
+            models.append(trainer.fitted(fold, y) if model is None else model)
+        yield trainer.score(trainer.pooled(folds, models), y[held_out_rows(folds)])

@@ -1,36 +1,27 @@
-"""The result of an evaluation, and its files."""
+"""The result of an evaluation."""
 
-import json
-import math
 import os
-import platform
-import warnings
-from dataclasses import asdict
+from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._data._table import group_rows
-from ..._runtime._output import csv_text, write_whole
-from ..._version import __version__
-from .._audit._audit import findings_of
-from .._robustness import held_out_robustness
-from .._transfer import transfer_figures, transfer_findings
+from ..._runtime._providers import provider
+from ...base._findings import Finding, Section
+from .._study._plan import Plan
+from ._cross_validation import Fit
+from ._files import contents_of, plain, write_files
+from ._held_out import held_out_of
 from ._importance import importances
-from ._permutation import Run
 from ._quality_table import quality_table
-from ._verdict import verdict_of
-
-FORMAT = 1  # of results.json
-_LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "mne", "numba")
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Evaluation:
-    """What :func:`evaluate` found. It is not built by hand.
+    """What :func:`evaluate` found. It is not built by hand, and its attributes cannot be set.
 
     Attributes
     ----------
@@ -51,13 +42,16 @@ class Evaluation:
         NaN where one subject's rows do not define the score.
     predictions : pandas.DataFrame
         The held-out rows, with the index of `X` and the columns ``true``, ``predicted`` and ``fold``.
+    subjects : ndarray
+        The subject of each row of `predictions`.
     findings : list of Finding
-        From :func:`audit`.
-    transfer : dict or None
-        For a cross-modal classifier, ``mapping_r2`` on the held-out rows, and the ``direct_score`` of
-        the same classifier on the source side itself.
+        From :func:`audit`, and from the `sections`.
+    sections : dict of str to Section
+        What the model's own steps add to the report, by name.
     target : str
         The label's name.
+    classes : ndarray or None
+        The distinct labels, sorted. None for a regressor.
     n_groups : int
         Number of subjects, or of the groups given.
     seed : int
@@ -68,31 +62,37 @@ class Evaluation:
     See :func:`evaluate`.
     """
 
-    def __init__(self, run: Run) -> None:
-        study, fit, test = run.study, run.fit, run.test
-        self._run, self._truth = run, study.y[fit.rows]
-        self.metric, self.target, self.n_groups, self.seed = (run.metric.name, study.target, study.n_groups, run.seed)
-        self.score, self.pvalue, self.z = test.score, test.pvalue, test.z
-        self.null_scores, self.scheme = test.null_scores, test.scheme
-        self.chance = run.metric.chance(study.y, test.null_scores)
+    verdict: str
+    outcome: str
+    metric: str
+    score: float
+    chance: float
+    interval: tuple[float, float]
+    pvalue: float
+    z: float
+    null_scores: np.ndarray
+    scheme: str
+    fold_scores: np.ndarray
+    subject_scores: pd.Series
+    predictions: pd.DataFrame
+    subjects: np.ndarray
+    findings: list[Finding]
+    sections: dict[str, Section]
+    target: str
+    classes: np.ndarray | None
+    n_groups: int
+    seed: int
+    _plan: Plan
+    _fit: Fit
 
-        folds = np.repeat(np.arange(len(fit.folds)), [len(fold.test) for fold in fit.folds])
-        columns = {"true": self._truth, "predicted": fit.pooled.predict(slice(None)), "fold": folds}
-        self.predictions = pd.DataFrame(columns, study.index[fit.rows]).iloc[np.argsort(fit.rows, kind="stable")]
-        by_subject = {
-            code: np.array(rows) for code, rows in sorted(group_rows(study.subjects[fit.rows].tolist()).items())
-        }
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of subsets that lack a class
-            self.fold_scores = np.array([self._score(np.flatnonzero(folds == n)) for n in range(len(fit.folds))])
-            names = pd.Index(study.subject_names[list(by_subject)], name="subject")
-            self.subject_scores = pd.Series(map(self._score, by_subject.values()), names, name=self.metric)
-            self.interval = self._bootstrap(list(by_subject.values()))
-        self.findings = findings_of(study, run.blocks, run.splitter.observed, len(test.null_scores))
-        self.transfer = transfer_figures(run)
-        self.findings += transfer_findings(run, self.transfer)
-        self.findings.sort(key=lambda finding: ("problem", "warning", "note").index(finding.severity))
-        self.outcome, self.verdict = verdict_of(self)
+    @property
+    def transfer(self) -> dict[str, float] | None:
+        """The values of the section ``"transfer"``, if there is one.
+
+        A cross-modal classifier gives its ``mapping_r2`` on the held-out rows there, and the ``direct_score`` of the
+        same classifier on the source side itself.
+        """
+        return dict(self.sections["transfer"].values) if "transfer" in self.sections else None
 
     @cached_property
     def importances(self) -> pd.DataFrame:
@@ -103,17 +103,17 @@ class Evaluation:
         which shows what correlated features hide one by one. Empty where the features are made
         inside the folds.
         """
-        return importances(self._run)
+        return importances(self._plan, self._fit)
 
     @cached_property
     def quality(self) -> pd.DataFrame:
         """One row per recording: its rows, those with missing features, the reasons, and its beats' quality."""
-        return quality_table(self._run.study)
+        return quality_table(self._plan.study)
 
     @cached_property
     def robustness(self) -> pd.DataFrame:
         """:func:`~skbrainheart.robustness.robustness_test` on the held-out rows, each with its own fold's model."""
-        return held_out_robustness(self._run)
+        return provider("robustness")(held_out_of(self._plan, self._fit))
 
     def to_dict(self) -> dict[str, Any]:
         """Give the contents of ``results.json``.
@@ -123,29 +123,7 @@ class Evaluation:
         dict
             Of plain Python values. An undefined number is None.
         """
-        study = self._run.study
-        names = "verdict outcome target metric score chance interval pvalue z scheme n_groups seed fold_scores transfer"
-        content = {
-            "format": FORMAT,
-            **{name: getattr(self, name) for name in names.split()},
-            "n_rows": len(study.y),
-            "n_permutations": len(self.null_scores),
-            "classes": study.classes,
-            "findings": [asdict(finding) for finding in self.findings],
-            "model": study.model.__repr__(N_CHAR_MAX=100_000),
-            "cv": self._run.splitter.description,
-            "versions": {
-                "skbrainheart": __version__,
-                "python": platform.python_version(),
-                **{name: version(name) for name in _LIBRARIES},
-            },
-            "subject_scores": {str(name): score for name, score in self.subject_scores.items()},
-            "importances": self.importances.rename_axis("feature").reset_index().to_dict("records"),
-            "quality": self.quality.to_dict("records"),
-            "unusable_everywhere": self.quality.attrs["everywhere"],
-            "null_scores": self.null_scores,
-        }
-        return _plain(content)
+        return contents_of(self, self._plan)
 
     def save(self, directory: str | os.PathLike, *, command: str | None = None, robustness: bool = False) -> Path:
         """Write ``report.html``, ``results.json`` and ``predictions.csv``, whole or not at all.
@@ -164,39 +142,10 @@ class Evaluation:
         pathlib.Path
             The report.
         """
-        from ...report._page import render_report
-
-        content, folder = {**self.to_dict(), "command": command}, Path(directory).expanduser()
-        content["robustness"] = _plain(self.robustness.to_dict("records")) if robustness else None
-        predictions = self.predictions.reset_index(allow_duplicates=True)
-        files = {
-            "predictions.csv": csv_text(predictions),
-            "results.json": json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n",
-            "report.html": render_report(self, content),
-        }
-        write_whole({folder / name: text.encode(errors="replace") for name, text in files.items()})
-        return folder / "report.html"
-
-    def _score(self, rows: np.ndarray) -> float:
-        return self._run.metric.where_defined(self._run.fit.pooled, rows, self._truth[rows])
-
-    def _bootstrap(self, subjects: list[np.ndarray]) -> tuple[float, float]:
-        if len(subjects) < 2:
-            return np.nan, np.nan
-        shape = (2000 if self._run.metric.direct else 500, len(subjects))
-        draws = np.random.default_rng([self.seed, 3]).integers(len(subjects), size=shape)
-        scores = [self._score(np.concatenate([subjects[number] for number in draw])) for draw in draws]
-        low, high = np.nanquantile(scores, [0.025, 0.975])
-        return float(low), float(high)
+        content = self.to_dict()
+        content["command"] = command
+        content["robustness"] = plain(self.robustness.to_dict("records")) if robustness else None
+        return write_files(self, content, Path(directory).expanduser())
 
     def __repr__(self) -> str:
         return f"<Evaluation: {self.verdict}>"
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [_plain(item) for item in value]
-    value = value.item() if isinstance(value, np.generic) else value
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._runtime._jobs import JobOptions
-from ._blocks import Blocks
+from ..._runtime._sklearn import takes_groups
 from ._inputs import Study
 
 Split = tuple[np.ndarray, np.ndarray]
@@ -20,7 +19,8 @@ class Splitter:
     """
 
     def __init__(self, study: Study, cv: Any) -> None:
-        self.groups, self.given_groups, self.stratify = (study.groups, study.given_groups, study.classes is not None)
+        self.groups, self.given_groups = study.groups, study.given_groups
+        self.stratify = study.classes is not None
         self.cv: Any = cv
         self.fixed: list[Split] | None = None
         if holds_out_groups(cv):
@@ -48,18 +48,9 @@ class Splitter:
         if self.fixed is not None:
             return self.fixed
         if not isinstance(self.cv, Integral):
-            takes_groups = not hasattr(self.cv, "get_metadata_routing") or _asks_for_groups(self.cv)
-            return list(self.cv.split(self.frame, y, self.given_groups if takes_groups else None))
+            return list(self.cv.split(self.frame, y, self.given_groups if takes_groups(self.cv) else None))
         folds = deal(self.groups, y if self.stratify else None, int(self.cv))[self.groups]
         return [(np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)) for fold in range(int(self.cv))]
-
-
-def prepare(study: Study, cv: Any, blocks: Any, running: JobOptions) -> tuple[Splitter, Blocks]:
-    """Compute the study's features. Its folds and blocks come first, so that a mistake in them costs no wait."""
-    cv = reusable(cv)
-    arranged = Splitter(study, cv), Blocks(study, blocks)
-    study.compute_features(running)
-    return (Splitter(study, cv), Blocks(study, blocks)) if study.in_gaps else arranged
 
 
 def holds_out_groups(cv: Any) -> bool:
@@ -69,13 +60,6 @@ def holds_out_groups(cv: Any) -> bool:
 def reusable(cv: Any) -> Any:
     """Given splits as a list, since a generator would serve only once."""
     return cv if holds_out_groups(cv) or hasattr(cv, "split") else list(cv)
-
-
-def _asks_for_groups(cv: Any) -> bool:
-    """scikit-learn's plain splitters warn when they are given groups."""
-    return not type(cv).__module__.startswith("sklearn.") or bool(
-        cv.get_metadata_routing().consumes("split", ["groups"])
-    )
 
 
 def deal(groups: np.ndarray, y: np.ndarray | None, n_folds: int) -> np.ndarray:

@@ -1,27 +1,27 @@
-"""The checked inputs of an evaluation, with its features computed once."""
+"""The checked inputs of an evaluation."""
 
-from dataclasses import dataclass, field
+import secrets
+from dataclasses import dataclass, field, replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone, is_classifier
-from sklearn.pipeline import Pipeline
 
-from ..._data._table import UNKNOWN_SUBJECT, is_table, level
+from ..._data._table import UNKNOWN_SUBJECT, level
 from ..._runtime._jobs import JobOptions
-from ..._runtime._problems import Problem, collecting, listing, report
+from ..._runtime._problems import Problem, listing
 from ..._runtime._sklearn import is_search, take_rows
-from ...base._composition import Steps, gives_features, learns_nothing, split_while, steps_of
-from ...base._extract import extract_features
-from ._gaps import without_samples
+from ...base._composition import Steps, steps_of
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Study:
     """Rows without a label are already left out. Subjects, groups and recordings are numbered from 0."""
 
     model: Any
+    seed: int
     X: Any
     y: np.ndarray
     target: str
@@ -32,11 +32,14 @@ class Study:
     given_groups: np.ndarray
     recordings: np.ndarray | None
     kept: np.ndarray  # for each row that the user gave
+
+    # The functions in _features.py fill these in.
     features: Any = None  # X after the steps that learn nothing
     learners: Steps = field(default_factory=list)  # the other steps
-    problems: list[Problem] = field(default_factory=list)
+    all_features: Any = None  # the same, or if they are still signals, the features made inside a search or a vote
+    problems: tuple[Problem, ...] = ()
     running: JobOptions = field(default_factory=JobOptions)
-    in_gaps: list[Any] = field(default_factory=list)  # the index labels of rows that were left out for that
+    in_gaps: tuple[Any, ...] = ()  # the index labels of rows that were left out for that
 
     @property
     def index(self) -> pd.Index:
@@ -46,38 +49,33 @@ class Study:
     def n_groups(self) -> int:
         return int(self.groups.max()) + 1
 
-    def compute_features(self, running: JobOptions) -> None:
-        """It may leave out rows, and folds and blocks must then be made again."""
-        steps, self.running = steps_of(self.model), running
-        head, rest = split_while(steps[:-1], learns_nothing)
-        self.features, self.learners = self.X, rest + steps[-1:]
-        with collecting() as self.problems:
-            if head and gives_features(head) and is_table(self.X):
-                self.features = extract_features(Pipeline(head), self.X, **running._asdict())
-            elif head:
-                self.features = clone(Pipeline(head)).fit_transform(self.X)
-        report(self.problems, len(self.y))
-        if gives_features(head) and not np.any(pd.notna(np.asarray(self.features))):
-            reasons = list(dict.fromkeys(problem.reason for problem in self.problems if not problem.remark))
-            raise ValueError(f"No row gives any feature: {listing(reasons, 3)}. Check the channels and the window.")
-        if is_table(self.X):
-            self.leave_out_gaps(self.features if gives_features(head) and not is_table(self.features) else None)
+    def only(self, rows: np.ndarray) -> "Study":
+        """The study of some of its rows, given by position."""
+        kept = np.zeros_like(self.kept)
+        kept[np.flatnonzero(self.kept)[rows]] = True
+        y, classes = _checked_labels(self.y[rows], self.target, self.classes is not None)
+        subjects, subject_names = _numbered(self.subject_names[self.subjects[rows]])
+        return replace(
+            self,
+            X=take_rows(self.X, rows),
+            y=y,
+            classes=classes,
+            subjects=subjects,
+            subject_names=subject_names,
+            groups=_numbered(self.given_groups[rows])[0],
+            given_groups=self.given_groups[rows],
+            recordings=None if self.recordings is None else pd.factorize(self.recordings[rows])[0],
+            kept=kept,
+            features=None if self.features is None else take_rows(self.features, rows),
+        )
 
-    def leave_out_gaps(self, features: Any = None) -> None:
-        """A row that has some of these features has samples too, and need not be read again."""
-        suspects = np.ones(len(self.y), bool) if features is None else pd.isna(np.asarray(features)).all(axis=1)
-        if not (empty := without_samples(self.X, suspects)).any() or empty.all():
-            return
-        rows, self.in_gaps = np.flatnonzero(~empty), self.index[empty].tolist()
-        self.kept[self.kept] = ~empty
-        self.X, self.features = (None if each is None else take_rows(each, rows) for each in (self.X, self.features))
-        self.y, self.classes = _checked_labels(self.y[rows], self.target, self.classes is not None)
-        self.subjects, self.subject_names = _numbered(self.subject_names[self.subjects[rows]])
-        self.given_groups = self.given_groups[rows]
-        self.groups = _numbered(self.given_groups)[0]
-        self.recordings = None if self.recordings is None else pd.factorize(self.recordings[rows])[0]
-        gone = set(self.in_gaps) - set(self.index)
-        self.problems = [problem for problem in self.problems if problem.row not in gone]
+
+def checked_seed(random_state: Any) -> int:
+    if random_state is None:
+        return secrets.randbits(31)
+    if not isinstance(random_state, Integral) or not 0 <= int(random_state) < 2**32:
+        raise ValueError(f"The seed is {random_state!r}. Give a whole number from 0 to 2**32 - 1.")
+    return int(random_state)
 
 
 def make_study(model: Any, X: Any, y: Any, groups: Any, *, needs_groups: bool, seed: int) -> Study:
@@ -86,16 +84,7 @@ def make_study(model: Any, X: Any, y: Any, groups: Any, *, needs_groups: bool, s
     X = np.asarray(X) if isinstance(X, list) and not isinstance(X[0], pd.DataFrame) else X
     target = y if isinstance(y, str) else str(getattr(y, "name", None) or "the label")
     labels = per_row(X, y, "target")
-    owners = None if groups is None else per_row(X, groups, "groups")
-    subjects = level(X, "subject")
-    if subjects is None or (owners is not None and set(subjects) == {UNKNOWN_SUBJECT}):
-        subjects = owners
-    if subjects is None and needs_groups:
-        raise ValueError("X does not say whose each row is. Give groups=, one subject per row.")
-    subjects = np.full(len(labels), UNKNOWN_SUBJECT) if subjects is None else subjects
-    owners = subjects if owners is None else owners
-    if pd.isna(owners).any() or pd.isna(subjects).any():
-        raise ValueError("Some rows have no subject or group. Name them, or leave those rows out.")
+    subjects, owners = _subjects_and_groups(X, groups, len(labels), needs_groups)
     recordings = level(X, "recording")
     if isinstance(X, pd.DataFrame):  # a column named as the target or the groups is no feature
         X = X.drop(columns=[name for name in (y, groups) if isinstance(name, str) and name in X.columns])
@@ -114,9 +103,34 @@ def make_study(model: Any, X: Any, y: Any, groups: Any, *, needs_groups: bool, s
     if recordings is not None:
         recordings = pd.MultiIndex.from_arrays([subject_codes, recordings[kept]]).factorize()[0]
     return Study(
-        _seeded(model, seed), X, labels, target, classes, subject_codes, subject_names,
-        group_codes, owners[kept], recordings, kept,
-    )  # fmt: skip
+        model=_seeded(model, seed),
+        seed=seed,
+        X=X,
+        y=labels,
+        target=target,
+        classes=classes,
+        subjects=subject_codes,
+        subject_names=subject_names,
+        groups=group_codes,
+        given_groups=owners[kept],
+        recordings=recordings,
+        kept=kept,
+    )
+
+
+def _subjects_and_groups(X: Any, groups: Any, n_rows: int, needs_groups: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Whose each row is, and what is held out. Either stands in for the other."""
+    owners = None if groups is None else per_row(X, groups, "groups")
+    subjects = level(X, "subject")
+    if subjects is None or (owners is not None and set(subjects) == {UNKNOWN_SUBJECT}):
+        subjects = owners
+    if subjects is None and needs_groups:
+        raise ValueError("X does not say whose each row is. Give groups=, one subject per row.")
+    subjects = np.full(n_rows, UNKNOWN_SUBJECT) if subjects is None else subjects
+    owners = subjects if owners is None else owners
+    if pd.isna(owners).any() or pd.isna(subjects).any():
+        raise ValueError("Some rows have no subject or group. Name them, or leave those rows out.")
+    return subjects, owners
 
 
 def per_row(X: Any, values: Any, what: str) -> np.ndarray:

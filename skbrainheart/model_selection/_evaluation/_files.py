@@ -1,0 +1,70 @@
+"""The files of an evaluation."""
+
+import json
+import math
+import platform
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._runtime._output import csv_text, write_whole
+from ..._version import __version__
+from .._study._plan import Plan
+
+FORMAT = 1  # of results.json; keys may be added without changing it
+_LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "mne", "numba")
+_AS_THEY_ARE = "verdict outcome target metric score chance interval pvalue z scheme n_groups seed fold_scores transfer"
+
+
+def contents_of(result: Any, plan: Plan) -> dict[str, Any]:
+    """What ``results.json`` holds of an `Evaluation`."""
+    content = {
+        "format": FORMAT,
+        **{name: getattr(result, name) for name in _AS_THEY_ARE.split()},
+        "n_rows": len(plan.study.y),
+        "n_permutations": len(result.null_scores),
+        "classes": result.classes,
+        "findings": [asdict(finding) for finding in result.findings],
+        "sections": {
+            name: {"title": section.title, "text": section.text, "values": dict(section.values)}
+            for name, section in result.sections.items()
+        },
+        "model": plan.study.model.__repr__(N_CHAR_MAX=100_000),
+        "cv": plan.splitter.description,
+        "versions": {
+            "skbrainheart": __version__,
+            "python": platform.python_version(),
+            **{name: version(name) for name in _LIBRARIES},
+        },
+        "subject_scores": {str(name): score for name, score in result.subject_scores.items()},
+        "importances": result.importances.rename_axis("feature").reset_index().to_dict("records"),
+        "quality": result.quality.to_dict("records"),
+        "unusable_everywhere": result.quality.attrs["everywhere"],
+        "null_scores": result.null_scores,
+    }
+    return plain(content)
+
+
+def write_files(result: Any, content: dict[str, Any], folder: Path) -> Path:
+    from ...report._page import render_report  # only now, since it loads matplotlib
+
+    files = {
+        "predictions.csv": csv_text(result.predictions.reset_index(allow_duplicates=True)),
+        "results.json": json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n",
+        "report.html": render_report(result, content),
+    }
+    write_whole({folder / name: text.encode(errors="replace") for name, text in files.items()})
+    return folder / "report.html"
+
+
+def plain(value: Any) -> Any:
+    """In the types that JSON has. An undefined number is None."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,99 @@
+"""Run the steps that learn nothing, once for all folds."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.pipeline import Pipeline
+
+from ..._data._table import is_table
+from ..._runtime._fingerprint import fingerprint
+from ..._runtime._jobs import JobOptions
+from ..._runtime._problems import Problem, collecting, listing, report
+from ..._runtime._sklearn import is_search, settings_of
+from ...base._composition import Steps, gives_features, learns_nothing, paths, split_while, steps_of
+from ...base._extract import extract_features
+from ._gaps import without_samples
+from ._inputs import Study
+
+
+def with_features(study: Study, steps: Steps, running: JobOptions) -> Study:
+    """The study with its features. It may have fewer rows, and folds and blocks must then be made again."""
+    head, rest = split_while(steps[:-1], learns_nothing)
+    features = study.X
+    with collecting() as problems:
+        if gives_features(head) and is_table(study.X):
+            features = extract_features(Pipeline(head), study.X, **running._asdict())
+        elif head:
+            features = clone(Pipeline(head)).fit_transform(study.X)
+    report(problems, len(study.y))
+    if gives_features(head) and not np.any(pd.notna(np.asarray(features))):
+        reasons = list(dict.fromkeys(problem.reason for problem in problems if not problem.remark))
+        raise ValueError(f"No row gives any feature: {listing(reasons, 3)}. Check the channels and the window.")
+
+    study = replace(study, features=features, learners=rest + steps[-1:], problems=tuple(problems), running=running)
+    if not is_table(study.X):
+        return study
+    return without_gaps(study, features if gives_features(head) and not is_table(features) else None)
+
+
+def without_gaps(study: Study, features: Any = None) -> Study:
+    """Leave out rows that lie wholly in a gap. One that has some of these features need not be read again."""
+    suspects = np.ones(len(study.y), bool) if features is None else pd.isna(np.asarray(features)).all(axis=1)
+    empty = without_samples(study.X, suspects)
+    if empty.all() or not empty.any():
+        return study
+    in_gaps = tuple(study.index[empty].tolist())
+    study = study.only(np.flatnonzero(~empty))
+    gone = set(in_gaps) - set(study.index)
+    problems = tuple(problem for problem in study.problems if problem.row not in gone)
+    return replace(study, in_gaps=in_gaps, problems=problems)
+
+
+def steps_to_run(model: Any) -> Steps:
+    """The model's steps. A search hands over the first ones, if they learn nothing and it does not vary them."""
+    *front, (name, last) = steps = steps_of(model)
+    if not is_search(last) or not isinstance(last.estimator, Pipeline):
+        return steps
+    if not all(learns_nothing(step) for _, step in front):
+        return steps
+    varied = {key.partition("__")[0] for setting in settings_of(last) for key in setting}
+    inner = last.estimator.steps
+    count = 0
+    for own, step in inner[:-1]:
+        if own in varied or "steps" in varied or not learns_nothing(step):
+            break
+        count += 1
+    head = [(f"{name}-{own}", step) for own, step in steps_of(Pipeline(inner[:count]))]
+    if not gives_features(head):
+        return steps
+    return [*front, *head, (name, clone(last).set_params(estimator__steps=clone(inner[count:], safe=False)))]
+
+
+def with_all_features(study: Study, problems_in_folds: Iterable[Problem] = ()) -> Study:
+    """The study as the audit must see it: also with the features and the problems that arise inside the folds."""
+    frames = []
+    with collecting() as problems:
+        for head in _inner_heads(study):
+            with suppress(ValueError):  # a search passes over a candidate that fails
+                frames.append(extract_features(Pipeline(head), study.X, **study.running._asdict()))
+    known = set(study.problems)
+    new = [problem for problem in dict.fromkeys([*problems_in_folds, *problems]) if problem not in known]
+    all_features = pd.concat(frames, axis=1) if frames else study.features
+    return replace(study, all_features=all_features, problems=(*study.problems, *new))
+
+
+def _inner_heads(study: Study) -> list[Steps]:
+    """The distinct ways in which a search, a vote or another wrapper makes features without learning."""
+    if not is_table(study.features):
+        return []
+    heads = {}
+    for path in paths(study.model):
+        head, _ = split_while(path[:-1], learns_nothing)
+        if gives_features(head):
+            heads[fingerprint([step for _, step in head])] = head
+    return list(heads.values())

@@ -1,0 +1,49 @@
+"""What scaling by subject means for a result."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..base._findings import Finding, StudyView
+
+
+def scaling_findings(study: StudyView) -> Iterator[Finding]:
+    yield Finding(
+        "scaled_by_subject",
+        "note",
+        "Each subject's features are scaled by that subject's own rows, held-out subjects too. No labels are "
+        "used, but the score holds only where a new person first gives a like mix of recordings.",
+    )
+    if study.between_subjects:
+        yield Finding(
+            "scaling_removes_label",
+            "warning",
+            f"Scaling by subject removes the differences between subjects, and {study.target} varies only "
+            "between them. Leave the scaling out.",
+        )
+
+
+def unequal_scaling(study: StudyView, weights: np.ndarray, has_baseline: bool) -> Iterator[Finding]:
+    """`weights` says how much each row counts towards its subject's scale."""
+    if study.classes is None or study.between_subjects:
+        return
+    codes = np.searchsorted(study.classes, study.y)
+    shares, counts = np.bincount(codes, weights), np.bincount(codes, weights > 0)
+    if shares.max() > 1.5 * shares.min():
+        remedy = "Use GroupScaler(equal_recordings=True), or better, equally many rows per class."
+        if has_baseline:
+            remedy = "Use a baseline that is none of the classes."
+        # A straight boundary can barely use a row's distance from zero, unless one class is the baseline.
+        yield Finding(
+            "unequal_scaling",
+            "warning" if study.linear and shares.min() > 0 else "problem",
+            f"One class makes up {shares.max() / shares.sum():.0%} of what sets each subject's scale, so its rows lie "
+            f"nearer to zero whatever the physiology. A model, above all a non-linear one, can exploit that. {remedy}",
+        )
+    elif counts.max() > 1.5 * counts.min() and not study.linear:
+        yield Finding(
+            "unequal_scaling",
+            "warning",
+            "The classes give unequal numbers of rows to each subject's scale. Weighing recordings equally removes "
+            "most of the trace that this leaves for a non-linear model. Confirm a weak result with equal numbers.",
+        )
