@@ -1,10 +1,11 @@
-"""Imports point one way, and public objects are documented."""
+"""Imports point one way, private parts stay private, and public objects are documented."""
 
 import ast
 import importlib
 import inspect
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -13,42 +14,89 @@ import skbrainheart
 from helpers import ROOT
 
 LAYERS = [
-    {"_version", "_kernels", "core", "base"},
-    {"preprocessing", "cardiac", "features", "io"},
-    {"states", "coupling"},
-    {"model_selection", "stats", "robustness", "crossmodal"},
-    {"pipelines", "datasets", "utils"},
-    {"cli", "report", "viz", "__main__", "__init__"},
+    {"_version", "_kernels", "_runtime", "_data", "_measures"},
+    {"base"},
+    {"report", "viz"},
+    {"preprocessing", "cardiac", "features", "io", "model_selection", "stats"},
+    {"crossmodal", "robustness", "states", "coupling"},
+    {"pipelines", "models", "datasets", "utils"},
+    {"cli", "core", "__main__", "__init__"},
 ]
 LAYER = {name: number for number, names in enumerate(LAYERS) for name in names}
-# A result saves its own report, which it imports only then.
-UPWARD = {("model_selection/_result.py", "report")}
 PACKAGE = ROOT / "skbrainheart"
+TREES = {
+    path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_bytes()) for path in PACKAGE.rglob("*.py")
+}
 
 
 def imports():
-    for path in PACKAGE.rglob("*.py"):
-        parts = path.relative_to(ROOT).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    """Each module with each name that it imports, also inside functions, as tuples of a full name's parts."""
+    for module, tree in TREES.items():
+        for node in ast.walk(tree):
             if isinstance(node, ast.Import | ast.ImportFrom):
-                base = list(parts[: -node.level]) if getattr(node, "level", 0) else []
-                base += node.module.split(".") if getattr(node, "module", None) else []
-                for target in (base + alias.name.split(".") for alias in node.names):
-                    if target[0] == "skbrainheart" and target[1] != parts[1]:
-                        yield path.relative_to(PACKAGE).as_posix(), parts[1], target[1]
+                base = ("skbrainheart", *module)[: -node.level] if getattr(node, "level", 0) else ()
+                base += tuple(node.module.split(".")) if getattr(node, "module", None) else ()
+                for alias in node.names:
+                    yield module, base + tuple(alias.name.split("."))
+
+
+def own_imports():
+    """Each module with each module of the package that it imports."""
+    for module, (package, *name) in imports():
+        if package == "skbrainheart":
+            guesses = [(*name,), (*name, "__init__"), (*name[:-1],), (*name[:-1], "__init__")]
+            yield module, next(guess for guess in guesses if guess in TREES)
+
+
+def circle_free(edges):
+    sorter = TopologicalSorter()
+    for source, target in edges:
+        if source != target:
+            sorter.add(source, target)
+    return list(sorter.static_order())  # a circle raises an error that names it
 
 
 def test_imports_point_down():
-    assert {(file, target) for file, source, target in imports() if LAYER[target] > LAYER[source]} == UPWARD
+    assert [(source, target) for source, target in own_imports() if LAYER[target[0]] > LAYER[source[0]]] == []
 
 
-def test_packages_of_one_layer_do_not_import_each_other_in_a_circle():
-    edges = {(source, target) for _, source, target in imports() if LAYER[target] == LAYER[source]}
-    assert not {edge for edge in edges if edge[::-1] in edges}
+def test_no_packages_and_no_modules_import_each_other_in_a_circle():
+    assert set(circle_free((source[0], target[0]) for source, target in own_imports())) == set(LAYER)
+    assert len(circle_free(own_imports())) > 100
 
 
 def test_kernels_import_nothing_of_the_package():
-    assert not [target for _, source, target in imports() if source == "_kernels"]
+    assert {target[0] for source, target in own_imports() if source[0] == "_kernels"} <= {"_kernels"}
+
+
+def test_the_evaluator_imports_no_stage():
+    used = {target[0] for source, target in own_imports() if source[0] == "model_selection"}
+    assert {name for name in used if LAYER[name] >= LAYER["model_selection"]} == {"model_selection", "stats"}
+
+
+def test_private_names_of_scikit_learn_come_through_one_module():
+    users = {module for module, name in imports() if name[0] == "sklearn" and any(part[0] == "_" for part in name)}
+    users |= modules_that_use({"_sklearn_output_config", "_validate_params"})
+    assert users == {("_runtime", "_sklearn")}
+
+
+def test_only_the_data_model_reaches_into_a_cell():
+    members = {*vars(skbrainheart.Signal), *vars(skbrainheart.Beats)}
+    private = {name for name in members if name.startswith("_") and not name.startswith("__")}
+    assert {"_source", "_of", "_position"} <= private
+    users = modules_that_use(private - {"_identity"})  # which anything may define, to be cached by
+    assert {module[0] for module in users} == {"_data"}
+
+
+def modules_that_use(attributes):
+    """Of other objects than `self`."""
+    found = set()
+    for module, tree in TREES.items():
+        for node in ast.walk(tree):
+            is_attribute = isinstance(node, ast.Attribute) and getattr(node.value, "id", None) != "self"
+            if (node.attr if is_attribute else getattr(node, "value", None)) in list(attributes):
+                found.add(module)
+    return found
 
 
 def test_help_loads_no_scientific_library():

@@ -12,10 +12,15 @@ from pathlib import Path
 import pytest
 
 import skbrainheart
+from skbrainheart.base import BaseStep
 from skbrainheart.cli._parser import build_parser
 
 RECORD = Path(__file__).parent / "data" / "signatures.json"
 REQUIRED = "required"
+# What a subclass defines is promised for the classes in `base`, and is no part of each stage's own interface.
+BASES = [item for item in vars(skbrainheart.base).values() if inspect.isclass(item) and issubclass(item, BaseStep)]
+HOOKS = {name for cls in BASES for name in vars(cls)} - {"fit", "transform", "fit_transform", "set_output"}
+HOOKS -= {"get_feature_names_out"}
 
 
 def parameters(function):
@@ -36,7 +41,8 @@ def described(name, item):
         for base in (base for base in item.__mro__ if base.__module__.startswith("skbrainheart")):
             for member in (member for member in vars(base) if not member.startswith("_")):
                 own = getattr(item, member, None)
-                if not member.endswith("_request"):  # which scikit-learn writes
+                is_hook = member in HOOKS and issubclass(item, BaseStep) and item not in BASES
+                if not is_hook and not member.endswith("_request"):  # which scikit-learn writes
                     ours = callable(own) and getattr(own, "__module__", "").startswith("skbrainheart")
                     yield f"{name}.{member}", parameters(own) if ours else []
     else:

@@ -1,7 +1,5 @@
 """State sequences. `data/sequences.csv` holds ETCPy's values."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,9 +10,11 @@ from sklearn.metrics import adjusted_rand_score
 
 from skbrainheart.states import ConsensusKMeans, SequenceComplexity, StateSequence, effort_to_compress, lempel_ziv
 
+from helpers import ROOT
+
 
 def test_reference_values():
-    rows = pd.read_csv(Path(__file__).parent / "data" / "sequences.csv", dtype={"sequence": str})
+    rows = pd.read_csv(ROOT / "tests" / "data" / "sequences.csv", dtype={"sequence": str})
     assert rows["sequence"].map(effort_to_compress).tolist() == rows["etc"].tolist()
     assert rows["sequence"].map(lempel_ziv).tolist() == rows["lz76"].tolist()
 
