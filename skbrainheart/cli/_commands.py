@@ -65,7 +65,10 @@ def fit(args: Namespace) -> None:
 
 
 def predict(args: Namespace) -> None:
-    write, model, recordings = table_writer(args), load_model(args.model), _read(args)
+    trusted = [name.strip() for names in args.trusted or [] for name in names.split(",")]
+    if trusted:
+        sys.path.append(str(Path.cwd()))  # where a user's own module usually is
+    write, model, recordings = table_writer(args), load_model(args.model, trusted=trusted), _read(args)
     with job_options(args) as options:
         found = predict_recordings(model, recordings, **options)
     own = recordings.drop(columns=list(cell_kinds(recordings))).droplevel("onset").loc[found.index.droplevel("onset")]

@@ -66,6 +66,12 @@ def build_parser() -> argparse.ArgumentParser:
     predict = command("predict", "apply a saved model to recordings")
     predict.add_argument("model", metavar="MODEL", help="the file that fit wrote")
     _add_study(predict)
+    predict.add_argument(
+        "--trusted",
+        action="append",
+        metavar="NAMES",
+        help="your own classes and functions in the model, as module.Name with commas; their modules are run",
+    )
     predict.add_argument("-o", "--output", metavar="FILE", help=_TABLE)
     return parser
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._data._make_table import make_table
 from .._data._signal import Signal
 from .._data._table import UNKNOWN_SUBJECT
-from ..preprocessing import GroupScaler
+from ._contents import fitted_scalers
 
 _AHEAD = 600.0  # s that one modality may run ahead of another
 
@@ -61,11 +61,8 @@ class LivePredictor:
     ) -> None:
         if not (length > 0 and step > 0 and isinstance(sfreq, Mapping) and sfreq):
             raise ValueError("Give length and step in seconds, and sfreq as a dict such as {'eeg': 256}.")
-        for scaler in (value for value in model.get_params().values() if isinstance(value, GroupScaler)):
-            if subject not in getattr(scaler, "moments_", {}):
-                raise ValueError(
-                    f"The model scales by subject, and was not fitted on {subject!r}. Fit it with their rows."
-                )
+        if any(subject not in scaler.moments_ for scaler in fitted_scalers(model)):
+            raise ValueError(f"The model scales by subject, and was not fitted on {subject!r}. Fit it with their rows.")
         self._model, self._length, self._step, self._subject = model, length, step, subject
         self._sfreq, self._names, self._done = dict(sfreq), dict(ch_names or {}), 0
         self._buffers: dict[str, np.ndarray] = {}

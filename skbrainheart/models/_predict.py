@@ -11,14 +11,14 @@ from .._data._table import cells_of, identities, require_table
 from .._data._windows import make_windows
 from .._runtime._jobs import JobOptions
 from .._runtime._problems import UnusableDataWarning, listing, plural, warn
-from ..base._composition import Steps, gives_features, learns_nothing, leaves, split_while, steps_of
+from ..base._composition import Steps, gives_features, learns_nothing, split_while, steps_of
 from ..base._extract import extract_features, fit_on_layouts
 from ..model_selection._study._features import with_features, without_gaps
 from ..model_selection._study._inputs import make_study
-from ..preprocessing import GroupScaler
 from ..preprocessing._channels import find_channel
-from ._model_file import changed_versions
+from ._contents import fitted_scalers
 from ._required_channels import needed_channels
+from ._storage._versions import changed_versions
 
 
 def _parts(model: Any) -> tuple[Steps, Any]:
@@ -103,6 +103,12 @@ def predict_recordings(
     """
     require_table(table, "predict_recordings")
     info = getattr(model, "model_info_", {})
+    model = getattr(model, "best_estimator_", model)  # a search predicts with the model that it chose
+    if not hasattr(model, "predict"):
+        raise ValueError(
+            "The model does not end in a classifier or a regressor, so it predicts nothing. "
+            "For its features, use extract_features."
+        )
     _check_channels(needed_channels(model), table)
     _check_scaling(model, table)
     rows = make_windows(table, info["length"], info["step"], info["context"]) if info.get("length") else table
@@ -147,12 +153,14 @@ def _check_channels(needs: dict[str, list[str]], table: pd.DataFrame) -> None:
 
 def _check_scaling(model: Any, table: pd.DataFrame) -> None:
     subjects, recordings = identities(table)
-    for scaler in (leaf for leaf in leaves(model) if isinstance(leaf, GroupScaler) and leaf.by == "subject"):
-        counts = pd.Series(recordings).groupby(subjects).nunique()
-        if known := [name for name in counts.index if name in scaler.moments_]:
-            warn(f"Subject {listing(known)} is scaled as in the training. If that is another person, rename them.")
-        if (lone := [name for name in counts.index[counts == 1] if name not in known]) and scaler.baseline is None:
-            raise ValueError(
-                f"The model scales each subject by all their recordings, and subject {listing(lone)} has one, whose "
-                "level would be scaled away. Give each subject's recordings together, or fit without that scaling."
-            )
+    counts = pd.Series(recordings).groupby(subjects).nunique()
+    scalers = [scaler for scaler in fitted_scalers(model) if scaler.by == "subject"]
+    known = [name for name in counts.index if any(name in scaler.moments_ for scaler in scalers)]
+    lone = [name for name in counts.index[counts == 1] if name not in known]
+    if known:
+        warn(f"Subject {listing(known)} is scaled as in the training. If that is another person, rename them.")
+    if lone and any(scaler.baseline is None for scaler in scalers):
+        raise ValueError(
+            f"The model scales each subject by all their recordings, and subject {listing(lone)} has one, whose "
+            "level would be scaled away. Give each subject's recordings together, or fit without that scaling."
+        )

@@ -1,6 +1,5 @@
 """What a fitted model reads from a table."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,26 +7,10 @@ import numpy as np
 from ..base._signal_stage import BaseFilter
 from ..base._stage import BaseStage
 from ..base._table_stage import BaseTableStage
-from ..crossmodal import CrossModalClassifier, CrossModalRegressor
 from ..preprocessing import PickChannels
+from ._contents import reachable
 
 _NAMELESS = ("ecg", "ppg", "resp", "beats")  # any lead or sensor will do, unless features are named after it
-
-
-def reachable(value: Any, seen: set[int] | None = None, *, predicting: bool = False) -> Iterator[Any]:
-    """Every object inside a model, a pipeline's steps in their order."""
-    seen = set() if seen is None else seen
-    if id(value) in seen or isinstance(value, type):
-        return
-    seen.add(id(value))
-    yield value
-    inner: Any = getattr(value, "__dict__", {}).values()
-    if predicting and isinstance(value, CrossModalClassifier | CrossModalRegressor):
-        inner = [value.source_]
-    elif isinstance(value, dict | list | tuple) or (isinstance(value, np.ndarray) and value.dtype == object):
-        inner = value.values() if isinstance(value, dict) else value.flat if isinstance(value, np.ndarray) else value
-    for part in inner:
-        yield from reachable(part, seen, predicting=predicting)
 
 
 def needed_channels(model: Any) -> dict[str, list[str]]:
