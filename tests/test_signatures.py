@@ -78,6 +78,22 @@ def breaks(old, new):
         yield from (f"{name} now needs {own}" for own in now if own not in was and now[own] == REQUIRED)
 
 
+def unexplained_parameters(old, new):
+    """Stored models lack a new parameter, so its class must say with which value they behave as before."""
+    for name in old.keys() & new.keys():
+        *path, member = name.split(".")
+        cls = getattr(getattr(skbrainheart, path[0], None), member, None) if len(path) == 1 else None
+        if inspect.isclass(cls) and issubclass(cls, BaseStep):
+            added = {own for own, _, _ in new[name]} - {own for own, _, _ in old[name]}
+            yield from (f"{name} lacks {own} in _before_added" for own in sorted(added - set(cls._before_added)))
+
+
+def test_a_new_parameter_of_a_stage_needs_its_value_for_stored_models():
+    new = {"preprocessing.BandPass": parameters(lambda low=1, taper=2: 0)}
+    old = {"preprocessing.BandPass": parameters(lambda low=1: 0)}
+    assert list(unexplained_parameters(old, new)) == ["preprocessing.BandPass lacks taper in _before_added"]
+
+
 def test_nothing_public_was_removed_or_narrowed():
     assert list(breaks(json.loads(RECORD.read_text("utf-8")), interface())) == []
 
@@ -101,7 +117,8 @@ def test_which_changes_count_as_breaks(changed, count):
 
 
 if __name__ == "__main__":
-    if faults := list(breaks(json.loads(RECORD.read_text("utf-8")), interface())):
+    recorded = json.loads(RECORD.read_text("utf-8"))
+    if faults := [*breaks(recorded, interface()), *unexplained_parameters(recorded, interface())]:
         raise SystemExit("\n".join(faults))
     lines = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in interface().items())
     RECORD.write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")

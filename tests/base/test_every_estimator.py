@@ -13,32 +13,22 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 from sktime.datatypes import convert_to
 
-from skbrainheart import Beats, Signal, clear_cache, make_table, make_windows, set_cache_size
+from skbrainheart import Beats, Signal, clear_cache, make_windows, set_cache_size
 from skbrainheart.base._featurizer import BaseFeaturizer
 from skbrainheart.base._stage import BaseStage
 from skbrainheart.cardiac import ECGBeats, HRVFeatures
 from skbrainheart.crossmodal import CrossModalRegressor
-from skbrainheart.datasets import simulate_beats, simulate_ecg, simulate_eeg, simulate_ppg
 from skbrainheart.features import BandPower, SlidingFeatures, ToPanel
 from skbrainheart.utils import all_estimators
 
-from helpers import feature_study, noise
+from helpers import feature_study
+from stage_cases import LENGTH, SFREQ, build, every_modality, numbers, samples
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 EVERY = [cls for _, cls in all_estimators()]
 CLASSES = [cls for cls in EVERY if hasattr(cls, "transform")]  # the predictors have tests of their own
 STAGES = [cls for cls in CLASSES if issubclass(cls, BaseStage)]
-SFREQ, LENGTH = 200, 80
 COLUMNS = {"CardiacQuality": ["ecg", "beats"], "CardiorespiratoryFeatures": ["ecg", "beats"]}
-
-OPTIONS = {
-    "Hemoglobin": {"distance": 0.03, "wavelengths": [760, 850]},
-    "CrossMapping": {"to": "course", "new_sfreq": 1.0, "method": "ccm", "n_surrogates": 39},
-}
-
-
-def build(cls, **options):
-    return cls(**OPTIONS.get(cls.__name__, {}), **options)
 
 
 @parametrize_with_checks([cls() for cls in EVERY])
@@ -48,24 +38,7 @@ def test_scikit_learn_checks(estimator, check):
 
 @pytest.fixture(scope="module")
 def windows():
-    beats = [simulate_beats(2 * LENGTH, heart_rate=60 + 10 * n, random_state=n) for n in range(3)]
-    beats = [
-        Beats(np.round(b.crop(0, 2 * LENGTH - 0.1).times * SFREQ) / SFREQ, span=b.span) for b in beats
-    ]  # as a 0/1 series holds them
-    table = make_table(
-        list("abc"),
-        eeg=[simulate_eeg(2 * LENGTH, SFREQ, random_state=n) for n in range(3)],
-        ecg=[simulate_ecg(b, SFREQ, breathing_rate=15, random_state=0) for b in beats],
-        ppg=[simulate_ppg(b, SFREQ, random_state=0) for b in beats],
-        beats=beats,
-        features=[Signal(noise(3, 2 * LENGTH * SFREQ, seed=n), SFREQ) for n in range(3)],
-        course=[Signal(noise(1, 2 * LENGTH * SFREQ, seed=n + 3), SFREQ, ["y"]) for n in range(3)],
-        fnirs=[Signal(np.exp(0.01 * noise(2, 2 * LENGTH * SFREQ, seed=n)), SFREQ) for n in range(3)],
-        states=[
-            Signal(np.random.default_rng(n).integers(6, size=2 * LENGTH * 4).repeat(SFREQ // 4), SFREQ)
-            for n in range(3)
-        ],
-    )
+    table = every_modality()
     return {context: make_windows(table, LENGTH, LENGTH / 2, context=context) for context in (True, False)}
 
 
@@ -76,22 +49,6 @@ def case(request, windows):
     if "random_state" in estimator.get_params():
         estimator.set_params(random_state=0)
     return estimator, X
-
-
-def samples(cell):
-    if isinstance(cell, Signal):
-        return cell.data
-    series = np.zeros((1, round(cell.duration * SFREQ)))
-    for start, stop in zip(cell.times[:-1][~cell.valid], cell.times[1:][~cell.valid], strict=True):
-        series[0, round((start - cell.t0) * SFREQ) : round((stop - cell.t0) * SFREQ)] = np.nan
-    series[0, np.round((cell.times - cell.t0) * SFREQ).astype(int)] = 1
-    return series
-
-
-def numbers(estimator, output):
-    if isinstance(output, pd.DataFrame):
-        output = np.stack([samples(cell) for cell in output[estimator._output_column()]])
-    return np.asarray(output).reshape(len(output), -1)
 
 
 def run(estimator, X):
@@ -174,7 +131,7 @@ def test_chosen_features_equal_those_among_all(cls, windows):
 @pytest.mark.parametrize("cls", STAGES)
 def test_other_containers_give_what_the_table_gives(cls, form, windows):
     column = cls().reads.column
-    table = windows[False][COLUMNS.get(cls.__name__, [column, *build(cls)._companions])]
+    table = windows[False][COLUMNS.get(cls.__name__, [column, *build(cls).reads.needs])]
     expected = run(build(cls).fit(table), table)
     X = np.stack([np.vstack([samples(cell) for cell in row]) for row in table.to_numpy()])
     if form == "epochs":

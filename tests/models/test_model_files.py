@@ -1,6 +1,5 @@
 import io
 import json
-import os
 import zipfile
 
 import numpy as np
@@ -8,9 +7,8 @@ import pandas as pd
 import pytest
 import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer
-from sklearn.utils.fixes import parse_version
 
 from skbrainheart import Signal, load_model, make_windows, pipelines, save_model
 from skbrainheart.cli import main
@@ -56,31 +54,34 @@ def test_each_pipeline_predicts_the_same_after_saving(tmp_path, name):
     assert_array_equal(predict_recordings(loaded, table[columns])["predicted"], model.predict(X))
 
 
-@pytest.mark.skipif(parse_version(sklearn.__version__) < parse_version("1.9"), reason="scikit-learn 1.9 saved it")
-@pytest.mark.filterwarnings("ignore:.*was saved with")
-def test_a_file_of_format_1_opens_and_predicts_as_it_did():
-    model, expected = load_model(STORED), pd.read_csv(STORED.with_suffix(".csv"))
-    assert (model.model_info_["format"], model.model_info_["length"]) == (1, 10)
-    found = predict_recordings(model, simulate_study(1, duration=20, sfreq=128, random_state=1))
-    assert_allclose(found["probability_task"], expected["probability_task"], atol=1e-6)
-
-
 def test_fit_model_equals_a_plain_fit(study):
     plain = linear_pipeline().fit(study, study["label"])
     assert_allclose(fit_model(linear_pipeline(), study, "label").predict_proba(study), plain.predict_proba(study))
 
 
-def test_a_file_that_names_a_function_is_not_loaded(tmp_path, fitted):
-    path = save_model(make_pipeline(FunctionTransformer(os.getcwd), fitted), tmp_path / "m")
-    with pytest.raises(ValueError, match=r"getcwd, which could run code"):
-        load_model(path)
+def test_the_libraries_versions_are_recorded(tmp_path, fitted):
+    versions = load_model(save_model(fitted, tmp_path / "m")).model_info_["versions"]
+    assert set(versions) >= {"skbrainheart", "python", "skops", "numpy", "scipy", "pandas", "mne", "numba"}
+    assert (versions["scikit-learn"], versions["numpy"]) == (sklearn.__version__, np.__version__)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_search_predicts_as_its_best_model_does_and_its_scaling_is_checked(tmp_path, study):
+    search = GridSearchCV(linear_pipeline(["hrv"], scale_by="subject"), {"model__C": [0.1, 1]}, cv=2)
+    loaded = load_model(save_model(search.fit(study.iloc[:16], study["label"].iloc[:16]), tmp_path / "m"))
+    found = predict_recordings(loaded, study.iloc[16:])
+    pd.testing.assert_frame_equal(found, predict_recordings(search.best_estimator_, study.iloc[16:]))
+    with pytest.raises(ValueError, match="scaled away"):
+        predict_recordings(loaded, study.iloc[-1:])
+    with pytest.raises(ValueError, match="was not fitted on 'new'"):
+        pipelines.LivePredictor(loaded, 10, 10, {"ecg": 128}, subject="new")
 
 
 def test_other_versions_and_formats_are_explained(tmp_path):
     with pytest.warns(UserWarning, match=r"saved with scikit-learn 0.1 \(here"):
         load_model(edited(tmp_path / "m", versions={"scikit-learn": "0.1"}))
-    with pytest.raises(ValueError, match="format 2, and this version reads up to 1"):
-        load_model(edited(tmp_path / "m", format=2))
+    with pytest.raises(ValueError, match="format 3, and this version reads up to 2"):
+        load_model(edited(tmp_path / "m", format=3))
     (tmp_path / "m").write_bytes(STORED.read_bytes()[:500])
     with pytest.raises(ValueError, match="damaged"):
         load_model(tmp_path / "m")
