@@ -73,9 +73,12 @@ def test_a_pipeline_of_format_1_predicts_as_it_did_and_can_be_saved_again(tmp_pa
         assert_allclose(found["probability_task"], expected["probability_task"], atol=1e-6)
 
 
-def test_a_file_names_no_private_module_of_ours():
+@needs_that_sklearn
+def test_a_new_file_names_no_private_module_of_ours(tmp_path):
     for content in ARCHIVES[2].values():
-        inner = zipfile.ZipFile(io.BytesIO(content)).read("model.skops")
+        (tmp_path / "m").write_bytes(content)
+        with zipfile.ZipFile(save_model(load_model(tmp_path / "m"), tmp_path / "m")) as archive:
+            inner = archive.read("model.skops")
         schema = zipfile.ZipFile(io.BytesIO(inner)).read("schema.json").decode()
         modules = {part.partition('"')[0] for part in schema.split('"__module__": "')[1:]}
         assert [name for name in modules if name.startswith("skbrainheart") and "._" in name] == []

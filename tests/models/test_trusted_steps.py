@@ -33,7 +33,6 @@ from skbrainheart import load_model, save_model
 from skbrainheart.base import BaseChannelFeaturizer
 from skbrainheart.cardiac import ECGBeats, HRVFeatures
 from skbrainheart.features import BandPower
-from skbrainheart.model_selection import LeaveOneActionOut
 from skbrainheart.models._storage._schema import renamed
 from skbrainheart.pipelines import predict_recordings
 
@@ -87,6 +86,11 @@ NOT_BY_DEFAULT = {
     *("StackingClassifier", "StackingRegressor", "VotingClassifier", "VotingRegressor"),
 }
 SMALL = {"n_estimators": 5, "max_iter": 300, "n_components": 2, "n_best": 1}
+OWN_OPTIONS = {
+    "LinearDiscriminantAnalysis": {"n_components": 1},
+    "OrthogonalMatchingPursuitCV": {"max_iter": 3},
+    "SelfTrainingClassifier": {"estimator": LOGISTIC},
+}
 
 
 class LineLength(BaseChannelFeaturizer):
@@ -126,6 +130,7 @@ def test_each_estimator_of_scikit_learn_opens_and_answers_as_it_did(tmp_path, cl
     except TypeError:  # it wraps another
         model = cls(inner)
     model.set_params(**{name: value for name, value in SMALL.items() if name in model.get_params()})
+    model.set_params(**OWN_OPTIONS.get(cls.__name__, {}))
     is_multiple = any(part in cls.__name__ for part in ("MultiTask", "MultiOutput", "Chain", "CCA", "PLSC", "PLSS"))
     y = X["a"].to_numpy() if is_regressor(model) else Y
     model.fit(X, np.c_[y, y[::-1]] if is_multiple else y)
@@ -139,8 +144,6 @@ def test_parameters_come_back_whole(tmp_path):
     assert clone(reopened(search, tmp_path)).fit(X, Y).cv_results_["params"] == search.cv_results_["params"]
     cached = make_pipeline(PCA(2), LogisticRegression(), memory=Memory(tmp_path / "cache", verbose=0)).fit(X, Y)
     assert (reopened(cached, tmp_path).memory, type(cached.memory)) == (None, Memory)
-    search.cv = LeaveOneActionOut()
-    assert isinstance(reopened(search, tmp_path).cv, LeaveOneActionOut)
 
 
 def test_a_pipeline_of_features_opens_and_says_that_it_does_not_predict(tmp_path, study):

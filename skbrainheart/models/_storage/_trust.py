@@ -7,7 +7,7 @@ name, unpickle or write a file.
 import inspect
 from importlib import import_module
 
-from ._names import PRIVATE_PARTS, is_own_estimator, own_object
+from ._names import PRIVATE_PARTS, is_own_estimator
 
 _NAMES = {
     *("builtins.range", "builtins.object", "functools.partial"),
@@ -51,7 +51,7 @@ _WITH_FUNCTIONS = {
 
 def is_trusted(name: str) -> bool:
     """For a name as it is stored."""
-    if name in _NAMES or name in PRIVATE_PARTS or is_own_estimator(name) or _is_own_splitter(name):
+    if name in _NAMES or name in PRIVATE_PARTS or is_own_estimator(name):
         return True
     module, _, member = name.rpartition(".")
     library, _, inner = module.partition(".")
@@ -61,7 +61,3 @@ def is_trusted(name: str) -> bool:
     if getattr(found, "__module__", None) != module:  # something that the module only imports
         return False
     return inner in (_WITH_CLASSES if inspect.isclass(found) else _WITH_FUNCTIONS)
-
-
-def _is_own_splitter(name: str) -> bool:
-    return hasattr(own_object(name), "get_n_splits")
