@@ -32,6 +32,20 @@ sphinx_gallery_conf = {
 }
 
 
+def skip_hooks(app, what, name, member, skip, options):
+    """What a subclass defines is shown on the base classes' pages, and not on each stage's."""
+    page = app.env.docname.rpartition("/")[2]
+    return True if name in HOOKS and not page.startswith("skbrainheart.base.") else None
+
+
+def setup(app):
+    app.connect("autodoc-skip-member", skip_hooks)
+
+
+BASES = [getattr(skbrainheart.base, name) for name in skbrainheart.base.__all__ if name.startswith("Base")]
+HOOKS = {name for cls in BASES for name in vars(cls)} - {"fit", "transform", "fit_transform", "get_feature_names_out"}
+
+
 def write_api_page():
     """List every public name, so that the page cannot fall behind the package."""
     modules = [skbrainheart, *filter(inspect.ismodule, (getattr(skbrainheart, name) for name in skbrainheart.__all__))]
