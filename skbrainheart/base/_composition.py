@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, clone, is_classifier, is_regressor
 from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion, Pipeline
 
@@ -55,12 +55,19 @@ def paths(model: Any) -> Iterator[Steps]:
     """Each way that a row can take to a prediction: one for a pipeline, and more for a search or a vote."""
     *front, (name, last) = steps_of(model)
     is_wrapper = not isinstance(last, BaseStep) and not is_ensemble(last)  # a forest is one model, not many trees
-    inner = [part for part in _parts_of(last) if hasattr(part, "predict")] if is_wrapper else []
+    inner = [part for part in _parts_of(last) if predicts(part)] if is_wrapper else []
     if not inner:
         yield [*front, (name, last)]
     for part in inner:
         for path in paths(part):
             yield front + [(f"{name}-{own}", step) for own, step in path]
+
+
+def predicts(estimator: Any) -> bool:
+    """Also true of a stack, which may show its ``predict`` only once it is fitted."""
+    if hasattr(estimator, "predict"):
+        return True
+    return isinstance(estimator, BaseEstimator) and (is_classifier(estimator) or is_regressor(estimator))
 
 
 def learns_nothing(estimator: Any) -> bool:

@@ -13,7 +13,7 @@ from ..._data._table import UNKNOWN_SUBJECT, level
 from ..._runtime._jobs import JobOptions
 from ..._runtime._problems import Problem, listing
 from ..._runtime._sklearn import is_search, take_rows
-from ...base._composition import Steps, steps_of
+from ...base._composition import Steps, predicts, steps_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ def checked_seed(random_state: Any) -> int:
 
 
 def make_study(model: Any, X: Any, y: Any, groups: Any, *, needs_groups: bool, seed: int) -> Study:
-    if not hasattr(model, "predict") or not hasattr(model, "get_params"):
+    if not predicts(model) or not hasattr(model, "get_params"):
         raise ValueError(f"The model, a {type(model).__name__}, cannot predict. End it with a classifier or regressor.")
     X = np.asarray(X) if isinstance(X, list) and not isinstance(X[0], pd.DataFrame) else X
     target = y if isinstance(y, str) else str(getattr(y, "name", None) or "the label")
