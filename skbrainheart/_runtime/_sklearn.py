@@ -50,6 +50,20 @@ def is_ensemble(estimator: Any) -> bool:
     return ensembles is not None and isinstance(estimator, ensembles.BaseEnsemble)
 
 
+def fitted_parts(wrapper: Any) -> list[Any]:
+    """The fitted models to which a search, a vote, a stack or a calibration passes its rows unchanged."""
+    own = vars(wrapper)
+    if "support_" in own:  # a selector, whose model gets fewer columns
+        return []
+    parts = [own[name] for name in ("best_estimator_", "estimator_", "regressor_") if name in own]
+    parts += [calibrated.estimator for calibrated in own.get("calibrated_classifiers_", [])]
+    if isinstance(own.get("estimators_"), list):
+        parts += own["estimators_"]
+    if published_by(type(wrapper), "sklearn.frozen"):
+        parts.append(wrapper.estimator)
+    return [part for part in parts if hasattr(part, "predict")]
+
+
 def takes_groups(splitter: Any) -> bool:
     """scikit-learn's own splitters say whether they use groups, and warn if given them in vain. Others get them."""
     if not published_by(type(splitter), "sklearn.model_selection"):

@@ -7,7 +7,7 @@ from sklearn.base import BaseEstimator, clone, is_classifier, is_regressor
 from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion, Pipeline
 
-from .._runtime._sklearn import is_ensemble, is_search, settings_of
+from .._runtime._sklearn import fitted_parts, is_ensemble, is_search, settings_of
 from ._featurizer import BaseFeaturizer
 from ._step import BaseStep
 
@@ -61,6 +61,30 @@ def paths(model: Any) -> Iterator[Steps]:
     for part in inner:
         for path in paths(part):
             yield front + [(f"{name}-{own}", step) for own, step in path]
+
+
+def fitted_paths(model: Any) -> Iterator[Steps]:
+    """The same for a fitted model, with the fitted copies that its wrappers hold. A search has only its best."""
+    *front, (name, last) = steps_of(model)
+    inner = [] if isinstance(last, BaseStep) or is_ensemble(last) else fitted_parts(last)
+    if not inner:
+        yield [*front, (name, last)]
+    for part in inner:
+        for path in fitted_paths(part):
+            yield front + [(f"{name}-{own}", step) for own, step in path]
+
+
+def up_to_features(steps: Steps) -> Steps:
+    """The first steps, as far as the one that turns signals into numbers. None if there is no such step."""
+    before, rest = split_while(steps, lambda step: not gives_features([("", step)]))
+    return [*before, rest[0]] if rest else []
+
+
+def transformed(steps: Steps, X: Any) -> Any:
+    """Rows after fitted steps. A sampler acts only in training."""
+    for _, step in steps:
+        X = step.transform(X) if hasattr(step, "transform") else X
+    return X
 
 
 def predicts(estimator: Any) -> bool:

@@ -29,7 +29,9 @@ from .._data._table import (
 from .._runtime._fingerprint import fingerprint
 from .._runtime._jobs import JobOptions, each_recording
 from .._runtime._problems import Problem, collecting, report
+from .._runtime._sklearn import library_of
 from ._composition import gives_features, learns_nothing, leaves, split_while, steps_of
+from ._table_stage import BaseTableStage
 
 _SIGNALS = "The transformer gives signals, not numbers. End it with a featurizer such as BandPower."
 
@@ -128,7 +130,11 @@ def _transform(pipeline: Pipeline, rows: pd.DataFrame) -> tuple[np.ndarray, list
 
 
 def fit_on_layouts(pipeline: Pipeline, table: pd.DataFrame) -> None:
-    """Fit steps that learn nothing, and only note the columns and channels. No sample is read for that."""
+    """Fit steps that learn nothing, and only note the columns and channels. Blanks mostly do for that."""
+    if any(map(_layout_depends_on_samples, leaves(pipeline))):
+        with collecting():
+            pipeline.fit(table)
+        return
     rows = table.iloc[_one_row_per_layout(table)].copy()
     seconds = 1 + 2 * sum(leaf.reach_seconds for leaf in leaves(pipeline))
     for name, kind in cell_kinds(rows).items():
@@ -136,6 +142,12 @@ def fit_on_layouts(pipeline: Pipeline, table: pd.DataFrame) -> None:
             rows[name] = object_array([cell and _blank(cell, seconds) for cell in cells_of(rows, name)])
     with collecting():
         pipeline.fit(rows)
+
+
+def _layout_depends_on_samples(stage: Any) -> bool:
+    """A stage with its own ``transform_cell`` may choose channels or times by what the row holds."""
+    method = getattr(type(stage), "transform_cell", BaseTableStage.transform_cell)
+    return method is not BaseTableStage.transform_cell and library_of(type(stage)) != "skbrainheart"
 
 
 def _blank(signal: Signal, seconds: float) -> Signal:

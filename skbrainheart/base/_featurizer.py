@@ -48,7 +48,7 @@ class BaseFeaturizer(BaseStage):
     ...     reads = Reads("ecg", needs=("beats",))
     ...     names = ["height"]
     ...     def compute_row(self, ecg, beats, *, measures, why):
-    ...         return [ecg.data[0, ecg.times.searchsorted(beats.times)].mean()]
+    ...         return {"height": ecg.data[0, ecg.times.searchsorted(beats.times)].mean()}
     >>> AtBeats().fit_transform(make_table(ecg=Signal([0, 2, 0, 4, 0], 2), beats=Beats([0.5, 1.5])))
     array([[3.]])
     """
@@ -129,8 +129,9 @@ class BaseFeaturizer(BaseStage):
 
         Returns
         -------
-        array-like of shape (len(measures),)
-            It must depend only on the arguments and on the stage's attributes, since it is cached.
+        dict, or array-like of shape (len(measures),)
+            By name, or in the order of `measures`. It must depend only on the arguments and on the stage's
+            attributes, since it is cached.
         """
         raise NotImplementedError(f"{type(self).__name__} must define compute_row(self, cell, *, measures, why).")
 
@@ -258,9 +259,10 @@ class BaseFeaturizer(BaseStage):
     def _row_outcome(self, row: tuple, measures: list[str]) -> Outcome:
         why: list[str] = []
         try:
-            found = np.array(self.compute_row(*row, measures=measures, why=why), dtype=np.float64)
+            found = self.compute_row(*row, measures=measures, why=why)
         except Unusable as error:
             return None, (str(error),)
+        found = np.array(self._in_order(found, measures) if isinstance(found, Mapping) else found, dtype=np.float64)
         if found.shape[-1:] != (len(measures),):
             raise ValueError(
                 f"{type(self).__name__}.compute_row gave shape {found.shape}. Give one number for each of {measures}."

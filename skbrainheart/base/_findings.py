@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,11 @@ class Section:
     values: Mapping[str, float] = field(default_factory=dict)
     findings: Sequence[Finding] = ()
 
+    def __post_init__(self) -> None:
+        for name, value in self.values.items():
+            if not isinstance(value, Real):
+                raise ValueError(f"Section {self.name!r} has {name}={value!r}. Give numbers there, and words as text.")
+
 
 @dataclass(frozen=True, eq=False)
 class StudyView:
@@ -138,6 +144,10 @@ class HeldOut:
         Given a list of other fitted models and a list of their test inputs, one per fold, it returns their score.
     seed : int
         For anything random.
+    narrowed_to : callable
+        Given a step, it returns a ``HeldOut`` whose ``models`` are that step's fitted copies, wherever they are in
+        the model, with the rows as they receive them. It returns None if some fold has no copy: a search chose another
+        step, or the step learns nothing and ran before the folds.
 
     Examples
     --------
@@ -153,6 +163,7 @@ class HeldOut:
     score: float
     score_of: Callable[[Sequence[Any], Sequence[Any]], float]
     seed: int
+    narrowed_to: Callable[[Any], "HeldOut | None"]
 
 
 def metric_in_words(metric: str) -> str:

@@ -100,7 +100,11 @@ class BaseSignalStage(BaseTableStage, auto_wrap_output_keys=None):
         for rows in rows_by_source(cells):
             source = source_of(cells[rows[0]])
             why: list[str] = []
-            layout = self.output_layout(source.layout, why)
+            try:
+                layout = self.output_layout(source.layout, why)
+            except Unusable as error:
+                reasons |= dict.fromkeys(rows, (str(error),))
+                continue
             with suppress(Unusable):  # an unreadable file is reported by whatever needs its samples
                 if remark := self._examine(source, why):
                     remarks[rows[0]] = remark
@@ -135,7 +139,7 @@ class BaseFilter(BaseSignalStage, auto_wrap_output_keys=None):
     """
 
     def process(self, series: np.ndarray, sfreq: float) -> np.ndarray:
-        """Change one stretch of one channel.
+        """Change one stretch of one channel. Raise :class:`Unusable` to leave a gap in its place.
 
         Parameters
         ----------
@@ -158,7 +162,10 @@ class BaseFilter(BaseSignalStage, auto_wrap_output_keys=None):
         result = np.full(data.shape, np.nan)
         for channel, out in zip(data, result, strict=True):
             for start, stop in stretches_where(~np.isnan(channel)):
-                found = np.asarray(self.process(channel[start:stop].copy(), layout.sfreq), float)
+                try:
+                    found = np.asarray(self.process(channel[start:stop].copy(), layout.sfreq), float)
+                except Unusable:
+                    continue
                 if found.shape != (stop - start,):
                     raise ValueError(
                         f"{type(self).__name__}.process gave shape {found.shape}. Keep the series' length."

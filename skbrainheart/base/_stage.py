@@ -179,7 +179,10 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
             return self
         if self._must_be_fitted:
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
-        return clone(self).fit(X)
+        stage = clone(self).fit(X)
+        if not hasattr(stage, "on_"):
+            raise TypeError(f"{type(self).__name__}.fit must call super().fit(X, y), and return self.")
+        return stage
 
     def _input(self, X: Any, *, reset: bool) -> Input:
         column = (self.on or self.reads.column) if reset else self.on_
@@ -272,7 +275,9 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
         params = {k: v for k, v in self.get_params(deep=False).items() if k not in ("n_jobs", "on", "sfreq")}
         learnt = {k: v for k, v in vars(self).items() if k not in _BOOKKEEPING}
         if self.learns_from == "nothing":
-            learnt = {k: v for k, v in learnt.items() if k.endswith("_")}
+            # Users may also set attributes that are no parameters.
+            given = self.get_params(deep=False)
+            learnt = {k: v for k, v in learnt.items() if k.endswith("_") or not (k.startswith("_") or k in given)}
         return self._class_id, params, learnt
 
     def _key(self) -> str:

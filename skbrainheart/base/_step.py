@@ -35,8 +35,9 @@ class BaseStep(BaseEstimator):
     ...         if len(study.y) < 100:
     ...             yield Finding("few_rows", "note", "So few rows make the choice of features unstable.")
     ...     def report_section(self, held_out):
-    ...         kept = np.mean([np.count_nonzero(model.coef_) for model in held_out.models])
-    ...         return Section("sparsity", "Features kept", "The mean over the folds.", {"kept": float(kept)})
+    ...         if own := held_out.narrowed_to(self):
+    ...             kept = np.mean([np.count_nonzero(model.coef_) for model in own.models])
+    ...             return Section("sparsity", "Features kept", "The mean over the folds.", {"kept": float(kept)})
     >>> X = np.random.default_rng(0).normal(size=(40, 3))
     >>> result = evaluate(Sparse(0.3), X, X[:, 0], groups=np.arange(40) // 2, n_permutations=0)
     >>> result.findings[0].code, result.sections["sparsity"].values

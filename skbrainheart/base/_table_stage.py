@@ -64,6 +64,7 @@ class BaseTableStage(BaseStage, auto_wrap_output_keys=None):
         result[column] = object_array(stage._new_cells(table, cells))
         if form == "table":
             return result
+        stage._fill_with_gaps(result, column, cells)
         rates = (cell.sfreq for cell in (*cells[:1], *table.iloc[0]) if isinstance(cell, Signal))
         rate = next(rates, sfreq or 1.0)
         return stacked(result, column, rate, flat=form == "2d", carry=form == "labelled")
@@ -146,6 +147,20 @@ class BaseTableStage(BaseStage, auto_wrap_output_keys=None):
                 raise ValueError(f"{type(self).__name__}.transform_cell gave {new[row]!r:.60}. Give a Signal or Beats.")
         self._report(table, reasons)
         return new
+
+    def _fill_with_gaps(self, result: pd.DataFrame, column: str, given: list[Any]) -> None:
+        """An array has no empty cells, so an unusable row becomes NaN, in the shape of the others."""
+        cells, reasons = list(result[column]), {}
+        for row, cell in enumerate(cells):
+            try:
+                getattr(cell, "data", None)
+            except Unusable as error:
+                cells[row], reasons[row] = None, [str(error)]
+        self._report(result, reasons)
+        like = next(cell for cell in (*cells, *given) if cell is not None)
+        if isinstance(like, Signal) and any(cell is None for cell in cells):
+            gap = Signal(np.full(like.data.shape, np.nan), like.sfreq, like.ch_names)
+            result[column] = object_array([gap if cell is None else cell for cell in cells])
 
     def _without_rate(self, table: pd.DataFrame, form: str) -> np.ndarray:
         """NaN in the shape of the result, and the reason."""

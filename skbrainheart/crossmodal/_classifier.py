@@ -131,10 +131,10 @@ class CrossModalClassifier(ClassifierMixin, Mapping):
 
     def report_section(self, held_out: HeldOut) -> Section | None:
         """The map's R² on the held-out rows, and the score of the same classifier on the source itself."""
-        if not all(isinstance(model, CrossModalClassifier) for model in held_out.models):
+        if (own := held_out.narrowed_to(self)) is None:
             return None
         r2, direct_models, direct_inputs = [], [], []
-        folds = zip(held_out.models, held_out.train_inputs, held_out.train_labels, held_out.test_inputs, strict=True)
+        folds = zip(own.models, own.train_inputs, own.train_labels, own.test_inputs, strict=True)
         with collecting():
             for model, train, labels, test in folds:
                 r2.append(mean_r2(*model._true_and_mapped(test)))
@@ -142,7 +142,7 @@ class CrossModalClassifier(ClassifierMixin, Mapping):
                 direct_models.append(direct_model)
                 direct_inputs.append(direct_input)
         direct_score = held_out.score_of(direct_models, direct_inputs)
-        return _transfer_section(held_out, float(np.nanmean(r2)), direct_score)
+        return _transfer_section(own, float(np.nanmean(r2)), direct_score)
 
     def _estimate(self, X: Any) -> np.ndarray:
         check_is_fitted(self)
@@ -170,7 +170,7 @@ def _transfer_section(held_out: HeldOut, mapping_r2: float, direct_score: float)
     message = (
         f"The map from {source} to {target} has an R² of {mapping_r2:.2f} on held-out rows. The same "
         f"classifier on the {source}'s features directly has a {held_out.metric} of "
-        f"{direct_score:.2f}, against {held_out.score:.2f} through the map."
+        f"{direct_score:.2f}, against {held_out.score:.2f} for the model with the map."
     )
     is_weak = mapping_r2 < 0.1
     if is_weak:

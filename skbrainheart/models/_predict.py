@@ -10,8 +10,17 @@ from sklearn.pipeline import Pipeline
 from .._data._table import cells_of, identities, require_table
 from .._data._windows import make_windows
 from .._runtime._jobs import JobOptions
-from .._runtime._problems import UnusableDataWarning, listing, plural, warn
-from ..base._composition import Steps, gives_features, learns_nothing, split_while, steps_of
+from .._runtime._problems import UnusableDataWarning, collecting, listing, plural, warn
+from ..base._composition import (
+    Steps,
+    fitted_paths,
+    gives_features,
+    learns_nothing,
+    split_while,
+    steps_of,
+    transformed,
+    up_to_features,
+)
 from ..base._extract import extract_features, fit_on_layouts
 from ..model_selection._study._features import with_features, without_gaps
 from ..model_selection._study._inputs import make_study
@@ -90,7 +99,7 @@ def predict_recordings(
     pandas.DataFrame
         One row per window: ``predicted``, each class's ``probability_{class}`` where the model gives it, and the
         share of ``missing_features``. A row without any feature gets no prediction. Where a model makes its features
-        in steps that learn, that share is unknown and NaN.
+        inside its last step, that share is unknown and NaN.
 
     Examples
     --------
@@ -114,7 +123,7 @@ def predict_recordings(
     rows = make_windows(table, info["length"], info["step"], info["context"]) if info.get("length") else table
     head, rest = _parts(model)
     X = extract_features(Pipeline(head), rows, n_jobs, progress=progress, cache_dir=cache_dir) if head else rows
-    missing = X.isna().mean(axis=1).to_numpy() if head else np.full(len(rows), np.nan)
+    missing = X.isna().mean(axis=1).to_numpy() if head else _missing_inside(model, rows)
     if head and not hasattr(rest[0], "feature_names_in_"):
         X = X.to_numpy()
     try:
@@ -135,6 +144,16 @@ def predict_recordings(
         )
         found = found.astype({"predicted": object}).mask(np.broadcast_to((missing == 1)[:, None], found.shape))
     return found.assign(missing_features=missing)
+
+
+def _missing_inside(model: Any, rows: pd.DataFrame) -> np.ndarray:
+    """The share of missing features, where stages that learn or the parts of a wrapper make them."""
+    heads = [head for path in fitted_paths(model) if (head := up_to_features(path[:-1]))]
+    if not heads:
+        return np.full(len(rows), np.nan)
+    with collecting():  # the prediction reports them
+        missing = [pd.isna(np.asarray(transformed(head, rows))) for head in heads]
+    return np.hstack(missing).mean(axis=1)
 
 
 def _check_channels(needs: dict[str, list[str]], table: pd.DataFrame) -> None:

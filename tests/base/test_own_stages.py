@@ -165,4 +165,4 @@ def test_a_stage_that_learns_never_sees_the_held_out_rows(method):
     stage = type("Learner", (Range,), {method: locals()[method]})()
     evaluate(make_pipeline(stage, LogisticRegression()), table, [0, 1] * 4, cv=4, n_permutations=3)
     assert stage.learns_from == {"fit_cells": "rows", "fit": "labels"}[method]
-    assert sizes == [6] * (4 if method == "fit_cells" else 4 * (1 + 3))
+    assert sizes == [6] * (1 + (4 if method == "fit_cells" else 4 * (1 + 3)))  # the audit fits it once

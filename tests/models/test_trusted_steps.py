@@ -65,6 +65,9 @@ COMPOSED = {
     "frozen": CalibratedClassifierCV(FrozenEstimator(LogisticRegression().fit(X, Y))),
     "boosting": ensemble.GradientBoostingClassifier(n_estimators=5, n_iter_no_change=2),
     "histograms": ensemble.HistGradientBoostingClassifier(max_iter=5, early_stopping=True, categorical_features=None),
+    "categories": make_pipeline(
+        FunctionTransformer(np.rint), ensemble.HistGradientBoostingClassifier(max_iter=2, categorical_features=[1])
+    ),
     "network": MLPClassifier(4, solver="sgd", early_stopping=True, max_iter=5),
     "stack": ensemble.StackingClassifier([("a", LOGISTIC), ("b", SVC())], cv=2),
     "vote": ensemble.VotingClassifier([("a", LOGISTIC), ("b", KNeighborsClassifier(metric="manhattan"))]),

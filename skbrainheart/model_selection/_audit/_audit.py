@@ -51,7 +51,7 @@ def audit(
     """
     study = make_study(model, X, y, groups, needs_groups=holds_out_groups(cv), seed=0)
     plan = make_plan(study, cv, blocks, None, JobOptions(n_jobs))
-    return findings_of(replace(plan, study=with_all_features(plan.study)))
+    return findings_of(replace(plan, study=with_all_features(plan.study, plan.splitter.observed[0][0])))
 
 
 def findings_of(plan: Plan, n_permutations: int | None = None, sections: Iterable[Section] = ()) -> list[Finding]:
@@ -85,6 +85,7 @@ def _from_steps(study: Study, blocks: Blocks) -> list[Finding]:
         predicted_by=partial(predicted_by, study, blocks),
     )
     by_code: dict[str, Finding] = {}
-    for finding in gravest_first(finding for step in view.steps for finding in step.audit_findings(view) or ()):
+    said = [step.audit_findings(view) or () for step in view.steps]
+    for finding in gravest_first(one for own in said for one in ([own] if isinstance(own, Finding) else own)):
         by_code.setdefault(finding.code, finding)
     return list(by_code.values())

@@ -99,7 +99,7 @@ def evaluate(
     test = against_permutations(plan, fit, n_permutations)
     chance = plan.metric.chance(plan.study.y, test.null_scores)
 
-    study = with_all_features(plan.study, fit.problems)
+    study = with_all_features(plan.study, fit.folds[0].train, fit.problems)
     plan = replace(plan, study=study)
     sections = sections_of(plan, fit)
     findings = findings_of(plan, n_permutations, sections.values())

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..._runtime._problems import collecting
-from ..._runtime._sklearn import is_search
-from ...base._composition import gives_features, own_steps, split_while, steps_of
+from ..._runtime._sklearn import is_search, take_rows
+from ...base._composition import fitted_paths, gives_features, own_steps, split_while, steps_of, transformed
 from ...base._findings import HeldOut, Section, metric_in_words
 from .._study._plan import Plan
 from .._study._scoring import Pooled
@@ -50,7 +50,16 @@ def held_out_of(plan: Plan, fit: Fit) -> HeldOut:
         pooled = Pooled(models, inputs, study.classes)
         return plan.metric.where_defined(pooled, np.arange(len(fit.rows)), fit.truth)
 
-    return HeldOut(
+    def narrowed_to(step: Any) -> HeldOut | None:
+        pairs = zip(fit.folds, fit.pooled.models, strict=True)
+        with collecting():
+            copies = [_copy_of(step, study.features, fold, model) for fold, model in pairs]
+        if not all(copies):
+            return None
+        steps, train_inputs, test_inputs = map(list, zip(*copies, strict=True))
+        return replace(held_out, models=steps, train_inputs=train_inputs, test_inputs=test_inputs)
+
+    held_out = HeldOut(
         models=models,
         train_inputs=[fold.train_input for fold in folds],
         test_inputs=[fold.test_input for fold in folds],
@@ -60,7 +69,22 @@ def held_out_of(plan: Plan, fit: Fit) -> HeldOut:
         score=fit.score,
         score_of=score_of,
         seed=study.seed,
+        narrowed_to=narrowed_to,
     )
+    return held_out
+
+
+def _copy_of(step: Any, features: Any, fold: Fold, model: Any) -> tuple[Any, ...]:
+    """A fold's first fitted step of that class, with its training and its held-out rows. Empty if there is none."""
+    for path in fitted_paths(model):
+        steps = [*(("", blind) for blind in fold.blind), *path]
+        for number, (_, part) in enumerate(steps):
+            branches = [branch for _, branch in getattr(part, "transformer_list", [])]  # of a union
+            for candidate in (part, *branches):
+                if type(candidate) is type(step):
+                    sides = (take_rows(features, rows) for rows in (fold.train, fold.test))
+                    return candidate, *(transformed(steps[:number], rows) for rows in sides)
+    return ()
 
 
 def sections_of(plan: Plan, fit: Fit) -> dict[str, Section]:

@@ -11,11 +11,11 @@ from ..._data._channel_names import site_name
 from ..._data._table import group_rows, is_table
 from ..._runtime._problems import collecting
 from ..._runtime._sklearn import take_rows
-from ...base._composition import pools_rows
+from ...base._composition import pools_rows, steps_of, transformed, up_to_features
 from ...base._step import BaseStep
 from .._study._plan import Plan
 from .._study._scoring import Pooled
-from ._cross_validation import Fit
+from ._cross_validation import Fit, Fold
 from ._held_out import opened
 
 _CELLS = 4_000_000  # values in the shuffled copies that are predicted at once
@@ -48,8 +48,9 @@ class _FoldRows(NamedTuple):
 def importances(plan: Plan, fit: Fit) -> pd.DataFrame:
     """The fall in the score when a feature, or a featurizer's or channel's, is shuffled among held-out rows."""
     made_in_folds = is_table(plan.study.features)  # as states are: take what each fold's last steps receive
-    features = _numeric_frame(fit.folds[0].test_input if made_in_folds else plan.study.features)
-    if features is None or (made_in_folds and len({np.shape(fold.test_input)[1] for fold in fit.folds}) > 1):
+    last = [_past_signals(*pair) for pair in zip(fit.folds, fit.pooled.models, strict=True)] if made_in_folds else []
+    features = _numeric_frame(last[0][0] if made_in_folds else plan.study.features)
+    if features is None or len({np.shape(rows)[1] for rows, _ in last}) > 1:
         return pd.DataFrame(columns=_COLUMNS)
 
     units = _units([name if isinstance(name, str) else f"x{name}" for name in features.columns])
@@ -57,7 +58,7 @@ def importances(plan: Plan, fit: Fit) -> pd.DataFrame:
     shuffles = [_Shuffle(unit.columns, repeat) for unit in units for repeat in range(repeats)]
     with warnings.catch_warnings(), collecting(), fit.trainer.threads():
         warnings.simplefilter("ignore")
-        folds = _last_inputs(fit) if made_in_folds else _first_inputs(plan.study.features, fit)
+        folds = _last_inputs(last) if made_in_folds else _first_inputs(plan.study.features, fit)
         scores = list(_scores(plan, fit, folds, shuffles, repeats))
 
     falls = fit.score - np.reshape(scores, (len(units), repeats))
@@ -88,11 +89,21 @@ def _units(names: list[str]) -> list[_Unit]:
     return units
 
 
-def _last_inputs(fit: Fit) -> list[_FoldRows]:
+def _past_signals(fold: Fold, model: Any) -> tuple[Any, Any]:
+    """A fold's held-out rows after the stages that learn from labels, and the rest of its model."""
+    rows, steps = fold.test_input, steps_of(model)
+    head = up_to_features(steps[:-1]) if is_table(rows) else []
+    if not head:
+        return rows, model
+    with collecting():
+        return transformed(head, rows), type(model)(steps[len(head) :])
+
+
+def _last_inputs(last: list[tuple[Any, Any]]) -> list[_FoldRows]:
     folds = []
-    for fold, model in zip(fit.folds, fit.pooled.models, strict=True):
-        frame = fold.test_input if isinstance(fold.test_input, pd.DataFrame) else None
-        folds.append(_FoldRows(np.asarray(fold.test_input, float), frame, [], model))
+    for rows, model in last:
+        frame = rows if isinstance(rows, pd.DataFrame) else None
+        folds.append(_FoldRows(np.asarray(rows, float), frame, [], model))
     return folds
 
 

@@ -15,8 +15,19 @@ from ..._runtime._fingerprint import fingerprint
 from ..._runtime._jobs import JobOptions
 from ..._runtime._problems import Problem, collecting, listing, report
 from ..._runtime._sklearn import is_search, settings_of
-from ...base._composition import Steps, gives_features, learns_nothing, paths, split_while, steps_of
+from ...base._composition import (
+    Steps,
+    gives_features,
+    learns_nothing,
+    leaves,
+    paths,
+    split_while,
+    steps_of,
+    transformed,
+    up_to_features,
+)
 from ...base._extract import extract_features
+from ...base._step import BaseStep
 from ._gaps import without_samples
 from ._inputs import Study
 
@@ -74,26 +85,37 @@ def steps_to_run(model: Any) -> Steps:
     return [*front, *head, (name, clone(last).set_params(estimator__steps=clone(inner[count:], safe=False)))]
 
 
-def with_all_features(study: Study, problems_in_folds: Iterable[Problem] = ()) -> Study:
+def with_all_features(study: Study, train: np.ndarray, problems_in_folds: Iterable[Problem] = ()) -> Study:
     """The study as the audit must see it: also with the features and the problems that arise inside the folds."""
     frames = []
     with collecting() as problems:
         for head in _inner_heads(study):
             with suppress(ValueError):  # a search passes over a candidate that fails
-                frames.append(extract_features(Pipeline(head), study.X, **study.running._asdict()))
+                frames.append(_features_of(head, study, train))
     known = set(study.problems)
     new = [problem for problem in dict.fromkeys([*problems_in_folds, *problems]) if problem not in known]
     all_features = pd.concat(frames, axis=1) if frames else study.features
     return replace(study, all_features=all_features, problems=(*study.problems, *new))
 
 
+def _features_of(head: Steps, study: Study, train: np.ndarray) -> pd.DataFrame:
+    """Stages that learn are fitted on one fold's training rows. No score comes from that."""
+    pipeline = Pipeline(head)
+    if learns_nothing(pipeline):
+        return extract_features(pipeline, study.X, **study.running._asdict())
+    pipeline = clone(pipeline).set_output(transform="pandas").fit(study.X.iloc[train], study.y[train])
+    return transformed(pipeline.steps, study.X)
+
+
 def _inner_heads(study: Study) -> list[Steps]:
-    """The distinct ways in which a search, a vote or another wrapper makes features without learning."""
+    """The distinct ways in which features are made inside the folds: by stages that learn, or in a wrapper."""
     if not is_table(study.features):
         return []
     heads = {}
     for path in paths(study.model):
         head, _ = split_while(path[:-1], learns_nothing)
-        if gives_features(head):
+        if not gives_features(head):
+            head = up_to_features(path[:-1])
+        if head and all(isinstance(leaf, BaseStep) for _, step in head for leaf in leaves(step)):
             heads[fingerprint([step for _, step in head])] = head
     return list(heads.values())

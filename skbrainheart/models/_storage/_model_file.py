@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from sklearn.base import BaseEstimator
 from sklearn.exceptions import InconsistentVersionWarning, NotFittedError
 
 from ..._data._beats import Beats
@@ -71,11 +72,12 @@ def save_model(
     info["versions"] = current_versions({library_of(type(part)) for part in parts})
     info["stages"] = _stages(parts)
     try:
-        content = _dumped(model)
-        names = _names_to_trust(content)
-        _built(content, names)  # it is better to learn now that it would not open
+        content, names = _tried(model)
     except Exception as error:  # each kind of object fails in its own way
-        raise ValueError(f"The model cannot be stored without code: {error}. Replace that step.") from error
+        raise ValueError(
+            f"The model cannot be stored without code: {error}. Replace {_culprit(parts)}, or have it keep only "
+            "numbers, text, lists, dicts and NumPy arrays."
+        ) from error
     write_archive(file, info, content)
     if foreign := [name for name in names if not is_trusted(name)]:
         warn(_how_to_open(file, foreign))
@@ -181,6 +183,25 @@ def _check_stages(file: Path, stages: dict[str, list[str]]) -> None:
             raise ValueError(f"{file} holds {name}, which this version lacks. Upgrade skbrainheart.")
         if newer := [parameter for parameter in parameters if parameter not in _parameters(name)]:
             raise ValueError(f"{file} gives {name} {listing(newer)}, which this version lacks. Upgrade skbrainheart.")
+
+
+def _tried(model: Any) -> tuple[bytes, list[str]]:
+    """The content and the names in it. It is opened once, since it is better to learn now that it would not open."""
+    content = _dumped(model)
+    names = _names_to_trust(content)
+    _built(content, names)
+    return content, names
+
+
+def _culprit(parts: list[Any]) -> str:
+    """The innermost step that cannot be stored."""
+    steps = {type(part): part for part in parts if isinstance(part, BaseEstimator)}
+    for step in reversed(steps.values()):
+        try:
+            _tried(step)
+        except Exception:  # as in save_model
+            return type(step).__name__
+    return "that step"
 
 
 def _dumped(model: Any) -> bytes:

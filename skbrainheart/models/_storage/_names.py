@@ -14,6 +14,7 @@ _PUBLIC_MODULES = [
 PRIVATE_PARTS = {
     "skbrainheart.stored.Distribution": "skbrainheart.models._storage._stand_ins.Distribution",
     "skbrainheart.stored.Ellipsoid": "skbrainheart.robustness._mcd.Ellipsoid",
+    "skbrainheart.stored.Labels": "skbrainheart.models._storage._stand_ins.Labels",
     "skbrainheart.stored.NumberedLabels": "skbrainheart.base._labels.NumberedLabels",
     "skbrainheart.stored._oversampled": "skbrainheart.pipelines._cognitive_load._oversampled",
     "skbrainheart.stored._with_copies": "skbrainheart.coupling._synthetic._with_copies",

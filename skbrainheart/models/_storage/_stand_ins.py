@@ -19,19 +19,29 @@ class Distribution(NamedTuple):
     args: tuple[Any, ...]
     kwds: dict[str, Any]
 
-    def frozen(self) -> Any:
+    def restored(self) -> Any:
         family = getattr(stats, self.family)
         if not isinstance(family, _FAMILIES):
             raise ValueError(f"{self.family} is no distribution of SciPy")
         return family(*self.args, **self.kwds)
 
 
+class Labels(NamedTuple):
+    """An index of pandas, such as the names of the columns that a union keeps."""
+
+    values: Any
+    names: list[Any]
+
+    def restored(self) -> pd.Index:
+        return pd.Index(self.values.tolist()).set_names(self.names)
+
+
 def with_stand_ins(model: Any) -> Any:
     """A copy to store."""
     stand_ins: dict[int, Any] = {}
     for part in reachable(model):
-        if isinstance(part, pd.Index):  # the names of columns, which unions keep
-            stand_ins[id(part)] = part.to_numpy()
+        if isinstance(part, pd.Index):
+            stand_ins[id(part)] = Labels(part.to_numpy(), list(part.names))
         elif isinstance(part, Memory):  # a pipeline's cache, which belongs to this machine
             stand_ins[id(part)] = None
         elif _is_scipy_distribution(part):
@@ -40,7 +50,7 @@ def with_stand_ins(model: Any) -> Any:
 
 
 def without_stand_ins(model: Any) -> Any:
-    originals = {id(part): part.frozen() for part in reachable(model) if isinstance(part, Distribution)}
+    originals = {id(part): part.restored() for part in reachable(model) if isinstance(part, Distribution | Labels)}
     return copy.deepcopy(model, originals) if originals else model
 
 

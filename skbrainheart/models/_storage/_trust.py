@@ -18,6 +18,7 @@ _NAMES = {
     *("scipy.sparse._csr.csr_matrix", "scipy.sparse._csr.csr_array"),
     *("scipy.sparse._csc.csc_matrix", "scipy.sparse._csc.csc_array"),
     *("sklearn.cluster._kmeans._kmeans_single_lloyd", "sklearn.cluster._kmeans._kmeans_single_elkan"),
+    "sklearn.utils.validation.check_array",  # which gradient boosting holds for its categories
     "imblearn.base.FunctionSampler",
     "imblearn.over_sampling._smote.base.SMOTE",
     "imblearn.pipeline.Pipeline",
