@@ -144,6 +144,8 @@ class SlidingFeatures(BaseTableStage):
             self.featurizer_ = inner.fit(table)
 
     def _identity(self) -> tuple[Any, ...]:
+        if not hasattr(self, "featurizer_"):
+            return super()._identity()
         noted = [(leaf.on_, getattr(leaf, "ch_names_", None)) for leaf in leaves(self.featurizer_)]
         return self._class_id, self.featurizer_, noted, self.length, self.step
 
