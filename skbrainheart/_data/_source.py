@@ -53,6 +53,8 @@ class Source:
 
     layout: Layout
     is_row = False  # cut from a longer source for a single row
+    start: float | None = None  # when its clock was at 0, in seconds since 1970, if its file says so
+    format: str | None = None  # of that file
     splits = False  # whether some channels can be had without the others
 
     @cached_property

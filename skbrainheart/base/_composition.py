@@ -7,7 +7,7 @@ from sklearn.base import BaseEstimator, clone, is_classifier, is_regressor
 from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion, Pipeline
 
-from .._runtime._sklearn import fitted_parts, is_ensemble, is_search, settings_of
+from .._runtime._sklearn import fitted_parts, is_ensemble, is_search, published_by, settings_of
 from ._featurizer import BaseFeaturizer
 from ._step import BaseStep
 
@@ -23,8 +23,16 @@ def walk(estimator: Any, into: Callable[[Any], bool] = lambda _: True) -> Iterat
     if _is_estimator(estimator):
         yield estimator
         if into(estimator):
-            for part in _parts_of(estimator):
+            for part in parts_of(estimator):
                 yield from walk(part, into)
+
+
+def parts_as_given(value: Any) -> Iterator[Any]:
+    """The very estimators that `clone` copies, so that a copy's can be changed. `walk` makes a search's anew."""
+    for estimator in _estimators_in(value):
+        if hasattr(estimator, "get_params") and not published_by(type(estimator), "sklearn.frozen"):
+            yield estimator
+            yield from parts_as_given(estimator.get_params(deep=False))
 
 
 def own_steps(model: Any) -> list[BaseStep]:
@@ -55,7 +63,7 @@ def paths(model: Any) -> Iterator[Steps]:
     """Each way that a row can take to a prediction: one for a pipeline, and more for a search or a vote."""
     *front, (name, last) = steps_of(model)
     is_wrapper = not isinstance(last, BaseStep) and not is_ensemble(last)  # a forest is one model, not many trees
-    inner = [part for part in _parts_of(last) if predicts(part)] if is_wrapper else []
+    inner = [part for part in parts_of(last) if predicts(part)] if is_wrapper else []
     if not inner:
         yield [*front, (name, last)]
     for part in inner:
@@ -122,7 +130,7 @@ def _is_estimator(value: Any) -> bool:
     return not isinstance(value, type) and (hasattr(value, "get_params") or hasattr(value, "fit"))
 
 
-def _parts_of(estimator: Any) -> list[Any]:
+def parts_of(estimator: Any) -> list[Any]:
     if is_search(estimator):
         return _candidates(estimator)
     return list(_estimators_in(estimator.get_params(deep=False))) if hasattr(estimator, "get_params") else []

@@ -156,8 +156,12 @@ def _blank(signal: Signal, seconds: float) -> Signal:
 
 
 def _one_row_per_layout(table: pd.DataFrame) -> list[int]:
-    """Rows that between them show every column and channel, which is all that such a fit notes."""
+    """Rows that between them show every column, channel, rate and unit, which is all that such a fit notes."""
     columns = [
-        [cell and tuple(getattr(cell, "ch_names", ())) for cell in cells_of(table, name)] for name in cell_kinds(table)
+        [
+            (tuple(cell.ch_names), cell.sfreq, cell.unit) if isinstance(cell, Signal) else cell and ()
+            for cell in cells_of(table, name)
+        ]
+        for name in cell_kinds(table)
     ]
     return [rows[0] for rows in group_rows(zip(*columns, strict=True)).values()]

@@ -57,6 +57,7 @@ class BaseFeaturizer(BaseStage):
     default_features: Any = "all"
     features: Sequence[str] | str | None = None
     n_jobs: int | None = None
+    _unit_matters = True
     _parameter_constraints: ClassVar[dict] = {
         **BaseStage._parameter_constraints,
         **N_JOBS,

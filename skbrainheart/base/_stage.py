@@ -18,14 +18,15 @@ from .._data._from_mne import is_epochs, modalities_of
 from .._data._signal import Signal
 from .._data._table import MODALITIES, cell_kinds, cells_of, channel_names
 from .._runtime._fingerprint import fingerprint
-from .._runtime._problems import Problem, listing, report
+from .._runtime._problems import Problem, listing, report, warn
 from .._runtime._sklearn import POSITIVE, library_of, validate_params
 from ._containers import carried_table, cells_from_rows, panel_instances
 from ._step import BaseStep
 
 N_JOBS = {"n_jobs": [Integral, None]}
 NO_SFREQ = "the array's sampling rate is unknown, so give sfreq="
-_BOOKKEEPING = ("n_features_in_", "feature_names_in_", "on_", "ch_names_", "channels_in_")
+_BOOKKEEPING = ("n_features_in_", "feature_names_in_", "on_", "ch_names_", "channels_in_", "sfreqs_in_", "units_in_")
+_SAME_RATE = 0.02  # the clocks of two devices of one kind differ by less
 
 
 class Input(NamedTuple):
@@ -67,6 +68,10 @@ def kind_of(column: str) -> type:
     return Beats if column == "beats" else Signal
 
 
+def is_same_rate(one: float, other: float) -> bool:
+    return abs(one / other - 1) <= _SAME_RATE
+
+
 class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """Base of every step that takes signals or beats. Subclass one of the classes below it.
 
@@ -103,6 +108,9 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
     on_: str
     _parameter_constraints: ClassVar[dict] = {"on": [str, None], "sfreq": [POSITIVE, None]}
     _class_id: ClassVar[str]
+    _sets_rate = False  # whether its signals have one rate, whatever it is given
+    _rate_matters = False  # whether one signal gives other results when it is sampled at another rate
+    _unit_matters = False
 
     def __init__(self, *, on: str | None = None, sfreq: float | None = None) -> None:
         self.on = on
@@ -146,9 +154,12 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
         """
         validate_params(self)
         self.check_params()
-        table = self._input(X, reset=True).table
+        table, form, _ = self._input(X, reset=True)
         cells = [cell for cell in cells_of(table, self.on_, self._kind) if cell is not None]
         self.channels_in_ = channel_names(cells) if self._kind is Signal else []
+        signals = cells if self._kind is Signal and form == "table" else []
+        self.sfreqs_in_ = sorted({float(signal.sfreq) for signal in signals})
+        self.units_in_ = sorted({signal.unit or "" for signal in signals})
         self._note(cells)
         self._note_columns(table)
         self.fit_cells(cells)
@@ -197,6 +208,8 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
         for needed in (self.on_, *self.reads.needs):
             self._require_column(table, needed)
         self._check_rate(table)
+        if not reset and getattr(self, "sfreqs_in_", None):
+            self._warn_if_stored_otherwise(table)
         return Input(table, "table" if isinstance(X, pd.DataFrame | pd.Series) else "labelled")
 
     def _reads_by_position(self, epochs: Any) -> bool:
@@ -269,6 +282,22 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
                         f"{type(self).__name__} has sfreq={self.sfreq:g}, but the signal is sampled at "
                         f"{cell.sfreq:g} Hz. sfreq is the rate of a plain array: leave it out here."
                     )
+
+    def _warn_if_stored_otherwise(self, table: pd.DataFrame) -> None:
+        if self._kind is not Signal or not (self._rate_matters or self._unit_matters):
+            return
+        name = type(self).__name__
+        for rate, unit in {(cell.sfreq, cell.unit or "") for cell in cells_of(table, self.on_, Signal) if cell}:
+            if self._rate_matters and not any(is_same_rate(rate, known) for known in self.sfreqs_in_):
+                warn(
+                    f"{name} was fitted at {self.sfreqs_in_[0]:g} Hz and is given {rate:g} Hz, which changes its "
+                    "results. Put Resample before it, or use predict_recordings."
+                )
+            if self._unit_matters and unit not in self.units_in_:
+                warn(
+                    f"{name} was fitted on signals in {self.units_in_[0] or 'no known unit'} and is given some in "
+                    f"{unit or 'no known unit'}, so amplitudes may differ by a factor. Give both with one unit=."
+                )
 
     def _identity(self) -> tuple[Any, ...]:
         """All that determines this stage's result for a given cell."""

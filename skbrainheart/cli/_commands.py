@@ -14,9 +14,11 @@ from .._runtime._output import check_writable
 from ..base._extract import extract_features
 from ..datasets import simulate_study
 from ..io import inspect_recording, read_dataset
+from ..models._contents import fitted_scalers
 from ..pipelines import feature_pipeline, fit_model, linear_pipeline, load_model, predict_recordings, save_model
 from ._job_options import job_options
-from ._models import model_and_target
+from ._model_changes import baseline_of, resampled
+from ._models import design_options, model_and_target
 from ._parser import CHANNELS, HINTS
 from ._tables import checked_output, table_writer
 
@@ -40,6 +42,7 @@ def features(args: Namespace) -> None:
     pipeline = feature_pipeline(
         args.features, table=rows, correct=args.correct, line_freq=args.clean, convention=args.convention
     )
+    pipeline = resampled(pipeline, rows, args.resample)
     with job_options(args) as options:
         write(rows.drop(columns=list(cell_kinds(rows))), extract_features(pipeline, rows, **options), "feature")
 
@@ -48,9 +51,10 @@ def evaluate(args: Namespace) -> None:
     check_writable(Path(args.output, "report.html").expanduser())
     recordings = _read(args)
     (model, target), rows = model_and_target(args, recordings), _windows(recordings, args)
+    design = design_options(args, recordings)
     with job_options(args) as options:
         result = model_selection.evaluate(
-            model, rows, target, n_permutations=args.permutations, random_state=args.seed, **options
+            model, rows, target, n_permutations=args.permutations, random_state=args.seed, **design, **options
         )
         _finish(result, args)
 
@@ -69,10 +73,20 @@ def predict(args: Namespace) -> None:
     if trusted:
         sys.path.append(str(Path.cwd()))  # where a user's own module usually is
     write, model, recordings = table_writer(args), load_model(args.model, trusted=trusted), _read(args)
+    if args.baseline:
+        _replace_baseline(model, baseline_of(args, recordings, model.model_info_["length"]))
     with job_options(args) as options:
         found = predict_recordings(model, recordings, **options)
     own = recordings.drop(columns=list(cell_kinds(recordings))).droplevel("onset").loc[found.index.droplevel("onset")]
     write(own.set_axis(found.index), found, "column")
+
+
+def _replace_baseline(model: Any, baseline: dict[str, Any]) -> None:
+    scalers = [scaler for scaler in fitted_scalers(model) if scaler.baseline is not None]
+    if not scalers:
+        raise ValueError("The model was fitted without --baseline. Leave it out here, or fit the model again with it.")
+    for scaler in scalers:
+        scaler.baseline = baseline
 
 
 def _hints(args: Namespace) -> dict[str, Any]:
@@ -94,7 +108,7 @@ def _windows(recordings: pd.DataFrame, args: Namespace) -> pd.DataFrame:
 def _finish(result: model_selection.Evaluation, args: Namespace) -> None:
     report = result.save(args.output, command=args.command_line, robustness=getattr(args, "robustness", False))
     grave = [f"{finding.severity.capitalize()}: {finding}" for finding in result.findings if finding.severity != "note"]
-    _print("\n".join([result.verdict, *grave, f"Report: {report}"]))
+    _print("\n".join([result.verdict, *grave, f"Design: {result.design}", f"Report: {report}"]))
 
 
 def _print(text: str) -> None:

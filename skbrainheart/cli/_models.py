@@ -7,6 +7,7 @@ import pandas as pd
 
 from .._data._table import cell_kinds
 from .._runtime._problems import listing
+from ..base._composition import parts_as_given
 from ..pipelines import (
     cognitive_load_pipeline,
     cross_modal_pipeline,
@@ -14,11 +15,32 @@ from ..pipelines import (
     motor_planning_pipeline,
     wearable_state_pipeline,
 )
+from ..preprocessing import GroupScaler
+from ._model_changes import baseline_of, resampled
 
 
 def model_and_target(args: Namespace, recordings: pd.DataFrame) -> tuple[Any, str]:
-    target = _target(recordings, args.target)
-    return _model(args, recordings, args.task or _task(recordings[target])), target
+    target = _column(recordings, args.target, "The target")
+    if args.baseline and args.pipeline == "cross_modal":
+        raise ValueError("--pipeline cross_modal takes no --baseline. Use --scale-by subject, or another pipeline.")
+    args.scale_by = "subject" if args.baseline else args.scale_by
+    model = _model(args, recordings, args.task or _task(recordings[target]))
+    for scaler in parts_as_given(model) if args.baseline else ():
+        if isinstance(scaler, GroupScaler):
+            # A whole recording is one row, which has no deviation.
+            scaler.set_params(baseline=baseline_of(args, recordings, args.window), with_std=args.window is not None)
+    return resampled(model, recordings, args.resample), target
+
+
+def design_options(args: Namespace, recordings: pd.DataFrame) -> dict[str, Any]:
+    """The arguments of ``evaluate`` that correct the design."""
+    options: dict[str, Any] = {}
+    for flag in ("groups", "blocks"):
+        if name := getattr(args, flag):
+            options[flag] = name if name in recordings.index.names else _column(recordings, name, f"--{flag}")
+    if args.confounds:
+        options["confounds"] = [_column(recordings, name, "The confound") for name in args.confounds.split(",")]
+    return options
 
 
 def _model(args: Namespace, recordings: pd.DataFrame, task: str) -> Any:
@@ -51,13 +73,13 @@ def _model(args: Namespace, recordings: pd.DataFrame, task: str) -> Any:
     return cross_modal_pipeline(brain=args.features or "catch22", **options)
 
 
-def _target(recordings: pd.DataFrame, name: str) -> str:
+def _column(recordings: pd.DataFrame, name: str, what: str) -> str:
     own = [column for column in recordings.columns if column not in cell_kinds(recordings)]
     matches = [column for column in own if column.lower() == name.strip().lower()]
     if name in own or matches:
         return name if name in own else matches[0]
     remedy = f"Choose from {listing(own)}" if own else f"Put {{{name}}} in --pattern, or that column in a manifest"
-    raise ValueError(f"The target {name!r} is no column of this study. {remedy}.")
+    raise ValueError(f"{what} {name!r} is no column of this study. {remedy}.")
 
 
 def _task(labels: pd.Series) -> str:

@@ -14,6 +14,8 @@ FEATURE_SETS = (
 )
 _TABLE = ".csv or .parquet; default: CSV on standard output"
 
+_BASELINE = 'the recordings with this name or label, or these seconds of them, as "*_rest:0-60"'
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -54,6 +56,9 @@ def build_parser() -> argparse.ArgumentParser:
     _add_study(evaluate)
     _add_model(evaluate)
     add = evaluate.add_argument
+    add("--groups", metavar="COLUMN", help="hold these out whole, such as families or classrooms; default: subjects")
+    add("--blocks", metavar="COLUMN", help="rows that got their label together; default: read from the table")
+    add("--confounds", metavar="COLUMNS", help="what else may explain the label, as site,age; the test allows for them")
     add("--permutations", type=int, default=1000, metavar="N", help="default: %(default)s")
     add("--robustness", action="store_true", help="add a section on how far artifacts move the predictions")
     add("-o", "--output", default="skbrainheart-report", metavar="DIR", help="default: %(default)s")
@@ -66,6 +71,7 @@ def build_parser() -> argparse.ArgumentParser:
     predict = command("predict", "apply a saved model to recordings")
     predict.add_argument("model", metavar="MODEL", help="the file that fit wrote")
     _add_study(predict)
+    predict.add_argument("--baseline", metavar="P[:S-S]", help=f"in place of the model's own: {_BASELINE}")
     predict.add_argument(
         "--trusted",
         action="append",
@@ -88,6 +94,7 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     )
     add("--task", choices=["classification", "regression"], help="default: regression for fractions or over 5 numbers")
     add("--scale-by", choices=["subject"], help="standardise each subject by that subject's own rows")
+    add("--baseline", metavar="P[:S-S]", help=f"standardise each subject by {_BASELINE}")
     add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
 
 
@@ -97,6 +104,7 @@ def _add_features(parser: argparse.ArgumentParser) -> None:
     add("--correct", choices=["lipponen", "point_process", "sd"], help="correct wrong and ectopic beats; default: no")
     add("--clean", type=float, metavar="HZ", help="repair EEG channels and remove artifacts; give the line frequency")
     add("--convention", choices=["original", "m3cia"], default="original", help="of the cardiac formulas")
+    add("--resample", type=float, metavar="HZ", help="bring all signals to this rate first")
     add("--window", type=float, metavar="S", help="seconds per row; default: whole recordings")
     add("--step", type=float, metavar="S", help="seconds between windows; default: the window")
 

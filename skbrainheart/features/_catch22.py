@@ -44,6 +44,7 @@ class Catch22(BaseChannelFeaturizer):
     """
 
     needs_sfreq = False
+    _rate_matters = True
     _parameter_constraints: ClassVar[dict] = {**BaseChannelFeaturizer._parameter_constraints, "catch24": ["boolean"]}
 
     def __init__(

@@ -47,6 +47,7 @@ class Complexity(BaseChannelFeaturizer):
     """
 
     needs_sfreq = False
+    _rate_matters = True
 
     def __init__(
         self,

@@ -44,6 +44,7 @@ class ToPanel(BaseTableStage):
     (5, 7, 200)
     """
 
+    _rate_matters = _unit_matters = True
     _parameter_constraints: ClassVar[dict] = {
         **BaseTableStage._parameter_constraints,
         "mtype": [StrOptions({"numpy3D", "pd-multiindex"})],

@@ -65,6 +65,7 @@ class SlidingFeatures(BaseTableStage):
     (['Oz_alpha'], 2.0, 2.0, 33)
     """
 
+    _unit_matters = True
     _parameter_constraints: ClassVar[dict] = {
         **BaseTableStage._parameter_constraints,
         **N_JOBS,
@@ -109,6 +110,10 @@ class SlidingFeatures(BaseTableStage):
     @property
     def _kind(self) -> type:
         return self._first._kind
+
+    @property
+    def _rate_matters(self) -> bool:  # type: ignore[override]
+        return any(getattr(leaf, "_rate_matters", False) for leaf in leaves(self._inner()))
 
     @property
     def reach_seconds(self) -> float:  # type: ignore[override]

@@ -80,5 +80,6 @@ def shifted(cell: Signal | Beats, offset: float) -> Signal | Beats:
     source: Any = source_of(cell)
     if offset:
         source.layout, source.offset = replace(source.layout, t0=source.layout.t0 + offset), offset
+        source.start = None if source.start is None else source.start - offset
         vars(source).pop("key", None)
     return cell

@@ -75,7 +75,9 @@ def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Conten
             _cache.samples.put(source.key, cell.data.base, cell.data.nbytes)
             contents.cells[kind] = cell = signal_from(source)
         if isinstance(source_of(cell), FileSource):
-            source_of(cell).hints = hints
+            source = source_of(cell)
+            source.hints, source.format = hints, contents.format
+            source.start = None if contents.start is None else contents.start.seconds
     return contents
 
 

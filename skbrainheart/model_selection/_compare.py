@@ -15,8 +15,10 @@ from scipy import stats
 
 from ..stats import holm
 from ._evaluation._evaluate import evaluate
-from ._evaluation._result import Evaluation
+from ._evaluation._result import Evaluation, interval_of_difference
+from ._evaluation._tests import against
 from ._study._folds import reusable
+from ._study._inputs import checked_seed
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +31,18 @@ class Comparison:
         Per model: ``score``, the interval's ``low`` and ``high``, ``pvalue`` against permuted labels,
         ``fold_mean``, ``fold_std`` and ``outcome``.
     pairs : pandas.DataFrame
-        Per pair of models: the ``difference`` of their scores; ``p_subjects``, Wilcoxon's signed-rank
+        Per pair of models: the ``difference`` of their scores, with its 95% interval's ``low`` and ``high``, which
+        includes the training's variation; ``p_subjects``, Wilcoxon's signed-rank
         test over subjects with Holm's correction; and ``p_tukey``, Tukey's test over folds.
     anova : dict
         ``F`` and ``pvalue`` of a one-way ANOVA over folds. Folds share training rows, so this and
-        Tukey's test are for comparison with papers that use them. Report ``p_subjects``.
+        Tukey's test are for comparison with papers that use them. ``p_subjects`` takes the
+        fitted models as given. Report the interval of the difference.
     results : dict of Evaluation
+    best : str
+        The model with the highest score.
+    best_pvalue : float
+        Its p against chance, allowing for its choice among all the models. NaN without permutations.
 
     Examples
     --------
@@ -45,6 +53,8 @@ class Comparison:
     pairs: pd.DataFrame
     anova: dict[str, float]
     results: dict[str, Evaluation] = field(repr=False)
+    best: str | None = None
+    best_pvalue: float = np.nan
 
 
 def compare(
@@ -57,6 +67,7 @@ def compare(
     n_permutations: int = 0,
     *,
     blocks: Any = None,
+    confounds: Any = None,
     n_jobs: int | None = None,
     random_state: int = 0,
     progress: bool | None = None,
@@ -70,10 +81,10 @@ def compare(
     ----------
     models : dict
         Two or more, by name.
-    X, y, groups, cv, scoring, blocks, n_jobs, random_state, progress, cache_dir
+    X, y, groups, cv, scoring, blocks, confounds, n_jobs, random_state, progress, cache_dir
         As in :func:`evaluate`.
     n_permutations : int, default=0
-        For each model's own test against chance.
+        For each model's own test against chance, and the best one's.
 
     Returns
     -------
@@ -98,8 +109,9 @@ def compare(
     cv = reusable(cv)
     options: dict[str, Any] = {
         "blocks": blocks,
+        "confounds": confounds,
         "n_jobs": n_jobs,
-        "random_state": random_state,
+        "random_state": checked_seed(random_state),  # one for all, so that they share permutations and halves
         "progress": progress,
         "cache_dir": cache_dir,
     }
@@ -123,15 +135,38 @@ def compare(
         anova = stats.f_oneway(*folds) if testable else (np.nan, np.nan)
         tukey = stats.tukey_hsd(*folds).pvalue if testable else np.full((len(folds),) * 2, np.nan)
         paired = [_signed_rank((by_subject[a] - by_subject[b]).dropna().to_numpy()) for a, b in numbers]
+    intervals = np.array([interval_of_difference(*pair) for pair in combinations(results.values(), 2)])
     pairs = pd.DataFrame(
         {
             "difference": [table.score.iloc[a] - table.score.iloc[b] for a, b in numbers],
             "p_subjects": holm(np.array(paired)),
             "p_tukey": [tukey[pair] for pair in numbers],
+            "low": intervals[:, 0],
+            "high": intervals[:, 1],
         },
         pd.MultiIndex.from_tuples(list(combinations(results, 2)), names=["first", "second"]),
     )
-    return Comparison(table, pairs, {"F": float(anova[0]), "pvalue": float(anova[1])}, results)
+    best = max(results, key=lambda name: results[name].score)
+    pvalue = _pvalue_of_best(results[best], list(results.values()))
+    return Comparison(table, pairs, {"F": float(anova[0]), "pvalue": float(anova[1])}, results, best, pvalue)
+
+
+def _pvalue_of_best(best: Evaluation, results: list[Evaluation]) -> float:
+    """Against the highest score of each permutation (Westfall and Young 1993).
+
+    Where the models do not share one plain test, it is Bonferroni's.
+    """
+    if not len(best.null_scores):
+        return np.nan
+    plain = all(
+        set(own.tests) <= {"labels", "beyond"} and own.predictions.index.equals(best.predictions.index)
+        for own in results
+    )
+    if not plain:
+        return min(len(results) * best.pvalue, 1.0)
+    highest = np.max([own.null_scores for own in results], axis=0)
+    beyond = len(results) * best.tests["beyond"].pvalue if "beyond" in best.tests else 0.0
+    return min(max(against(best.score, highest, "").pvalue, beyond), 1.0)
 
 
 def _by_subject(result: Evaluation) -> pd.Series:

@@ -9,11 +9,12 @@ from sklearn.model_selection import KFold
 from .._data._table import group_rows, is_table, level, row_spans
 from .._runtime._problems import UnusableDataWarning, plural, warn
 from ..base._composition import furthest_reaching
-from ._audit._study_size import ALPHA
+from ._design._codes import count
+from ._design._design import ALPHA, design_of
 from ._evaluation._evaluate import evaluate
-from ._study._blocks import Blocks
+from ._study._columns import blocks_of, confounds_of, named_columns, per_row, without_columns
 from ._study._folds import Split
-from ._study._inputs import make_study, per_row
+from ._study._inputs import make_study
 
 
 def within_person_test(
@@ -26,6 +27,8 @@ def within_person_test(
     gap: float | None = None,
     scoring: Any = None,
     n_permutations: int = 199,
+    blocks: Any = None,
+    confounds: Any = None,
     n_jobs: int | None = None,
     random_state: int = 0,
 ) -> pd.DataFrame:
@@ -38,7 +41,7 @@ def within_person_test(
 
     Parameters
     ----------
-    model, y, scoring, n_jobs, random_state
+    model, y, scoring, blocks, confounds, n_jobs, random_state
         As in :func:`evaluate`.
     X : pandas.DataFrame
         A table or features, indexed by ``subject``, ``recording`` and ``onset``.
@@ -78,7 +81,8 @@ def within_person_test(
         reach = getattr(furthest_reaching(model), "reach_seconds", 0)
         gap = np.nanmax(np.diff(row_spans(X))) + 2 * reach
     labels, results = pd.Series(per_row(X, y, "target"), name=y if isinstance(y, str) else getattr(y, "name", None)), {}
-    X = X.drop(columns=y) if isinstance(y, str) else X
+    given_blocks, given_confounds = None if blocks is None else blocks_of(X, blocks), confounds_of(X, confounds)
+    X = without_columns(X, [y, blocks, *named_columns(confounds)])
     for subject, rows in group_rows(X.index.get_level_values("subject").where(labels.notna(), None)).items():
         if pd.isna(subject):
             continue
@@ -87,12 +91,20 @@ def within_person_test(
             splits = _time_blocks(own, n_splits, gap or 0)
         else:
             splits = _shuffled_rows(len(own), n_splits, random_state)
-        if reason := _untestable(model, own, own_labels, splits, split):
+        own_confounds = given_confounds.iloc[rows]
+        known = {
+            "blocks": np.arange(len(own))
+            if split == "shuffled"
+            else None
+            if given_blocks is None
+            else given_blocks[rows],
+            "confounds": own_confounds.loc[:, own_confounds.nunique(dropna=False) > 1],
+        }
+        if reason := _untestable(model, own, own_labels, splits, split, known):
             results[subject] = [np.nan, np.nan, np.nan, "untested", f"Cannot be tested: {reason}."]
             continue
         options: dict[str, Any] = {"n_jobs": n_jobs, "random_state": random_state, "progress": False}
-        blocks = np.arange(len(own)) if split == "shuffled" else None
-        found = evaluate(model, own, own_labels, None, splits, scoring, n_permutations, blocks=blocks, **options)
+        found = evaluate(model, own, own_labels, None, splits, scoring, n_permutations, **known, **options)
         note = " ".join(finding.message for finding in found.findings if finding.severity == "problem")
         results[subject] = [found.score, found.z, found.pvalue, found.outcome, note]
         if split == "shuffled" and not note:  # the audit sees neither drift, nor the overlap behind features
@@ -126,12 +138,16 @@ def _shuffled_rows(n_rows: int, n_splits: int, seed: int) -> list[Split]:
     return list(KFold(min(n_splits, n_rows), shuffle=True, random_state=seed).split(np.zeros(n_rows)))
 
 
-def _untestable(model: Any, X: pd.DataFrame, y: pd.Series, splits: list[Split], split: str) -> str:
+def _untestable(
+    model: Any, X: pd.DataFrame, y: pd.Series, splits: list[Split], split: str, known: dict[str, Any]
+) -> str:
     if y.nunique() < 2:
         return "the label never changes"
-    blocks = Blocks(make_study(model, X, y, None, needs_groups=False, seed=0))
-    if split == "blocked" and blocks.smallest_pvalue > ALPHA:
-        return f"{len(blocks.labels)} blocks cannot reach p = 0.05, so repeat each condition at least four times"
+    design = design_of(make_study(model, X, y, None, needs_groups=False, seed=0, **known))
+    if split == "blocked" and design.smallest_pvalue > ALPHA:
+        return (
+            f"{count(design.units.of_row)} blocks cannot reach p = 0.05, so repeat each condition at least four times"
+        )
     if any(y.iloc[train].nunique() < 2 for train, _ in splits):
         return "a fold has under two labels left to train on"
     return ""

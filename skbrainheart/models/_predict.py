@@ -11,6 +11,7 @@ from .._data._table import cells_of, identities, require_table
 from .._data._windows import make_windows
 from .._runtime._jobs import JobOptions
 from .._runtime._problems import UnusableDataWarning, collecting, listing, plural, warn
+from ..base._by_group import fitted_in_turn, in_baseline
 from ..base._composition import (
     Steps,
     fitted_paths,
@@ -22,10 +23,13 @@ from ..base._composition import (
     up_to_features,
 )
 from ..base._extract import extract_features, fit_on_layouts
+from ..base._inner_splits import fit_with_groups, put_back
 from ..model_selection._study._features import with_features, without_gaps
 from ..model_selection._study._inputs import make_study
+from ..model_selection._study._steps import ignores_labels, steps_to_run
 from ..preprocessing._channels import find_channel
-from ._contents import fitted_scalers
+from ._contents import fitted_scalers, reachable
+from ._conversion import converted
 from ._required_channels import needed_channels
 from ._storage._versions import changed_versions
 
@@ -65,14 +69,23 @@ def fit_model(
     """
     require_table(X, "fit_model")
     study = make_study(model, X, y, None, needs_groups=False, seed=random_state)
-    head, rest = _parts(study.model)
+    model = study.model
+    if study.baseline is not None:  # its scaler must come before any search
+        model = (type(model) if isinstance(model, Pipeline) else Pipeline)(steps_to_run(model))
+    head, rest = _parts(model)
     if head:
-        study = with_features(study, steps_of(study.model), JobOptions(n_jobs, progress, cache_dir))
+        study = with_features(study, steps_of(model), JobOptions(n_jobs, progress, cache_dir))
         fit_on_layouts(Pipeline(head), study.X)
     else:
         study = without_gaps(study)
-    rest.fit(study.features if head else study.X, study.y)
-    return type(study.model)(head + rest.steps) if head else rest
+    X, last = study.features if head else study.X, rest
+    if study.baseline is not None:
+        blind, others = split_while(rest.steps[:-1], ignores_labels)
+        X = fitted_in_turn([step for _, step in blind], X, study.baseline.features if head else study.baseline.X)
+        last = type(rest)(others + rest.steps[-1:])
+    fit_with_groups(last, X, study.y, study.given_groups, study.classes)
+    put_back(reachable(rest))
+    return type(model)(head + rest.steps) if head else rest
 
 
 def predict_recordings(
@@ -84,6 +97,9 @@ def predict_recordings(
     cache_dir: str | os.PathLike | None = None,
 ) -> pd.DataFrame:
     """Check that recordings have the channels that a model needs, cut them as it was trained, and predict.
+
+    Where the model's features change with the sampling rate, a recording at a higher rate than in training is
+    resampled, and one at a lower rate is refused. Another unit is converted, and a file without one is refused.
 
     Parameters
     ----------
@@ -119,8 +135,9 @@ def predict_recordings(
             "For its features, use extract_features."
         )
     _check_channels(needed_channels(model), table)
-    _check_scaling(model, table)
+    table = converted(model, table)
     rows = make_windows(table, info["length"], info["step"], info["context"]) if info.get("length") else table
+    _check_scaling(model, rows)
     head, rest = _parts(model)
     X = extract_features(Pipeline(head), rows, n_jobs, progress=progress, cache_dir=cache_dir) if head else rows
     missing = X.isna().mean(axis=1).to_numpy() if head else _missing_inside(model, rows)
@@ -183,3 +200,11 @@ def _check_scaling(model: Any, table: pd.DataFrame) -> None:
             f"The model scales each subject by all their recordings, and subject {listing(lone)} has one, whose "
             "level would be scaled away. Give each subject's recordings together, or fit without that scaling."
         )
+    for scaler in scalers:
+        if scaler.baseline is not None and "subject" in table.index.names:
+            lacking = counts.index.difference(subjects[in_baseline(scaler, table)]).difference(known)
+            if len(lacking):
+                raise ValueError(
+                    f"The model scales each subject by a baseline, {scaler.baseline!r}, and subject "
+                    f"{listing(lacking.tolist())} has none. Give it with their recordings, or name it with --baseline."
+                )

@@ -12,14 +12,14 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._data._table import group_rows, is_table
 from .._runtime._problems import Problem, report, warn
 from .._runtime._sklearn import validate_params
+from ..base._by_group import ScalesByGroup
 from ..base._findings import Finding, HeldOut, Section, StudyView
-from ..base._step import BaseStep
 from ._scaling_findings import scaling_findings, unequal_scaling
 
 Moments = tuple[np.ndarray, np.ndarray]
 
 
-class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseStep):
+class GroupScaler(OneToOneFeatureMixin, TransformerMixin, ScalesByGroup):
     """Standardise each subject's features by that subject's own rows.
 
     It uses no labels, but it does use a held-out subject's data: a new subject is scaled by the
@@ -33,10 +33,12 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseStep):
     ----------
     by : str, default="subject"
         The index level that names the groups.
-    baseline : str, list of str, tuple of two floats, or callable, optional
+    baseline : str, list of str, tuple of two floats, dict or callable, optional
         The rows that give each group's mean and deviation. By default all of them. A string or a
         list names recordings, with ``*`` as a wildcard. A tuple is a range of onsets in seconds,
-        its end left out. A function takes the index as a frame and returns a flag per row.
+        its end left out. A dict gives both, as ``{"recording": "*_rest", "onset": (0, 60)}``. A function
+        takes the index as a frame and returns a flag per row. :func:`~skbrainheart.evaluate` does not
+        score the baseline's rows, unless every class has some or fewer than two classes would be left.
     equal_recordings : bool, default=False
         Whether each of a group's recordings counts equally, however many rows it has. Set it where
         one condition was recorded for longer than another. Otherwise the longer one's rows end up
@@ -62,7 +64,7 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseStep):
     pools_rows = True
     _parameter_constraints: ClassVar[dict] = {
         "by": [str],
-        "baseline": [str, list, tuple, callable, None],
+        "baseline": [str, list, tuple, dict, callable, None],
         "equal_recordings": ["boolean"],
         "with_std": ["boolean"],
     }
@@ -71,7 +73,7 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseStep):
         self,
         by: str = "subject",
         *,
-        baseline: str | Sequence[str] | tuple[float, float] | Callable[[pd.DataFrame], Any] | None = None,
+        baseline: str | Sequence[str] | tuple[float, float] | dict | Callable[[pd.DataFrame], Any] | None = None,
         equal_recordings: bool = False,
         with_std: bool = True,
     ) -> None:
@@ -125,11 +127,12 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseStep):
         check_is_fitted(self)
         values = validate_data(self, X, reset=False, dtype=np.float64, ensure_all_finite="allow-nan", copy=True)
         groups = self._groups(X)
-        if not groups:
+        if not groups and self.by:
             warn(
                 f"GroupScaler found no {self.by!r} in the index, and scales all rows together. "
                 'Call .set_output(transform="pandas") on the pipeline, so that the index reaches it.'
             )
+        if not groups:
             return (values - self._pooled[0]) / self._pooled[1]
         weights, known = self._weights(X), ~np.isnan(values)
         for group, rows in groups.items():
@@ -143,12 +146,13 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseStep):
         return values
 
     def audit_findings(self, study: StudyView) -> Iterator[Finding]:
-        yield from scaling_findings(study)
+        yield from scaling_findings(study, has_baseline=self.baseline is not None)
         if self._groups(study.X):
             yield from unequal_scaling(study, self._weights(study.X), has_baseline=self.baseline is not None)
 
     def report_section(self, held_out: HeldOut) -> Section:
-        text = "Each held-out subject's features were scaled by that subject's own recordings, without their labels."
+        source = "recordings" if self.baseline is None else "baseline"
+        text = f"Each held-out subject's features were scaled by that subject's own {source}, without their labels."
         return Section("scaling", "", text)
 
     def _groups(self, X: Any) -> dict[Any, list[int]]:
@@ -173,18 +177,25 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, BaseStep):
         if callable(baseline):
             return np.asarray(baseline(index), dtype=bool)
         is_range = isinstance(baseline, tuple) and len(baseline) == 2 and not isinstance(baseline[0], str)
-        needed = "onset" if is_range else "recording"
-        if needed not in index:
-            raise ValueError(f"baseline={baseline!r} needs the index level {needed!r}, which X lacks.")
-        if is_range:
-            return index["onset"].between(*baseline, inclusive="left").to_numpy()
-        patterns = [baseline] if isinstance(baseline, str) else [str(name) for name in baseline]
-        return np.array([any(name == p or fnmatchcase(name, p) for p in patterns) for name in map(str, index[needed])])
+        conditions = baseline if isinstance(baseline, dict) else {"onset" if is_range else "recording": baseline}
+        if absent := [name for name in conditions if name not in index]:
+            raise ValueError(f"baseline={baseline!r} needs the index level {absent[0]!r}, which X lacks.")
+        chosen = np.ones(len(X), bool)
+        for name, wanted in conditions.items():
+            chosen &= _matches(index[name], wanted)
+        return chosen
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+
+def _matches(values: pd.Series, wanted: Any) -> np.ndarray:
+    if values.name == "onset":
+        return values.between(*wanted, inclusive="left").to_numpy()
+    patterns = [str(name) for name in np.ravel(wanted)]
+    return np.array([any(name == p or fnmatchcase(name, p) for p in patterns) for name in map(str, values)], bool)
 
 
 def _moments(values: np.ndarray, weights: np.ndarray, with_std: bool) -> Moments:

@@ -40,6 +40,7 @@ class Resample(BaseFilter):
     (3, 200)
     """
 
+    _sets_rate = True
     _parameter_constraints: ClassVar[dict] = {**BaseFilter._parameter_constraints, "new_sfreq": [POSITIVE]}
 
     def __init__(self, new_sfreq: float = 250.0, *, on: str | None = None, sfreq: float | None = None) -> None:

@@ -7,14 +7,15 @@ import numpy as np
 from ..base._findings import Finding, StudyView
 
 
-def scaling_findings(study: StudyView) -> Iterator[Finding]:
+def scaling_findings(study: StudyView, has_baseline: bool) -> Iterator[Finding]:
+    source, condition = ("baseline", "such a baseline") if has_baseline else ("rows", "a like mix of recordings")
     yield Finding(
         "scaled_by_subject",
         "note",
-        "Each subject's features are scaled by that subject's own rows, held-out subjects too. No labels are "
-        "used, but the score holds only where a new person first gives a like mix of recordings.",
+        f"Each subject's features are scaled by that subject's own {source}, held-out subjects too. No labels are "
+        f"used, but the score holds only where a new person first gives {condition}.",
     )
-    if study.between_subjects:
+    if study.between_subjects and not has_baseline:
         yield Finding(
             "scaling_removes_label",
             "warning",
@@ -30,7 +31,9 @@ def unequal_scaling(study: StudyView, weights: np.ndarray, has_baseline: bool) -
     codes = np.searchsorted(study.classes, study.y)
     shares, counts = np.bincount(codes, weights), np.bincount(codes, weights > 0)
     if shares.max() > 1.5 * shares.min():
-        remedy = "Use GroupScaler(equal_recordings=True), or better, equally many rows per class."
+        remedy = (
+            "Scale by a baseline, or use equally many rows per class. GroupScaler(equal_recordings=True) also helps."
+        )
         if has_baseline:
             remedy = "Use a baseline that is none of the classes."
         # A straight boundary can barely use a row's distance from zero, unless one class is the baseline.
@@ -44,6 +47,6 @@ def unequal_scaling(study: StudyView, weights: np.ndarray, has_baseline: bool) -
         yield Finding(
             "unequal_scaling",
             "warning",
-            "The classes give unequal numbers of rows to each subject's scale. Weighing recordings equally removes "
-            "most of the trace that this leaves for a non-linear model. Confirm a weak result with equal numbers.",
+            "The classes give unequal numbers of rows to each subject's scale. A non-linear model can exploit that "
+            "even where recordings weigh equally, so the score may be too high. The test uses equal numbers.",
         )

@@ -55,6 +55,7 @@ class StateSequence(BaseSignalStage):
 
     reads = Reads("features")
     needs_sfreq = False
+    _rate_matters = True
     _parameter_constraints: ClassVar[dict] = {
         **BaseSignalStage._parameter_constraints,
         "n_states": [COUNT],

@@ -25,8 +25,8 @@ from skbrainheart import evaluate, make_windows, set_cache_size
 from skbrainheart.cardiac import ECGBeats, HRVFeatures
 from skbrainheart.features import BandPower
 from skbrainheart.model_selection import permutation_test
+from skbrainheart.model_selection._design._design import design_of
 from skbrainheart.model_selection._evaluation._batched_logistic import is_plain_logistic, refitted
-from skbrainheart.model_selection._study._blocks import Blocks
 from skbrainheart.model_selection._study._inputs import make_study
 from skbrainheart.preprocessing import BandPass, GroupScaler
 
@@ -38,7 +38,7 @@ def subjects(X):
 
 
 def blocks_of(X, y, model=None):
-    return Blocks(make_study(model or DummyClassifier(), X, y, None, needs_groups=True, seed=0))
+    return design_of(make_study(model or DummyClassifier(), X, y, None, needs_groups=True, seed=0)).scheme
 
 
 @pytest.mark.parametrize(

@@ -6,31 +6,43 @@ from functools import partial
 from typing import Any
 
 from ..._runtime._jobs import JobOptions
-from ..._runtime._sklearn import published_by
-from ...base._composition import own_steps, paths
+from ...base._composition import own_steps
 from ...base._findings import Finding, Section, StudyView, gravest_first
-from .._study._blocks import Blocks
+from .._design._design import Design
+from .._design._plan import Plan, make_plan
 from .._study._features import with_all_features
 from .._study._folds import holds_out_groups
 from .._study._inputs import Study, make_study
-from .._study._plan import Plan, make_plan
+from .._study._steps import is_linear
 from ._label_predictors import predicted_by, shortcuts
 from ._leakage import duplicates, lookalikes, shared_across_splits
+from ._order import order_findings
+from ._other_causes import other_columns, storage
 from ._study_size import gaps, small_study, too_few_arrangements
+from ._the_model import baseline_findings, counted_class, inner_splits
 
 
 def audit(
-    model: Any, X: Any, y: Any, groups: Any = None, cv: Any = None, *, blocks: Any = None, n_jobs: int | None = None
+    model: Any,
+    X: Any,
+    y: Any,
+    groups: Any = None,
+    cv: Any = None,
+    *,
+    blocks: Any = None,
+    confounds: Any = None,
+    n_jobs: int | None = None,
 ) -> list[Finding]:
     """Look for leakage and for shortcuts to the label, without fitting the model.
 
     It finds windows that overlap across a split, subjects on both sides, duplicate recordings, a
-    label that a row's length, its missing values or the subject alone predicts, and a study too
-    small to reach p = 0.05. It cannot see what was done to `X` beforehand.
+    label that goes with a row's length, its missing values, its file's rate or unit, another column
+    or the subject alone, a fixed order of conditions, and a study too small to reach p = 0.05. It
+    cannot see what was done to `X` beforehand.
 
     Parameters
     ----------
-    model, X, y, groups, cv, blocks, n_jobs
+    model, X, y, groups, cv, blocks, confounds, n_jobs
         As in :func:`evaluate`.
 
     Returns
@@ -49,30 +61,38 @@ def audit(
     >>> [found.code for found in audit(DummyClassifier(), X, "label", cv=KFold(shuffle=True))]
     ['overlap', 'subject_on_both_sides']
     """
-    study = make_study(model, X, y, groups, needs_groups=holds_out_groups(cv), seed=0)
-    plan = make_plan(study, cv, blocks, None, JobOptions(n_jobs))
+    study = make_study(
+        model, X, y, groups, needs_groups=holds_out_groups(cv), seed=0, blocks=blocks, confounds=confounds
+    )
+    plan = make_plan(study, cv, None, JobOptions(n_jobs))
     return findings_of(replace(plan, study=with_all_features(plan.study, plan.splitter.observed[0][0])))
 
 
 def findings_of(plan: Plan, n_permutations: int | None = None, sections: Iterable[Section] = ()) -> list[Finding]:
     """Every rule's findings. Among equally grave ones, the verdict quotes the first."""
-    study, blocks, splits = plan.study, plan.blocks, plan.splitter.observed
+    study, design, splits = plan.study, plan.design, plan.splitter.observed
     findings = [
         *shared_across_splits(study, splits),
         *duplicates(study),
-        *shortcuts(study, blocks, splits),
-        *_from_steps(study, blocks),
-        *too_few_arrangements(blocks, n_permutations),
+        *shortcuts(study, design, splits),
+        *storage(study, design),
+        *other_columns(study, design),
+        *_from_steps(study, design),
+        *baseline_findings(study),
+        *order_findings(study, design),
+        *inner_splits(study),
+        *too_few_arrangements(design, n_permutations),
         *small_study(study, splits),
         *gaps(study),
         *lookalikes(study),
+        *counted_class(study, plan.metric.name),
     ]
     for section in sections:
         findings += section.findings
     return gravest_first(findings)
 
 
-def _from_steps(study: Study, blocks: Blocks) -> list[Finding]:
+def _from_steps(study: Study, design: Design) -> list[Finding]:
     """What the model's steps say of themselves: for each code, the gravest finding."""
     view = StudyView(
         X=study.X,
@@ -80,9 +100,9 @@ def _from_steps(study: Study, blocks: Blocks) -> list[Finding]:
         target=study.target,
         classes=study.classes,
         steps=tuple(own_steps(study.model)),
-        between_subjects=len(blocks.strata) == 1 and len(study.subject_names) > 1,
-        linear=all(published_by(type(path[-1][1]), "sklearn.linear_model") for path in paths(study.model)),
-        predicted_by=partial(predicted_by, study, blocks),
+        between_subjects=not design.varies.any() and len(study.subject_names) > 1,
+        linear=is_linear(study.model),
+        predicted_by=partial(predicted_by, study, design),
     )
     by_code: dict[str, Finding] = {}
     said = [step.audit_findings(view) or () for step in view.steps]

@@ -8,22 +8,22 @@ import pandas as pd
 from ..._data._table import cell_kinds, is_table, row_spans
 from ..._runtime._problems import listing
 from ...base._findings import Finding
-from .._study._blocks import Blocks
+from .._design._design import Design
 from .._study._folds import Split
 from .._study._inputs import Study
 from .._study._scoring import balanced_accuracy, r2
 from ._leakage import numeric_rows, on_both_sides
 
 
-def shortcuts(study: Study, blocks: Blocks, splits: list[Split]) -> Iterator[Finding]:
-    if is_table(study.X) and (found := predicted_by(study, blocks, np.diff(row_spans(study.X)).ravel())):
+def shortcuts(study: Study, design: Design, splits: list[Split]) -> Iterator[Finding]:
+    if is_table(study.X) and (found := predicted_by(study, design, np.diff(row_spans(study.X)).ravel())):
         yield Finding(
             "length",
             "problem",
             f"The length of a row alone predicts {study.target} ({found}). Many features change with "
             "length, so the model can read the label from it. Cut windows or epochs of equal length.",
         )
-    if found := _predicts(study, blocks, _missing_patterns(study)):
+    if found := predicted_by_kinds(study, design, _missing_patterns(study)):
         yield Finding(
             "missing_values",
             "problem",
@@ -34,9 +34,9 @@ def shortcuts(study: Study, blocks: Blocks, splits: list[Split]) -> Iterator[Fin
     yield from _label_among_features(study)
 
 
-def predicted_by(study: Study, blocks: Blocks, values: np.ndarray) -> str:
+def predicted_by(study: Study, design: Design, values: np.ndarray) -> str:
     """The score in words, if this one number per row predicts the label. Otherwise nothing."""
-    return _predicts(study, blocks, _binned(np.asarray(values, float)))
+    return predicted_by_kinds(study, design, _binned(np.asarray(values, float)))
 
 
 def _binned(values: np.ndarray) -> np.ndarray:
@@ -83,17 +83,17 @@ def _in_words(score: float, classes: np.ndarray | None) -> str:
     return f"{'R²' if classes is None else 'balanced accuracy'} {score:.2f}"
 
 
-def _predicts(study: Study, blocks: Blocks, kinds: np.ndarray) -> str:
+def predicted_by_kinds(study: Study, design: Design, kinds: np.ndarray) -> str:
     """The score of that guess where it is near perfect, or both sizeable and beyond luck."""
     if len(np.unique(kinds)) < 2:
         return ""
-    owners = study.subjects if len(study.subject_names) > 1 else blocks.of_row
+    owners = study.subjects if len(study.subject_names) > 1 else design.units.of_row
     score = _lookup_score(study.y, kinds, owners, study.classes)
     if _skill(score, study.classes) < 0.1:
         return ""
     if _skill(score, study.classes) < 0.9:
         rng = np.random.default_rng(0)
-        null = np.array([_lookup_score(blocks.permuted(rng), kinds, owners, study.classes) for _ in range(199)])
+        null = np.array([_lookup_score(design.scheme.permuted(rng), kinds, owners, study.classes) for _ in range(199)])
         if np.count_nonzero(null >= score - 1e-12) >= 6:
             return ""
     return _in_words(score, study.classes)

@@ -7,27 +7,31 @@ import numpy as np
 
 from ..._runtime._problems import listing, plural, recording_names
 from ...base._findings import Finding
-from .._study._blocks import Blocks
+from .._design._design import ALPHA, Design
 from .._study._folds import Split
 from .._study._inputs import Study
 
-ALPHA = 0.05
 
-
-def too_few_arrangements(blocks: Blocks, n_permutations: int | None) -> Iterator[Finding]:
-    if blocks.smallest_pvalue > ALPHA + 1e-12:
+def too_few_arrangements(design: Design, n_permutations: int | None) -> Iterator[Finding]:
+    if design.smallest_pvalue > ALPHA + 1e-12:
         yield Finding(
             "too_few_blocks",
             "warning",
-            f"There are too few blocks to reach p = 0.05. When {blocks.scheme}, even a perfect score "
-            f"has p of about {blocks.smallest_pvalue:.2g}. Add subjects or recordings.",
+            f"There are too few blocks to reach p = 0.05. When {design.scheme.words}, even a perfect score "
+            f"has p of about {design.smallest_pvalue:.2g}. {_more_of_what(design)}",
         )
-    if n_permutations and 1 / (1 + n_permutations) > ALPHA:
+    if n_permutations and len(design.schemes) / (1 + n_permutations) > ALPHA:
         yield Finding(
             "too_few_permutations",
             "warning",
             f"There are too few permutations to reach p = 0.05: {n_permutations}. Use 1,000.",
         )
+
+
+def _more_of_what(design: Design) -> str:
+    if "alike in" in design.scheme.words:
+        return "Add people who are alike in the confounds and differ in the label."
+    return "Add groups." if design.units.name == "group" else "Add subjects or recordings."
 
 
 def gaps(study: Study) -> Iterator[Finding]:
@@ -58,7 +62,7 @@ def small_study(study: Study, splits: list[Split]) -> Iterator[Finding]:
             "few_subjects",
             "warning",
             f"The study has only {plural(count, 'subject')}. Its score may be far from what other people "
-            "would give, and an interval from so few is too narrow.",
+            "would give, and an interval from so few is rough.",
         )
     if study.classes is not None:
         unseen = np.unique(np.concatenate([np.setdiff1d(study.y[test], study.y[train]) for train, test in splits]))
@@ -69,9 +73,9 @@ def small_study(study: Study, splits: list[Split]) -> Iterator[Finding]:
                 f"A fold is tested on a class that it never trains on: {listing(unseen.tolist())}. "
                 "Each class needs rows from several subjects. If the label is a quantity, use a regressor.",
             )
-    if unlabelled := np.count_nonzero(~study.kept) - len(study.in_gaps):
+    if study.n_unlabelled:
         yield Finding(
-            "unlabelled_rows", "note", f"Left out {plural(int(unlabelled), 'row')} with no value of {study.target}."
+            "unlabelled_rows", "note", f"Left out {plural(study.n_unlabelled, 'row')} with no value of {study.target}."
         )
     if left_out := getattr(study.X, "attrs", {}).get("left_out"):
         names = list(dict.fromkeys(recording for _, recording, _ in left_out))

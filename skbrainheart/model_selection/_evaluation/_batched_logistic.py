@@ -3,6 +3,7 @@
 Fitting them one by one spends most of its time outside the arithmetic, and is most of a permutation test.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,17 +47,28 @@ def is_plain_logistic(fitted: Any, X: Any) -> bool:
     )
 
 
-def refitted(fitted: Any, X: np.ndarray, labels: np.ndarray) -> list[Any]:
-    """The model for each row of `labels`, by L-BFGS on all together; None where that did not converge."""
+def plain_logistics(models: Sequence[Any], inputs: Sequence[Any]) -> dict[int, Any]:
+    """By fold, the models that `refitted` can take."""
+    pairs = enumerate(zip(models, inputs, strict=True))
+    return {number: model for number, (model, X) in pairs if is_plain_logistic(model, X)}
+
+
+def refitted(fitted: Any, X: np.ndarray, labels: np.ndarray, used: np.ndarray | None = None) -> list[Any]:
+    """The model for each row of `labels`, by L-BFGS on all together; None where that did not converge.
+
+    `used` has the same shape, and flags the rows of `X` that each model is fitted on.
+    """
     truth, design = (labels == fitted.classes_[1]).astype(float), np.c_[X, np.ones(len(X))]
-    share = truth.mean(axis=1, keepdims=True)
+    used = np.ones(truth.shape) if used is None else used
+    sizes = np.maximum(used.sum(axis=1, keepdims=True), 1)
+    share = np.sum(truth * used, axis=1, keepdims=True) / sizes
     both = (share[:, 0] > 0) & (share[:, 0] < 1)
-    weights = np.full(truth.shape, 1 / len(X))
+    weights = used / sizes
     if fitted.class_weight:
-        weights /= 2 * np.where(truth > 0, share, 1 - share)
-    penalty = np.r_[np.full(X.shape[1], 1 / (fitted.C * len(X))), 0]
+        weights /= 2 * np.where(truth > 0, share, 1 - share).clip(1e-12)
+    penalty = np.r_[np.ones(X.shape[1]), 0] / (fitted.C * sizes)
     # In these coordinates the first step is Newton's.
-    root = np.linalg.cholesky(design.T @ design / (4 * len(X)) + np.diag(penalty + 1e-12))
+    root = np.linalg.cholesky(design.T @ design / (4 * len(X)) + np.diag(penalty.mean(axis=0) + 1e-12))
     inverse = solve_triangular(root, np.eye(len(root)), lower=True)
 
     signs = 2 * truth - 1

@@ -1,40 +1,29 @@
 """Fit the steps that learn, fold by fold."""
 
 import math
-from contextlib import AbstractContextManager, nullcontext
+import warnings
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn import get_config, preprocessing
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.dummy import DummyClassifier
-from sklearn.feature_selection import VarianceThreshold
-from sklearn.pipeline import Pipeline
 from threadpoolctl import threadpool_limits
 
 from ..._runtime._problems import Problem, collecting, listing, report
-from ..._runtime._sklearn import asks_for_groups, is_search, published_by, take_rows, takes_groups
-from ...base._composition import Steps, leaves, split_while
+from ..._runtime._sklearn import published_by, take_rows
+from ...base._by_group import fitted_in_turn
+from ...base._composition import Steps, split_while
+from ...base._inner_splits import fit_with_groups, splitting_parts
 from ...base._labels import for_any_labels
-from ...base._step import BaseStep
-from .._study._plan import Plan
+from .._design._plan import Plan
 from .._study._scoring import Metric, Pooled
+from .._study._steps import ignores_labels
 
-# scikit-learn's steps cannot say what they learn from. These, and all imputers and decompositions, ignore labels.
-_BLIND = (
-    preprocessing.Binarizer,
-    preprocessing.KernelCenterer,
-    preprocessing.MaxAbsScaler,
-    preprocessing.MinMaxScaler,
-    preprocessing.Normalizer,
-    preprocessing.PowerTransformer,
-    preprocessing.QuantileTransformer,
-    preprocessing.RobustScaler,
-    preprocessing.StandardScaler,
-    VarianceThreshold,
-)
 _NAMELESS = [f"sklearn.{name}" for name in ("linear_model", "svm", "neighbors", "discriminant_analysis", "naive_bayes")]
 
 
@@ -59,12 +48,14 @@ class Trainer:
     metric: Metric
     blind: Steps  # the first steps that learn, as far as they ignore labels
     model: Any  # the others
+    splits_inside: bool
+    baseline: Any  # the features of rows that only set each subject's scale
 
     def fold(self, train: np.ndarray, test: np.ndarray) -> Fold:
         train_input, test_input = take_rows(self.features, train), take_rows(self.features, test)
         fitted = [clone(step) for _, step in self.blind]
+        train_input = fitted_in_turn(fitted, train_input, self.baseline)
         for step in fitted:
-            train_input = step.fit_transform(train_input)
             test_input = step.transform(test_input)
         return Fold(train, test, fitted, self.plain(train_input), self.plain(test_input))
 
@@ -72,10 +63,22 @@ class Trainer:
         labels = y[fold.train]
         one_class = self.classes is not None and np.all(labels == labels[0])
         model = DummyClassifier() if one_class else clone(self.model)
-        return model.fit(fold.train_input, labels, **_with_groups(model, self.groups[fold.train]))
+        if self.splits_inside:
+            return fit_with_groups(model, fold.train_input, labels, self.groups[fold.train], self.classes)
+        return model.fit(fold.train_input, labels)
 
     def pooled(self, folds: list[Fold], models: list[Any]) -> Pooled:
         return Pooled(models, [fold.test_input for fold in folds], self.classes)
+
+    def predicted(self, folds: list[Fold], models: list[Any], y: np.ndarray) -> "Predicted":
+        rows = held_out_rows(folds)
+        return Predicted(self.pooled(folds, models), np.arange(len(rows)), rows, y[rows])
+
+    @contextmanager
+    def repeating(self) -> Iterator[None]:
+        """For further fits. The one on the true labels has already checked the parameters and given the warnings."""
+        with self.threads(), config_context(skip_parameter_validation=True), quietly():
+            yield
 
     def score(self, pooled: Pooled, truth: np.ndarray) -> float:
         return self.metric(pooled, np.arange(len(truth)), truth)
@@ -92,6 +95,19 @@ class Trainer:
 
 
 @dataclass(frozen=True, eq=False)
+class Predicted:
+    """Some held-out rows, ready to be scored."""
+
+    pooled: Pooled
+    places: np.ndarray  # among the pooled ones
+    rows: np.ndarray  # in the study
+    truth: np.ndarray
+
+    def only(self, chosen: np.ndarray) -> "Predicted":
+        return Predicted(self.pooled, self.places[chosen], self.rows[chosen], self.truth[chosen])
+
+
+@dataclass(frozen=True, eq=False)
 class Fit:
     """The cross-validation of the true labels."""
 
@@ -102,6 +118,10 @@ class Fit:
     truth: np.ndarray  # and its label
     score: float
     problems: tuple[Problem, ...]  # that arose inside the folds
+
+    @property
+    def predicted(self) -> Predicted:
+        return Predicted(self.pooled, np.arange(len(self.rows)), self.rows, self.truth)
 
 
 def cross_validate(plan: Plan) -> Fit:
@@ -121,19 +141,16 @@ def cross_validate(plan: Plan) -> Fit:
     return Fit(trainer, folds, pooled, rows, study.y[rows], score, tuple(problems))
 
 
+@contextmanager
+def quietly() -> Iterator[None]:
+    """For work that repeats what has already given its warnings."""
+    with collecting(), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield
+
+
 def held_out_rows(folds: list[Fold]) -> np.ndarray:
     return np.concatenate([fold.test for fold in folds])
-
-
-def ignores_labels(step: Any) -> bool:
-    """Such a step gives the same result for every permutation, so each fold fits it once."""
-    return all(map(_leaf_ignores_labels, leaves(step)))
-
-
-def _leaf_ignores_labels(leaf: Any) -> bool:
-    if isinstance(leaf, BaseStep):
-        return leaf.learns_from in ("nothing", "rows")
-    return type(leaf) in _BLIND or published_by(type(leaf), "sklearn.impute", "sklearn.decomposition")
 
 
 def _trainer(plan: Plan) -> Trainer:
@@ -144,7 +161,11 @@ def _trainer(plan: Plan) -> Trainer:
         last = for_any_labels(last)
     # The user's own class of pipeline, since only imbalanced-learn's can hold samplers.
     model = type(study.model)([*rest, (name, last)]) if rest else last
-    return Trainer(study.features, study.classes, study.given_groups, plan.metric, blind, model)
+    baseline = None if study.baseline is None else study.baseline.features
+    splits_inside = bool(splitting_parts(model))
+    return Trainer(
+        study.features, study.classes, study.given_groups, plan.metric, blind, model, splits_inside, baseline
+    )
 
 
 def _require_two_classes(folds: list[Fold], y: np.ndarray) -> None:
@@ -155,15 +176,3 @@ def _require_two_classes(folds: list[Fold], y: np.ndarray) -> None:
                 f"One fold would train on the class {listing(seen.tolist())} alone. "
                 "Each class needs rows from at least two subjects."
             )
-
-
-def _with_groups(model: Any, groups: np.ndarray) -> dict[str, Any]:
-    """A search inside the model needs the subjects, to hold them out in turn."""
-    name, last = model.steps[-1] if isinstance(model, Pipeline) else (None, model)
-    if not is_search(last):
-        return {}
-    if get_config()["enable_metadata_routing"]:
-        return {"groups": groups} if asks_for_groups(last.cv) else {}
-    if not takes_groups(last.cv):
-        return {}
-    return {"groups" if name is None else f"{name}__groups": groups}

@@ -8,15 +8,17 @@ import numpy as np
 
 from ..._runtime._jobs import JobOptions
 from .._audit._audit import findings_of
+from .._design._plan import make_plan
+from .._design._summary import summary_of
 from .._study._features import with_all_features
 from .._study._folds import holds_out_groups
 from .._study._inputs import checked_seed, make_study
-from .._study._plan import make_plan
 from ._cross_validation import cross_validate
 from ._held_out import sections_of
-from ._permutation import against_permutations, check_count
+from ._permutation import check_count
 from ._result import Evaluation
-from ._scores import fold_scores, interval_of, predictions_of, subject_scores
+from ._scores import fold_scores, predictions_of, subject_scores
+from ._tests import tests_of
 from ._verdict import verdict_of
 
 
@@ -30,6 +32,7 @@ def evaluate(
     n_permutations: int = 1000,
     *,
     blocks: Any = None,
+    confounds: Any = None,
     n_jobs: int | None = None,
     random_state: int | None = 0,
     progress: bool | None = None,
@@ -38,8 +41,8 @@ def evaluate(
     """Find out whether a model predicts the labels of people that it has not seen.
 
     The steps at the front of a pipeline that learn nothing run once. All others are fitted inside
-    each fold. The score is tested against labels permuted in whole blocks, given an interval by
-    resampling subjects, and audited for leakage.
+    each fold. The study's design is read from `X`, and the score is tested against labels permuted as
+    that design allows, given an interval, and audited for leakage. Check ``result.design``.
 
     Parameters
     ----------
@@ -51,18 +54,23 @@ def evaluate(
     y : array-like of shape (n_rows,), or str
         The labels, or the name of their column in `X`. Rows without one are left out.
     groups : array-like of shape (n_rows,), or str, optional
-        What to hold out. By default the ``subject`` in the index of `X`.
+        What to hold out. By default the ``subject`` in the index of `X`. Name larger groups, such as
+        families or classrooms, where their members resemble each other or got their label together.
     cv : int, splitter or iterable of splits, optional
         By default 5 folds of whole subjects, stratified by the classes that each subject has. A
         number sets how many such folds.
     scoring : str or scorer, optional
         By default balanced accuracy, or R² for a regressor. It is computed once, over the held-out
-        predictions of all folds. A scorer gets row numbers in place of `X`.
+        predictions of all folds. A scorer gets row numbers in place of `X`. ``"f1"`` and its like
+        are of the class that sorts last, or of 1. With more classes they and ``"roc_auc"`` are means.
     n_permutations : int, default=1000
         0 skips the test.
     blocks : array-like of shape (n_rows,), or str, optional
-        Rows whose labels move together within a subject. By default the largest of subjects,
-        recordings, a column ``trial``, and stretches in time over which the label is constant.
+        Rows that got their label together, within a subject. By default the largest of subjects,
+        ``session``, ``run``, recordings, ``block``, ``trial`` and stretches in time over which it is constant.
+    confounds : str, list of str, or DataFrame with a row per row, optional
+        What else may explain the label, such as site or age: columns of `X`, which are then no
+        features. The test allows for them, and their own score is given too.
     n_jobs : int, optional
         Number of processes, through joblib. It does not change the result.
     random_state : int or None, default=0
@@ -92,18 +100,22 @@ def evaluate(
     ('predicts', 1.0)
     """
     check_count(n_permutations)
-    study = make_study(model, X, y, groups, needs_groups=holds_out_groups(cv), seed=checked_seed(random_state))
-    plan = make_plan(study, cv, blocks, scoring, JobOptions(n_jobs, progress, cache_dir))
+    seed, running = checked_seed(random_state), JobOptions(n_jobs, progress, cache_dir)
+    study = make_study(
+        model, X, y, groups, needs_groups=holds_out_groups(cv), seed=seed, blocks=blocks, confounds=confounds
+    )
+    plan = make_plan(study, cv, scoring, running)
 
     fit = cross_validate(plan)
-    test = against_permutations(plan, fit, n_permutations)
-    chance = plan.metric.chance(plan.study.y, test.null_scores)
-
     study = with_all_features(plan.study, fit.folds[0].train, fit.problems)
     plan = replace(plan, study=study)
+    tests = tests_of(plan, fit, n_permutations)
+    test = tests.overall
+    chance = plan.metric.chance(study.y, test.null_scores)
+
     sections = sections_of(plan, fit)
     findings = findings_of(plan, n_permutations, sections.values())
-    outcome, verdict = verdict_of(study.target, plan.metric.name, test.score, chance, test.pvalue, findings)
+    outcome, verdict = verdict_of(plan, tests, chance, findings)
 
     return Evaluation(
         verdict=verdict,
@@ -111,11 +123,12 @@ def evaluate(
         metric=plan.metric.name,
         score=test.score,
         chance=chance,
-        interval=interval_of(plan, fit),
         pvalue=test.pvalue,
         z=test.z,
         null_scores=test.null_scores,
         scheme=test.scheme,
+        tests=tests.each,
+        design=summary_of(study, plan.design),
         fold_scores=fold_scores(plan, fit),
         subject_scores=subject_scores(plan, fit),
         predictions=predictions_of(plan, fit),

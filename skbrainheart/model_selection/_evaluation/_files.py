@@ -12,11 +12,12 @@ import numpy as np
 
 from ..._runtime._output import csv_text, write_whole
 from ..._version import __version__
-from .._study._plan import Plan
+from .._design._plan import Plan
 
 FORMAT = 1  # of results.json; keys may be added without changing it
 _LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "mne", "numba")
 _AS_THEY_ARE = "verdict outcome target metric score chance interval pvalue z scheme n_groups seed fold_scores transfer"
+_OF_THE_DESIGN = "words levels unit varies fixed_order confounds"
 
 
 def contents_of(result: Any, plan: Plan) -> dict[str, Any]:
@@ -27,6 +28,15 @@ def contents_of(result: Any, plan: Plan) -> dict[str, Any]:
         "n_rows": len(plan.study.y),
         "n_permutations": len(result.null_scores),
         "classes": result.classes,
+        "design": {name: getattr(result.design, name) for name in _OF_THE_DESIGN.split()},
+        "tests": {
+            name: {"score": test.score, "pvalue": test.pvalue, "z": test.z, "scheme": test.scheme}
+            for name, test in result.tests.items()
+        },
+        "scores": result.scores.to_dict("index"),
+        "person_scores": None
+        if result.person_scores is None
+        else result.person_scores.reset_index().to_dict("records"),
         "findings": [asdict(finding) for finding in result.findings],
         "sections": {
             name: {"title": section.title, "text": section.text, "values": dict(section.values)}

@@ -1,6 +1,5 @@
 """The folds' fitted models, as the steps and the importances see them."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,15 +10,15 @@ from ..._runtime._problems import collecting
 from ..._runtime._sklearn import is_search, take_rows
 from ...base._composition import fitted_paths, gives_features, own_steps, split_while, steps_of, transformed
 from ...base._findings import HeldOut, Section, metric_in_words
-from .._study._plan import Plan
+from .._design._plan import Plan
 from .._study._scoring import Pooled
-from ._cross_validation import Fit, Fold, ignores_labels
+from .._study._steps import ignores_labels
+from ._cross_validation import Fit, Fold, quietly
 
 
 def opened(fit: Fit) -> tuple[list[Fold], list[Any]]:
     """The folds and their models, with each search's best model in its place, as if it had been given plainly."""
-    with collecting(), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the fit has given them
+    with quietly():
         pairs = [_opened(fold, model) for fold, model in zip(fit.folds, fit.pooled.models, strict=True)]
     return [fold for fold, _ in pairs], [model for _, model in pairs]
 

@@ -13,7 +13,7 @@ from ..._runtime._problems import collecting
 from ..._runtime._sklearn import take_rows
 from ...base._composition import pools_rows, steps_of, transformed, up_to_features
 from ...base._step import BaseStep
-from .._study._plan import Plan
+from .._design._plan import Plan
 from .._study._scoring import Pooled
 from ._cross_validation import Fit, Fold
 from ._held_out import opened

@@ -11,12 +11,17 @@ import pandas as pd
 
 from ..._runtime._providers import provider
 from ...base._findings import Finding, Section
-from .._study._plan import Plan
+from .._design._plan import Plan
+from .._design._summary import DesignSummary
 from ._cross_validation import Fit
 from ._files import contents_of, plain, write_files
+from ._further_scores import person_scores_of, scores_of
+from ._halves import Halves, halves_of
 from ._held_out import held_out_of
 from ._importance import importances
+from ._intervals import of_any, of_score
 from ._quality_table import quality_table
+from ._tests import PermutationResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,17 +31,21 @@ class Evaluation:
     Attributes
     ----------
     verdict : str
-        The result in a plain sentence.
+        The result in plain sentences.
     outcome : {"predicts", "no_evidence", "untested", "untrustworthy"}
         The same, for programs.
     metric : str
         The score's name.
     score, chance : float
         The score over the pooled held-out predictions, and what it would be without information.
-    interval : tuple of float
-        95% interval of the score, from resampling subjects with the models held fixed.
     pvalue, z, null_scores, scheme
         As in :class:`PermutationResult`.
+    tests : dict of str to PermutationResult
+        Each test behind `pvalue`. Mostly that is just ``"labels"``. Ratings have ``"within"`` and ``"between"``
+        people instead, whose scores are correlations. ``"equal_rows"`` takes its place where scaling by subject
+        could give the label away. ``"beyond"`` must hold too where the label goes with time or a confound.
+    design : DesignSummary
+        How the study was understood.
     fold_scores : ndarray of shape (n_folds,)
     subject_scores : pandas.Series
         NaN where one subject's rows do not define the score.
@@ -67,11 +76,12 @@ class Evaluation:
     metric: str
     score: float
     chance: float
-    interval: tuple[float, float]
     pvalue: float
     z: float
     null_scores: np.ndarray
     scheme: str
+    tests: dict[str, PermutationResult]
+    design: DesignSummary
     fold_scores: np.ndarray
     subject_scores: pd.Series
     predictions: pd.DataFrame
@@ -93,6 +103,36 @@ class Evaluation:
         same classifier on the source side itself.
         """
         return dict(self.sections["transfer"].values) if "transfer" in self.sections else None
+
+    @cached_property
+    def interval(self) -> tuple[float, float]:
+        """95% interval of the score, over other people both to train and to test on.
+
+        It is computed on first use, from the cross-validation of 40 halves of the people.
+        """
+        return of_score(self.metric, self.score, self.chance, self._halves)
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """The score and the figures beside it, each with its ``value`` and its interval's ``low`` and ``high``.
+
+        After ``score`` come those that apply: the correlations ``within`` and ``between`` people for ratings, the
+        ``unscaled`` score of a model that scales by subject, and the score of the ``confounds_alone`` with the
+        ``gain`` over it.
+        """
+        return scores_of(self._plan, self._fit, self.chance, self._halves)
+
+    @cached_property
+    def person_scores(self) -> pd.DataFrame | None:
+        """Where each person has one class: by class, the ``sensitivity``, ``specificity`` and ``auc`` over people.
+
+        A person is given the class that most of their rows get. The columns are those of `scores`.
+        """
+        return person_scores_of(self._plan, self._fit, self._halves)
+
+    @cached_property
+    def _halves(self) -> Halves:
+        return halves_of(self._plan, self._fit)
 
     @cached_property
     def importances(self) -> pd.DataFrame:
@@ -149,3 +189,9 @@ class Evaluation:
 
     def __repr__(self) -> str:
         return f"<Evaluation: {self.verdict}>"
+
+
+def interval_of_difference(first: Evaluation, second: Evaluation) -> tuple[float, float]:
+    """Of their scores. With one seed, both were cross-validated on the same halves."""
+    differences = first._halves.figures["score"] - second._halves.figures["score"]
+    return of_any(first.score - second.score, differences, first._halves)

@@ -1,4 +1,4 @@
-"""The held-out predictions, and their score by fold, by subject and over resampled subjects."""
+"""The held-out predictions, and their score by fold and by subject."""
 
 import warnings
 from collections.abc import Iterable
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._data._table import group_rows
-from .._study._plan import Plan
+from .._design._plan import Plan
 from ._cross_validation import Fit
 
 
@@ -26,20 +26,6 @@ def subject_scores(plan: Plan, fit: Fit) -> pd.Series:
     by_subject = _rows_by_subject(plan, fit)
     names = pd.Index(plan.study.subject_names[list(by_subject)], name="subject")
     return pd.Series(_scores(plan, fit, by_subject.values()), names, name=plan.metric.name)
-
-
-def interval_of(plan: Plan, fit: Fit) -> tuple[float, float]:
-    """From resampling subjects, with the models held fixed."""
-    subjects = list(_rows_by_subject(plan, fit).values())
-    if len(subjects) < 2:
-        return np.nan, np.nan
-    n_draws = 2000 if plan.metric.direct else 500
-    draws = np.random.default_rng([plan.study.seed, 3]).integers(len(subjects), size=(n_draws, len(subjects)))
-    scores = _scores(plan, fit, (np.concatenate([subjects[number] for number in draw]) for draw in draws))
-    if np.isnan(scores).all():
-        return np.nan, np.nan
-    low, high = np.nanquantile(scores, [0.025, 0.975])
-    return float(low), float(high)
 
 
 def _scores(plan: Plan, fit: Fit, subsets: Iterable[np.ndarray]) -> np.ndarray:

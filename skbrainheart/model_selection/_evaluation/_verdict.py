@@ -1,22 +1,38 @@
-"""A result in one plain sentence."""
+"""A result in plain sentences. The first stands alone, and the others say what it does and does not show."""
 
 import math
+from collections.abc import Iterator
 
+from ..._runtime._problems import listing
 from ...base._findings import Finding, metric_in_words
-from .._audit._study_size import ALPHA
+from .._design._design import ALPHA
+from .._design._plan import Plan
+from .._design._scaling import scalers_of
+from ._further_scores import confounds_alone
+from ._tests import Tests
 
 
-def verdict_of(
-    target: str, metric: str, score: float, chance: float, pvalue: float, findings: list[Finding]
-) -> tuple[str, str]:
-    """The outcome's name, and the sentence."""
+def verdict_of(plan: Plan, tests: Tests, chance: float, findings: list[Finding]) -> tuple[str, str]:
+    """The outcome's name, and the sentences."""
+    outcome, first = _outcome(plan, tests, chance, findings)
+    if outcome == "untrustworthy":
+        return outcome, first
     codes = {finding.code for finding in findings}
-    figures = f"{metric_in_words(metric)} {score:.2f}"
+    sentences = [first, *_each_test(plan, tests), *_confounds(plan, tests)]
+    if outcome == "predicts":
+        sentences += [*_limits(plan, codes), *_question(plan)]
+    return outcome, " ".join(sentences)
+
+
+def _outcome(plan: Plan, tests: Tests, chance: float, findings: list[Finding]) -> tuple[str, str]:
+    codes = {finding.code for finding in findings}
+    score, pvalue = tests.overall.score, tests.overall.pvalue
+    figures = f"{metric_in_words(plan.metric.name)} {score:.2f}"
     if math.isfinite(chance):
         figures += f", where chance is {chance:.2f}"
     if math.isfinite(pvalue):
         figures += f" (p = {pvalue:.2g})"
-    target = target if target == "the label" else f"“{target}”"
+    target = plan.study.target if plan.study.target == "the label" else f"“{plan.study.target}”"
     whom = "people the model has " + ("already seen" if "subject_on_both_sides" in codes else "not seen")
     claim = f"the features predict {target} in {whom}"
 
@@ -29,10 +45,66 @@ def verdict_of(
         few = "recordings" if "too_few_blocks" in codes else "permutations"
         return "untested", f"There are too few {few} to tell whether {claim}: {figures}."
     if pvalue > ALPHA:
-        return "no_evidence", f"There is no evidence that {claim}: {figures}."
-    if score <= chance:
-        return (
-            "no_evidence",
-            f"The model beats permuted labels, but predicts {target} no better than a guess: {figures}.",
-        )
+        allowed_for = [*plan.study.confounds, *(plan.design.covariates.names if _is_explained_away(tests) else ())]
+        beyond = f", beyond {listing(list(dict.fromkeys(allowed_for)))}" if allowed_for else ""
+        return "no_evidence", f"There is no evidence that {claim}{beyond}: {figures}."
+    if plan.design.ratings is None and min(score, tests.each.get("equal_rows", tests.overall).score) <= chance:
+        guess = f"The model beats permuted labels, but predicts {target} no better than a guess"
+        return "no_evidence", f"{guess}: {figures}."
     return "predicts", f"T{claim[1:]}: {figures}."
+
+
+def _is_explained_away(tests: Tests) -> bool:
+    permuted = next(iter(tests.each.values()))
+    return "beyond" in tests.each and permuted.pvalue <= ALPHA < tests.each["beyond"].pvalue
+
+
+def _each_test(plan: Plan, tests: Tests) -> Iterator[str]:
+    if math.isnan(tests.overall.pvalue):
+        return
+    if "equal_rows" in tests.each:
+        yield f"The test used equally many rows of each class, which score {tests.each['equal_rows'].score:.2f}."
+    if _is_explained_away(tests) and not plan.design.follows_covariates:
+        yield "The model beats permuted labels, but the features do not change in one direction across people."
+    if plan.design.ratings is None:
+        return
+    wordings = {
+        "within": "Within people, predictions {} the ups and downs",
+        "between": "Between people, they {} the means",
+    }
+    if "within" not in tests.each:
+        wordings = {"between": "Between people, predictions {} the means"}
+    for question, sentence in wordings.items():
+        if test := tests.each.get(question):
+            verb = "follow" if question in tests.holding else "are not shown to follow"
+            yield f"{sentence.format(verb)} (r = {test.score:.2f}, p = {test.pvalue:.2g} on its own)."
+    if tests.holding and tests.overall.score <= 0 and plan.metric.name == "r2":
+        yield "The predicted values themselves are no nearer than the overall mean."
+
+
+def _confounds(plan: Plan, tests: Tests) -> Iterator[str]:
+    if alone := confounds_alone(plan):
+        names, gain = listing(list(plan.study.confounds)), tests.overall.score - alone.fit.score
+        yield f"From {names} alone the score is {alone.fit.score:.2f}, so the gain is {gain:+.2f}."
+
+
+def _limits(plan: Plan, codes: set[str]) -> Iterator[str]:
+    allowed_for = [*plan.study.confounds, *(plan.design.covariates.names if plan.design.follows_covariates else ())]
+    if allowed_for:
+        yield f"The effect stands beyond {listing(list(dict.fromkeys(allowed_for)))}."
+    if "fixed_order" in codes:
+        yield "The order was fixed, so practice, fatigue or another change between the conditions may be the cause."
+    elif plan.design.is_within and plan.design.time.ranks is None and plan.study.recordings is not None:
+        yield "The order of the recordings is unknown, so an effect of order is not ruled out."
+
+
+def _question(plan: Plan) -> Iterator[str]:
+    """Which question a model that scales by subject has answered."""
+    scalers = scalers_of(plan.study)
+    if any(scaler.baseline is None for scaler in scalers):
+        yield (
+            "Each person was scaled by all their own rows, so this tells which of a person's recordings is which. "
+            "It does not hold for one new recording."
+        )
+    elif plan.study.baseline is not None:
+        yield "Each person was scaled by their baseline, so this holds for one new recording of a person who gave one."

@@ -1,1 +1,1 @@
-"""The checked inputs of a study: its rows, features, folds, permutation blocks and metric."""
+"""The checked inputs of a study: its rows, features, folds and metric."""

@@ -14,7 +14,7 @@ from ..._data._table import is_table
 from ..._runtime._fingerprint import fingerprint
 from ..._runtime._jobs import JobOptions
 from ..._runtime._problems import Problem, collecting, listing, report
-from ..._runtime._sklearn import is_search, settings_of
+from ..._runtime._sklearn import take_rows
 from ...base._composition import (
     Steps,
     gives_features,
@@ -22,7 +22,6 @@ from ...base._composition import (
     leaves,
     paths,
     split_while,
-    steps_of,
     transformed,
     up_to_features,
 )
@@ -35,13 +34,18 @@ from ._inputs import Study
 def with_features(study: Study, steps: Steps, running: JobOptions) -> Study:
     """The study with its features. It may have fewer rows, and folds and blocks must then be made again."""
     head, rest = split_while(steps[:-1], learns_nothing)
-    features = study.X
+    features = X = study.X if study.baseline is None else pd.concat([study.X, study.baseline.X])
     with collecting() as problems:
-        if gives_features(head) and is_table(study.X):
-            features = extract_features(Pipeline(head), study.X, **running._asdict())
+        if gives_features(head) and is_table(X):
+            features = extract_features(Pipeline(head), X, **running._asdict())
         elif head:
-            features = clone(Pipeline(head)).fit_transform(study.X)
-    report(problems, len(study.y))
+            features = clone(Pipeline(head)).fit_transform(X)
+    report(problems, len(X))
+    if study.baseline is not None:
+        scored, others = (take_rows(features, rows) for rows in np.split(np.arange(len(X)), [len(study.y)]))
+        features, study = scored, replace(study, baseline=replace(study.baseline, features=others))
+        unscored = set(X.index) - set(study.index)
+        problems = [problem for problem in problems if problem.row not in unscored]
     if gives_features(head) and not np.any(pd.notna(np.asarray(features))):
         reasons = list(dict.fromkeys(problem.reason for problem in problems if not problem.remark))
         raise ValueError(f"No row gives any feature: {listing(reasons, 3)}. Check the channels and the window.")
@@ -63,26 +67,6 @@ def without_gaps(study: Study, features: Any = None) -> Study:
     gone = set(in_gaps) - set(study.index)
     problems = tuple(problem for problem in study.problems if problem.row not in gone)
     return replace(study, in_gaps=in_gaps, problems=problems)
-
-
-def steps_to_run(model: Any) -> Steps:
-    """The model's steps. A search hands over the first ones, if they learn nothing and it does not vary them."""
-    *front, (name, last) = steps = steps_of(model)
-    if not is_search(last) or not isinstance(last.estimator, Pipeline):
-        return steps
-    if not all(learns_nothing(step) for _, step in front):
-        return steps
-    varied = {key.partition("__")[0] for setting in settings_of(last) for key in setting}
-    inner = last.estimator.steps
-    count = 0
-    for own, step in inner[:-1]:
-        if own in varied or "steps" in varied or not learns_nothing(step):
-            break
-        count += 1
-    head = [(f"{name}-{own}", step) for own, step in steps_of(Pipeline(inner[:count]))]
-    if not gives_features(head):
-        return steps
-    return [*front, *head, (name, clone(last).set_params(estimator__steps=clone(inner[count:], safe=False)))]
 
 
 def with_all_features(study: Study, train: np.ndarray, problems_in_folds: Iterable[Problem] = ()) -> Study:

@@ -11,9 +11,11 @@ from sklearn.base import clone, is_classifier
 
 from ..._data._table import UNKNOWN_SUBJECT, level
 from ..._runtime._jobs import JobOptions
-from ..._runtime._problems import Problem, listing
+from ..._runtime._problems import Problem
 from ..._runtime._sklearn import is_search, take_rows
 from ...base._composition import Steps, predicts, steps_of
+from ._baseline import Baseline, baseline_of
+from ._columns import NESTING, blocks_of, checked_confounds, confounds_of, named_columns, per_row, without_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,11 @@ class Study:
     given_groups: np.ndarray
     recordings: np.ndarray | None
     kept: np.ndarray  # for each row that the user gave
+    nesting: dict[str, np.ndarray]  # the sessions, runs, blocks, trials and onsets, as far as X has them
+    blocks: np.ndarray | None  # as the user gave them
+    confounds: pd.DataFrame
+    baseline: Baseline | None  # rows that only set each subject's scale
+    n_unlabelled: int
 
     # The functions in _features.py fill these in.
     features: Any = None  # X after the steps that learn nothing
@@ -66,7 +73,11 @@ class Study:
             given_groups=self.given_groups[rows],
             recordings=None if self.recordings is None else pd.factorize(self.recordings[rows])[0],
             kept=kept,
+            nesting={name: values[rows] for name, values in self.nesting.items()},
+            blocks=None if self.blocks is None else self.blocks[rows],
+            confounds=self.confounds.iloc[rows].reset_index(drop=True),
             features=None if self.features is None else take_rows(self.features, rows),
+            all_features=None if self.all_features is None else take_rows(self.all_features, rows),
         )
 
 
@@ -78,7 +89,9 @@ def checked_seed(random_state: Any) -> int:
     return int(random_state)
 
 
-def make_study(model: Any, X: Any, y: Any, groups: Any, *, needs_groups: bool, seed: int) -> Study:
+def make_study(
+    model: Any, X: Any, y: Any, groups: Any, *, needs_groups: bool, seed: int, blocks: Any = None, confounds: Any = None
+) -> Study:
     if not predicts(model) or not hasattr(model, "get_params"):
         raise ValueError(f"The model, a {type(model).__name__}, cannot predict. End it with a classifier or regressor.")
     X = np.asarray(X) if isinstance(X, list) and not isinstance(X[0], pd.DataFrame) else X
@@ -86,10 +99,14 @@ def make_study(model: Any, X: Any, y: Any, groups: Any, *, needs_groups: bool, s
     labels = per_row(X, y, "target")
     subjects, owners = _subjects_and_groups(X, groups, len(labels), needs_groups)
     recordings = level(X, "recording")
-    if isinstance(X, pd.DataFrame):  # a column named as the target or the groups is no feature
-        X = X.drop(columns=[name for name in (y, groups) if isinstance(name, str) and name in X.columns])
+    nesting = {name: values for name in NESTING if (values := level(X, name)) is not None}
+    given_blocks = None if blocks is None else blocks_of(X, blocks)
+    given_confounds = confounds_of(X, confounds)
+    X = without_columns(X, [y, groups, blocks, *named_columns(confounds)])
 
-    kept = ~pd.isna(labels)
+    baseline = baseline_of(model, X, labels)
+    kept = ~pd.isna(labels) if baseline is None else ~pd.isna(labels) & ~baseline.set_aside
+    n_unlabelled = np.count_nonzero(pd.isna(labels) if baseline is None else pd.isna(labels) & ~baseline.set_aside)
     if not kept.all():
         X = take_rows(X, np.flatnonzero(kept))
     labels, classes = _checked_labels(labels[kept], target, _classifies(model))
@@ -115,6 +132,11 @@ def make_study(model: Any, X: Any, y: Any, groups: Any, *, needs_groups: bool, s
         given_groups=owners[kept],
         recordings=recordings,
         kept=kept,
+        nesting={name: values[kept] for name, values in nesting.items()},
+        blocks=None if given_blocks is None else given_blocks[kept],
+        confounds=checked_confounds(given_confounds[kept], subjects[kept]),
+        baseline=baseline,
+        n_unlabelled=int(n_unlabelled),
     )
 
 
@@ -131,23 +153,6 @@ def _subjects_and_groups(X: Any, groups: Any, n_rows: int, needs_groups: bool) -
     if pd.isna(owners).any() or pd.isna(subjects).any():
         raise ValueError("Some rows have no subject or group. Name them, or leave those rows out.")
     return subjects, owners
-
-
-def per_row(X: Any, values: Any, what: str) -> np.ndarray:
-    if isinstance(values, str):
-        if (found := level(X, values)) is None:
-            raise ValueError(
-                f"The {what} {values!r} is no column of X, which has {listing(list(getattr(X, 'columns', [])))}."
-            )
-        return found
-    array = values.to_numpy() if isinstance(values, pd.Series | pd.Index) else np.asarray(values)
-    array = array[:, 0] if array.ndim == 2 and array.shape[1] == 1 else array
-    if array.shape != (len(X),):
-        raise ValueError(f"The {what} has shape {array.shape}, but X has {len(X)} rows. Give one value per row.")
-    indexed = isinstance(values, pd.Series) and isinstance(X, pd.DataFrame) and isinstance(X.index, pd.MultiIndex)
-    if indexed and not values.index.equals(X.index) and set(values.index) == set(X.index):
-        raise ValueError(f"The {what} has the rows of X in another order. Align them with .loc[X.index].")
-    return array
 
 
 def _classifies(model: Any) -> bool:

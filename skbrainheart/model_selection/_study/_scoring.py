@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 from sklearn.base import BaseEstimator
-from sklearn.metrics import get_scorer, get_scorer_names
+from sklearn.metrics import get_scorer_names
 from sklearn.utils import ClassifierTags, RegressorTags
 from sklearn.utils.metaestimators import available_if
+
+from ...base._scorers import scorer_for
 
 
 def _models_have(method: str) -> Any:
@@ -89,7 +91,7 @@ class Metric:
             )
         self.name = scoring if isinstance(scoring, str) else getattr(scoring, "__name__", repr(scoring))
         self.direct = _DIRECT.get(scoring) if isinstance(scoring, str) else None
-        self.scorer = get_scorer(scoring)
+        self.scorer = scorer_for(scoring, classes)
         if self.name == ("balanced_accuracy" if classes is None else "r2"):
             raise ValueError(f"scoring={self.name!r} does not suit this kind of model. Leave it out for the default.")
 

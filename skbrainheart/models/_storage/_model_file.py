@@ -15,6 +15,7 @@ from ..._data._signal import Signal
 from ..._runtime._problems import listing, warn
 from ..._runtime._sklearn import library_of
 from .._contents import is_fitted, reachable
+from .._conversion import fitted_signals
 from .._required_channels import needed_channels
 from ._archive import FORMAT, read_archive, write_archive
 from ._names import importable_name, is_ours, is_own_estimator, own_object, stored_name
@@ -69,6 +70,7 @@ def save_model(
     info = _settings(model, length=length, step=step, context=context, target=target)
     info["format"] = FORMAT
     info["channels"] = needed_channels(model)
+    info["signals"] = fitted_signals(model)
     info["versions"] = current_versions({library_of(type(part)) for part in parts})
     info["stages"] = _stages(parts)
     try:
@@ -100,7 +102,8 @@ def load_model(path: str | os.PathLike, *, trusted: Sequence[str] = ()) -> Any:
     -------
     estimator
         Its attribute ``model_info_`` is a dict with ``format``, ``length``, ``step``, ``context``, ``target``,
-        ``channels``, ``versions`` and, from format 2, ``stages``. :func:`predict_recordings` applies them.
+        ``channels``, ``versions`` and, from format 2, ``stages`` and the ``signals``' rates and units.
+        :func:`predict_recordings` applies them.
 
     Examples
     --------

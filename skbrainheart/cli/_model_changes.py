@@ -1,0 +1,60 @@
+"""The flags that change any model in the same way."""
+
+import re
+from argparse import Namespace
+from fnmatch import fnmatchcase
+from typing import Any
+
+import pandas as pd
+from sklearn.pipeline import Pipeline
+
+from .._data._signal import Signal
+from .._data._table import cell_kinds
+from .._runtime._problems import listing
+from ..base._composition import parts_of
+from ..base._rates import sensitivity_of
+from ..preprocessing import Resample
+
+
+def resampled(model: Any, recordings: pd.DataFrame, rate: float | None) -> Any:
+    """With a ``Resample`` for each signal that it reads, at the front of its outermost pipelines."""
+    if rate is None:
+        return model
+    if not 0 < rate < float("inf"):
+        raise ValueError(f"--resample is {rate:g}. Give a rate in Hz.")
+    if not isinstance(model, Pipeline):
+        for part in parts_of(model):
+            resampled(part, recordings, rate)
+        return model
+    signals = [name for name, kind in cell_kinds(recordings).items() if kind is Signal]
+    read = [name for name in signals if sensitivity_of(model, recordings, name).is_read]
+    model.steps[:0] = [(f"resample_{name}", Resample(rate, on=name)) for name in read]
+    return model
+
+
+def baseline_of(args: Namespace, recordings: pd.DataFrame, window: float | None) -> dict[str, Any]:
+    """``GroupScaler``'s baseline: the recordings that match, and the windows that lie wholly in the given seconds."""
+    span = re.fullmatch(r"(.*):(\d+\.?\d*)-(\d+\.?\d*)", args.baseline)
+    baseline: dict[str, Any] = {"recording": _recordings(recordings, (span[1] or "*") if span else args.baseline)}
+    if span:
+        start, stop = float(span[2]), float(span[3])
+        if window is None or stop - start <= window:
+            raise ValueError(f"--baseline has {stop - start:g} s. Give a --window that fits into them at least twice.")
+        baseline["onset"] = (start, stop - window + 1e-6)
+    return baseline
+
+
+def _recordings(recordings: pd.DataFrame, pattern: str) -> str | list[str]:
+    names = recordings.index.get_level_values("recording").astype(str)
+    if any(name == pattern or fnmatchcase(name, pattern) for name in names):
+        return pattern
+    for _, column in recordings.drop(columns=list(cell_kinds(recordings))).items():
+        is_named = (column.astype(str) == pattern).to_numpy()
+        if names[~is_named].isin(names[is_named]).any():
+            raise ValueError(f"Recordings that are {pattern!r} share their names with others. Give each its own name.")
+        if is_named.any():
+            return names[is_named].unique().tolist()
+    raise ValueError(
+        f"--baseline {pattern!r} is neither a recording's name nor a value in any column. "
+        f"The recordings are {listing(names.unique().tolist())}. Use * for any part of a name."
+    )

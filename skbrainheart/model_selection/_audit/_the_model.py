@@ -1,0 +1,58 @@
+"""Findings on how the model is put together and scored."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._runtime._problems import listing, plural
+from ..._runtime._sklearn import takes_groups
+from ...base._findings import Finding
+from ...base._inner_splits import splitting_parts
+from ...base._scorers import needs_positive_class, positive_class
+from .._design._scaling import classes_beside_baseline
+from .._study._inputs import Study
+from .._study._steps import is_linear
+
+
+def inner_splits(study: Study) -> Iterator[Finding]:
+    has_repeats = 1 < study.n_groups < len(study.y)
+    parts = [part for part in splitting_parts(study.model) if not takes_groups(part.cv)]
+    if has_repeats and parts:
+        names = listing(list(dict.fromkeys(type(part).__name__ for part in parts)))
+        yield Finding(
+            "inner_split",
+            "warning",
+            f"The inner folds of {names} can split a subject, which favours models that recognise people. The "
+            "held-out score is still honest, but may be too low. Give cv=GroupKFold() there: it gets the subjects.",
+        )
+
+
+def baseline_findings(study: Study) -> Iterator[Finding]:
+    if study.baseline is None:
+        return
+    by, n_aside = study.baseline.by, int(np.count_nonzero(study.baseline.set_aside))
+    yield Finding(
+        "baseline", "note", f"Set aside {plural(n_aside, 'row')} in or overlapping the baseline. They are not scored."
+    )
+    lacking = study.index.unique(by).difference(study.baseline.X.index.unique(by))
+    if len(lacking):
+        yield Finding(
+            "no_baseline",
+            "problem",
+            f"There is no baseline for {by} {listing(lacking.tolist())}, whose features are therefore missing. "
+            "Add their baseline recordings, or leave them out.",
+        )
+    if classes := classes_beside_baseline(study):
+        yield Finding(
+            "baseline_shares_recordings",
+            "warning" if is_linear(study.model) else "problem",
+            f"The baseline is cut from the recordings of class {listing(classes)}, whose rows resemble it for that "
+            "alone. A non-linear model can exploit that, and any score may be too high. Record a separate baseline.",
+        )
+
+
+def counted_class(study: Study, metric: str) -> Iterator[Finding]:
+    classes = study.classes
+    if classes is not None and needs_positive_class(metric) and classes.tolist() != [0, 1]:
+        whose = f"that of the class {positive_class(classes)!r}" if len(classes) == 2 else "the mean over the classes"
+        yield Finding("positive_class", "note", f"The score {metric} is {whose}. For another, give a scorer.")

@@ -1,0 +1,1 @@
+"""How a study's labels were assigned. Start reading at ``_design.py``."""

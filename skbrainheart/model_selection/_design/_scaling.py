@@ -1,0 +1,56 @@
+"""How scaling by subject can give the label away, whatever the physiology."""
+
+import numpy as np
+
+from ..._data._table import identities
+from ...base._by_group import ScalesByGroup
+from ...base._composition import own_steps
+from .._study._inputs import Study
+from ._codes import count, firsts, means, members, within
+from ._design import Design
+from ._schemes import Exchange
+
+_UNEQUAL = 1.1  # the longest class's rows per unit, over the shortest's
+
+
+def scalers_of(study: Study) -> list[ScalesByGroup]:
+    """Those that find their groups in the index."""
+    names = getattr(getattr(study.X, "index", None), "names", [])
+    return [step for step in own_steps(study.model) if isinstance(step, ScalesByGroup) and step.by in names]
+
+
+def equal_rows(study: Study, design: Design) -> np.ndarray | None:
+    """The first rows of each unit, so many that the classes' units are equally long. None where that is not needed.
+
+    A longer recording's rows lie nearer to their subject's mean. Permuted labels lose that clue, so it would pass
+    for an effect.
+    """
+    scheme = design.scheme
+    by_own_rows = any(scaler.baseline is None for scaler in scalers_of(study))
+    if not by_own_rows or not design.varies.any() or not isinstance(scheme, Exchange):
+        return None
+    blocks = within(study.subjects, scheme.of_row)
+    sizes, subjects, labels = np.bincount(blocks), study.subjects[firsts(blocks)], study.y[firsts(blocks)]
+    if study.classes is None:
+        return None
+    relative = sizes / means(sizes, subjects)[subjects]
+    by_class = means(relative, np.searchsorted(study.classes, labels))
+    if by_class.max() <= _UNEQUAL * by_class.min():
+        return None
+
+    limits = np.zeros(count(subjects), int)
+    for subject, own in enumerate(members(subjects)):
+        limits[subject] = min(np.ceil(np.median(sizes[own][labels[own] == label])) for label in set(labels[own]))
+    in_time = design.time.order
+    kept = [in_time[own[: limits[subjects[block]]]] for block, own in enumerate(members(blocks[in_time]))]
+    return np.sort(np.concatenate(kept))
+
+
+def classes_beside_baseline(study: Study) -> list[str]:
+    """The classes whose rows share recordings with the baseline, unless all do. They resemble it for that alone."""
+    if study.baseline is None or study.classes is None or study.recordings is None:
+        return []
+    calibrated = set(zip(*identities(study.baseline.X), strict=True))
+    shares = np.array([own in calibrated for own in zip(*identities(study.X), strict=True)], float)
+    by_class = means(shares, np.searchsorted(study.classes, study.y))
+    return [] if np.ptp(by_class) < 0.25 else [str(name) for name in study.classes[by_class > by_class.mean()]]

@@ -1,0 +1,125 @@
+"""A design as users see it."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from ..._runtime._problems import listing, plural
+from .._study._inputs import Study
+from ._codes import count, members
+from ._design import Design
+from ._units import plural_of
+
+_NEARLY_ALL = 0.8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DesignSummary:
+    """How :func:`evaluate` understood a study. Print it for plain words, and correct it if they are wrong.
+
+    Attributes
+    ----------
+    words : str
+        All of this in a few sentences.
+    levels : dict of str to int
+        How the rows nest, from the coarsest level down, with the number of each.
+    unit : str
+        What got a label, such as ``"subject"``, ``"session"`` or ``"run of trials"``.
+    varies : {"between", "within", "both"}
+        Whether the label differs between people or inside them.
+    fixed_order : bool or None
+        Whether nearly everyone had the conditions in one order. None where the table does not tell.
+    confounds : tuple of str
+        Those that the test allows for.
+    rows : pandas.DataFrame
+        Each row's ``subject``, ``unit`` number and ``label``, sorted by subject and time.
+
+    Examples
+    --------
+    >>> from sklearn.dummy import DummyClassifier
+    >>> from skbrainheart import evaluate, make_windows
+    >>> from skbrainheart.datasets import simulate_study
+    >>> X = make_windows(simulate_study(10, duration=20, random_state=0), length=10)
+    >>> design = evaluate(DummyClassifier(), X, "label", n_permutations=0).design
+    >>> design.levels, design.unit, design.varies
+    ({'subject': 10, 'recording': 20, 'row': 40}, 'recording', 'within')
+    """
+
+    words: str
+    levels: dict[str, int]
+    unit: str
+    varies: str
+    fixed_order: bool | None
+    confounds: tuple[str, ...]
+    rows: pd.DataFrame = field(repr=False)
+
+    def __str__(self) -> str:
+        return self.words
+
+    def __repr__(self) -> str:
+        return f"<Design: {self.words}>"
+
+
+def summary_of(study: Study, design: Design) -> DesignSummary:
+    levels = {level.name: count(level.codes) for level in design.levels} | {"row": len(study.y)}
+    is_both = "between" in design.schemes if design.ratings else not design.varies.all()
+    varies = "between" if not design.varies.any() else "both" if is_both else "within"
+    confounds = tuple(map(str, study.confounds))
+    sentences = [
+        f"The study has {_joined([plural(number, name) for name, number in levels.items()])}.",
+        _labels_in_words(study, design, varies),
+        _order_in_words(study, design),
+        f"The test allows for {listing(confounds)}." if confounds else "",
+        f"To test it, {'; and '.join(scheme.words for scheme in design.schemes.values())}.",
+    ]
+    order = design.time.order[np.argsort(study.subjects[design.time.order], kind="stable")]
+    columns = {"subject": study.subject_names[study.subjects], "unit": design.units.of_row, "label": study.y}
+    rows = pd.DataFrame(columns).iloc[order].reset_index(drop=True)
+    words = " ".join(filter(None, sentences))
+    return DesignSummary(words, levels, design.units.name, varies, has_fixed_order(study, design), confounds, rows)
+
+
+def has_fixed_order(study: Study, design: Design) -> bool | None:
+    if not design.is_within or design.time.ranks is None:
+        return None
+    return _same_order(study, design) >= _NEARLY_ALL * design.varies.sum()
+
+
+def _same_order(study: Study, design: Design) -> int:
+    """The most subjects who share one sequence of labels."""
+    in_time = design.time.order
+    sequences = [study.y[in_time[own]].tolist() for own in members(study.subjects[in_time])]
+    changes = [tuple(label for label, _ in groupby(labels)) for labels in sequences]
+    return max(Counter(own for own in changes if len(own) > 1).values())
+
+
+def _labels_in_words(study: Study, design: Design, varies: str) -> str:
+    unit, n_units = design.units.name, count(design.units.of_row)
+    where = {
+        "between": "differs only between subjects",
+        "within": "changes within each subject",
+        "both": f"differs between subjects, and changes within {int(design.varies.sum())} of them",
+    }[varies]
+    if varies == "within" and not design.varies.all():
+        where = f"changes within {int(design.varies.sum())} of the subjects"
+    units = f"{n_units:,} stretches of time" if unit == "stretch" else f"{n_units:,} {plural_of(unit)}"
+    return f"Each of {units} has one value of {study.target}, which {where}."
+
+
+def _order_in_words(study: Study, design: Design) -> str:
+    if not design.is_within:
+        return ""
+    if design.time.ranks is None:
+        return "The order of each subject's conditions is unknown: a numbered column session or run would tell it."
+    n_people, same = int(design.varies.sum()), _same_order(study, design)
+    if n_people > 1 and same >= _NEARLY_ALL * n_people:
+        whom = "all" if same == n_people else f"{same} of the"
+        return f"The conditions came in one order for {whom} {n_people} subjects."
+    return "The order differs between subjects." if n_people > 1 else ""
+
+
+def _joined(parts: list[str]) -> str:
+    return f"{', '.join(parts[:-1])} and {parts[-1]}"
