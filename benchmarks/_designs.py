@@ -1,4 +1,4 @@
-"""Simulated studies for `calibration.py`. Each takes a generator and an effect of 0 or 1, and its docstring names it."""
+"""Simulated studies for `calibration.py`. Each takes a generator and an effect of 0 or 1. Its docstring names it."""
 
 from typing import Any, NamedTuple
 
@@ -21,7 +21,9 @@ class Ridge(RegressorMixin, BaseEstimator):
         X, weights = np.asarray(X), np.ones(len(y)) if weights is None else weights
         self.centre_, self.mean_ = np.average(X, 0, weights), np.average(y, 0, weights)
         weighted = (X - self.centre_).T * weights
-        self.coef_ = np.linalg.solve(weighted @ (X - self.centre_) + 30 * np.eye(X.shape[1]), weighted @ (y - self.mean_))
+        self.coef_ = np.linalg.solve(
+            weighted @ (X - self.centre_) + 30 * np.eye(X.shape[1]), weighted @ (y - self.mean_)
+        )
         return self
 
     def predict(self, X):
@@ -253,13 +255,13 @@ def scaled_bayes(rng, effect):
 
 
 def baseline(rng, effect):
-    """Scaled by the first part of the recording of rest"""
+    """Scaled by the first part of the recording of rest; logistic regression"""
     rows = _grid(subject=20, run=2, window=16)
     rows = rows[(rows.run == 0) | (rows.window < 8)]
     rows = rows.assign(recording=rows.run)
     values = _shared(rng, rows, "subject") + _shared(rng, rows, "subject", "run", size=0.5) + _noise(rng, rows)
     scaler = GroupScaler(baseline={"recording": "0", "onset": (0, 80)})
-    return _study(rows, values, rows.run, 0.6 * effect, model=make_pipeline(scaler, RidgeClassifier()))
+    return _study(rows, values, rows.run, 0.6 * effect, model=make_pipeline(scaler, LogisticRegression()))
 
 
 DESIGNS = [

@@ -8,11 +8,10 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from _designs import DESIGNS
 from joblib import Parallel, delayed
 
 from skbrainheart import evaluate
-
-from _designs import DESIGNS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "calibration.md"
 WITHOUT_EFFECT, WITH_EFFECT, PERMUTATIONS = 1000, 400, 39
@@ -28,12 +27,13 @@ _TEXT = """# How often the verdict is right
 
 - **False "predicts"** is the share of {without:,} studies without an effect that get that outcome. An exact test gives
   5%, give or take 1.4.
-- **Power** is the same share of {with_effect} studies with a moderate effect. The effects differ, so do not compare rows.
+- **Power** is the same share of {with_effect} studies with a moderate effect. The effect differs by row.
 - **Coverage** is the share of those studies whose 95% interval holds their mean score, give or take 2.
 
-Each study has six features, which differ between people and between recordings, and {permutations} permutations. The model
-is ridge regression unless the row names another. `benchmarks/_designs.py` has the details. The drift in these studies
-is steady and the confounds are known: [other cases](designs.md#what-no-test-can-rule-out) are not covered.
+Each study has six features, which differ between people and between recordings, and {permutations} permutations.
+The model is ridge regression unless the row names another. `benchmarks/_designs.py` has the details.
+The drift in these studies is steady and the confounds are known:
+[other cases](designs.md#what-no-test-can-rule-out) are not covered.
 """
 
 

@@ -120,3 +120,9 @@ def listing(names: Sequence[Any], most: int = 8) -> str:
     """Names for a message, cut short where there are many."""
     shown = ", ".join(str(name) for name in names[:most])
     return shown + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def in_a_sentence(names: Sequence[Any]) -> str:
+    """As "age, sex and site"."""
+    *others, last = names
+    return f"{listing(others, len(others))} and {last}" if others else str(last)

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -14,10 +15,13 @@ from .. import viz
 from .._data._montage import placed
 from ..base._findings import metric_in_words
 
+_AFTER_FIGURES = re.compile(r"(?<=\d\)\.) |(?<=\.\d\d\.) ")
+
 
 def render_report(result: Any, content: dict[str, Any]) -> str:
     """One HTML page that needs no other file, no script and no network."""
     figures = {
+        "design": _image(viz.plot_design, result, (7.0, 2.6)),
         "null": _image(viz.plot_null, result, (7.0, 3.2)),
         "subjects": _image(viz.plot_subject_scores, result, (7.0, 3.0)),
         "predictions": _image(viz.plot_predictions, result, (4.4, 3.7)),
@@ -42,6 +46,7 @@ def render_report(result: Any, content: dict[str, Any]) -> str:
     environment.filters["number"] = lambda value, form=".2f": "–" if value is None else format(value, form)
     return environment.get_template("report.html").render(
         content,
+        sentences=_AFTER_FIGURES.split(content["verdict"], maxsplit=1),
         figures=figures,
         effects=effects,
         metric_name=metric_in_words(result.metric),

@@ -39,6 +39,9 @@ def plot_null(result: Any, *, ax: Any = None) -> Any:
         shown = np.array([*null, result.score])
         limits = (shown.min(), shown.max()) if np.ptp(shown) > 1e-9 else (shown.min() - 0.05, shown.max() + 0.05)
         ax.hist(null, bins=40, range=limits, color=GREY, label=f"{len(null):,} permutations")
+    if "equal_rows" in result.tests:
+        tested = result.tests["equal_rows"].score
+        ax.axvline(tested, color=ORANGE, linewidth=2.5, label=f"equal rows: {tested:.2f}")
     if np.isfinite(result.interval).all():
         ax.axvspan(*result.interval, color=BLUE, alpha=0.15, linewidth=0, label="95% interval")
     ax.axvline(result.score, color=BLUE, linewidth=2.5, label=f"true labels: {result.score:.2f}")

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._runtime._problems import listing
+from ..._runtime._problems import in_a_sentence
 from .._study._inputs import Study
 from ._codes import centred, count, firsts, indicators, is_constant, members, within
 from ._confounds import check_separable, explained, matched
@@ -121,7 +121,7 @@ def _exchange(study: Study, units: Units, varies: np.ndarray) -> Exchange:
     if study.confounds.shape[1] and is_people.any():
         strata = within(strata, np.where(is_people, matched(study.confounds, labels, of_row, strata), -1))
         if is_people.mean() >= 0.5:
-            words += f", where they are alike in {listing(list(study.confounds))}"
+            words += f", where they are alike in {in_a_sentence(list(study.confounds))}"
         if study.classes is None:
             fitted = explained(study.confounds, labels, of_row)
             labels, offset = labels - fitted, fitted[of_row]

@@ -7,11 +7,10 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from ..._runtime._problems import listing, plural
+from ..._runtime._problems import in_a_sentence, plural
 from .._study._inputs import Study
 from ._codes import count, members
 from ._design import Design
-from ._units import plural_of
 
 _NEARLY_ALL = 0.8
 
@@ -69,10 +68,10 @@ def summary_of(study: Study, design: Design) -> DesignSummary:
     varies = "between" if not design.varies.any() else "both" if is_both else "within"
     confounds = tuple(map(str, study.confounds))
     sentences = [
-        f"The study has {_joined([plural(number, name) for name, number in levels.items()])}.",
+        f"The study has {in_a_sentence([plural(number, name) for name, number in levels.items()])}.",
         _labels_in_words(study, design, varies),
         _order_in_words(study, design),
-        f"The test allows for {listing(confounds)}." if confounds else "",
+        f"The test allows for {in_a_sentence(confounds)}." if confounds else "",
         f"To test it, {'; and '.join(scheme.words for scheme in design.schemes.values())}.",
     ]
     order = design.time.order[np.argsort(study.subjects[design.time.order], kind="stable")]
@@ -97,16 +96,19 @@ def _same_order(study: Study, design: Design) -> int:
 
 
 def _labels_in_words(study: Study, design: Design, varies: str) -> str:
-    unit, n_units = design.units.name, count(design.units.of_row)
+    n_changing = int(design.varies.sum())
+    some = "each subject" if design.varies.all() else f"{n_changing} of the subjects"
     where = {
         "between": "differs only between subjects",
-        "within": "changes within each subject",
-        "both": f"differs between subjects, and changes within {int(design.varies.sum())} of them",
+        "within": f"changes within {some}",
+        "both": f"differs between subjects and changes within {some}",
     }[varies]
-    if varies == "within" and not design.varies.all():
-        where = f"changes within {int(design.varies.sum())} of the subjects"
-    units = f"{n_units:,} stretches of time" if unit == "stretch" else f"{n_units:,} {plural_of(unit)}"
-    return f"Each of {units} has one value of {study.target}, which {where}."
+    unit = "stretch of time" if design.units.name == "stretch" else design.units.name
+    if count(design.units.of_row) == len(study.y) and design.units.name == "stretch":
+        unit = "row"
+    is_usual = n_changing and not design.is_within
+    target = "The label" if study.target == "the label" else f"“{study.target}”"
+    return f"{target} {where}, and is {'mostly ' if is_usual else ''}given per {unit}."
 
 
 def _order_in_words(study: Study, design: Design) -> str:
@@ -118,8 +120,4 @@ def _order_in_words(study: Study, design: Design) -> str:
     if n_people > 1 and same >= _NEARLY_ALL * n_people:
         whom = "all" if same == n_people else f"{same} of the"
         return f"The conditions came in one order for {whom} {n_people} subjects."
-    return "The order differs between subjects." if n_people > 1 else ""
-
-
-def _joined(parts: list[str]) -> str:
-    return f"{', '.join(parts[:-1])} and {parts[-1]}"
+    return "The conditions came in no fixed order." if n_people > 1 and design.ratings is None else ""

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from ..._runtime._problems import listing
+from ..._runtime._problems import in_a_sentence
 from ...base._findings import Finding, metric_in_words
+from .._design._covariates import DRIFT
 from .._design._design import ALPHA
 from .._design._plan import Plan
 from .._design._scaling import scalers_of
@@ -45,13 +46,19 @@ def _outcome(plan: Plan, tests: Tests, chance: float, findings: list[Finding]) -
         few = "recordings" if "too_few_blocks" in codes else "permutations"
         return "untested", f"There are too few {few} to tell whether {claim}: {figures}."
     if pvalue > ALPHA:
-        allowed_for = [*plan.study.confounds, *(plan.design.covariates.names if _is_explained_away(tests) else ())]
-        beyond = f", beyond {listing(list(dict.fromkeys(allowed_for)))}" if allowed_for else ""
+        allowed_for = _allowed_for(plan, _is_explained_away(tests))
+        beyond = f", beyond {allowed_for}" if allowed_for else ""
         return "no_evidence", f"There is no evidence that {claim}{beyond}: {figures}."
     if plan.design.ratings is None and min(score, tests.each.get("equal_rows", tests.overall).score) <= chance:
         guess = f"The model beats permuted labels, but predicts {target} no better than a guess"
         return "no_evidence", f"{guess}: {figures}."
     return "predicts", f"T{claim[1:]}: {figures}."
+
+
+def _allowed_for(plan: Plan, with_covariates: bool) -> str:
+    names = dict.fromkeys([*plan.study.confounds, *(plan.design.covariates.names if with_covariates else ())])
+    drift = DRIFT if plan.design.time.ranks is not None else "a steady drift within recordings"
+    return in_a_sentence([drift if name == DRIFT else name for name in names]) if names else ""
 
 
 def _is_explained_away(tests: Tests) -> bool:
@@ -69,7 +76,7 @@ def _each_test(plan: Plan, tests: Tests) -> Iterator[str]:
     if plan.design.ratings is None:
         return
     wordings = {
-        "within": "Within people, predictions {} the ups and downs",
+        "within": "Within people, predictions {} the ups and downs about each one's trend",
         "between": "Between people, they {} the means",
     }
     if "within" not in tests.each:
@@ -84,14 +91,13 @@ def _each_test(plan: Plan, tests: Tests) -> Iterator[str]:
 
 def _confounds(plan: Plan, tests: Tests) -> Iterator[str]:
     if alone := confounds_alone(plan):
-        names, gain = listing(list(plan.study.confounds)), tests.overall.score - alone.fit.score
+        names, gain = in_a_sentence(list(plan.study.confounds)), tests.overall.score - alone.fit.score
         yield f"From {names} alone the score is {alone.fit.score:.2f}, so the gain is {gain:+.2f}."
 
 
 def _limits(plan: Plan, codes: set[str]) -> Iterator[str]:
-    allowed_for = [*plan.study.confounds, *(plan.design.covariates.names if plan.design.follows_covariates else ())]
-    if allowed_for:
-        yield f"The effect stands beyond {listing(list(dict.fromkeys(allowed_for)))}."
+    if allowed_for := _allowed_for(plan, plan.design.follows_covariates):
+        yield f"The effect stands beyond {allowed_for}."
     if "fixed_order" in codes:
         yield "The order was fixed, so practice, fatigue or another change between the conditions may be the cause."
     elif plan.design.is_within and plan.design.time.ranks is None and plan.study.recordings is not None:
