@@ -57,6 +57,23 @@ def feature_study(n_subjects=12, windows=(8, 8), effect=0.0, n_features=4, seed=
     return pd.DataFrame(values, index, [f"f{n}" for n in range(n_features)]), y
 
 
+def grid(**sizes):
+    """A row for each combination. The last level counts time, and the others make up a recording."""
+    rows = pd.MultiIndex.from_product(map(range, sizes.values()), names=list(sizes)).to_frame(index=False)
+    *outer, last = sizes
+    return rows.assign(recording=rows.groupby(outer).ngroup(), onset=10.0 * rows[last])
+
+
+def indexed(rows, values, *levels):
+    return pd.DataFrame(values, pd.MultiIndex.from_frame(rows[["subject", "recording", "onset", *levels]])).add_prefix(
+        "f"
+    )
+
+
+def severities(result):
+    return {finding.code: finding.severity for finding in result.findings}
+
+
 def write_edf(path, channels, kind="edf", **options):
     """`channels` maps labels to (samples, rate, unit)."""
     import edfio

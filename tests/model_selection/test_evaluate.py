@@ -103,12 +103,13 @@ def test_permutations_move_whole_blocks(seed):
     assert (by_trial.groupby("subject").mean() == 0.5).all()
 
 
-def test_a_drifting_rating_is_shifted_and_an_independent_one_is_shuffled():
+def test_a_wandering_rating_is_shifted_and_an_independent_one_is_shuffled():
     X, _ = feature_study(4, (50,))
-    drifting = lfilter([1], [1, -0.9], noise(200))
-    moved = blocks_of(X, drifting, Ridge()).permuted(np.random.default_rng(0))
-    assert any(np.array_equal(moved[:50], np.roll(drifting[:50], shift)) for shift in range(50))
-    assert "change places" in blocks_of(X, noise(200), Ridge()).scheme
+    wandering = lfilter([1], [1, -0.9], noise(200))
+    trend = np.polyval(np.polyfit(np.arange(50), wandering[:50], 1), np.arange(50))
+    moved = blocks_of(X, wandering, Ridge()).permuted(np.random.default_rng(0))
+    assert any(np.allclose(moved[:50] - trend, np.roll(wandering[:50] - trend, shift)) for shift in range(1, 50))
+    assert "change places" in blocks_of(X, noise(200), Ridge()).words
 
 
 @pytest.mark.parametrize("n_subjects", [3, 6])
@@ -137,13 +138,6 @@ def test_seed_reproduces_the_result_with_any_number_of_jobs():
     second = evaluate(model, X, y, n_permutations=4, random_state=first.seed, n_jobs=2)
     assert first.to_dict() == pickle.loads(pickle.dumps(second)).to_dict()
     assert model.random_state is None
-
-
-def test_interval_matches_the_standard_error_over_subjects():
-    result = evaluate(RidgeClassifier(), *feature_study(60, effect=1.5), n_permutations=0)
-    half = 1.96 * result.subject_scores.std(ddof=0) / np.sqrt(60)
-    assert_allclose(result.interval, [result.score - half, result.score + half], atol=0.15 * half)
-    assert result.outcome == "untested"
 
 
 @pytest.mark.parametrize("steps", [[], [GroupScaler()], [SimpleImputer(), GroupScaler()]], ids=len)

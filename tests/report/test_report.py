@@ -16,6 +16,7 @@ from sklearn.linear_model import Ridge, RidgeClassifier
 from skbrainheart import Signal, evaluate, make_windows
 from skbrainheart._runtime._output import csv_text
 from skbrainheart.pipelines import linear_pipeline
+from skbrainheart.viz import plot_design
 
 from helpers import feature_study, missing, noise
 
@@ -51,7 +52,7 @@ def open_report(browser, result, folder, width=1000):
     assert [url for url in requests if not url.startswith("data:")] == [page.url]
     assert errors == []
     maps = (result.importances.kind == "channel").any()
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 100)") == [True] * (4 + maps)
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 100)") == [True] * (5 + maps)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     return page
 
@@ -59,11 +60,11 @@ def open_report(browser, result, folder, width=1000):
 @pytest.mark.parametrize("width", [380, 1000])
 def test_page_opens_offline_with_the_verdict_first(browser, result, tmp_path, width):
     page = open_report(browser, result, tmp_path, width)
-    assert page.inner_text("body").startswith(result.verdict)
+    assert " ".join(page.inner_text("body").split()).startswith(result.verdict)
     assert page.evaluate("[...document.querySelectorAll('h2')].map(heading => heading.id)") == [
-        "null", "subjects", "predictions", "features", "quality", "audit", "reproduce",
+        "design", "null", "subjects", "predictions", "features", "quality", "audit", "reproduce",
     ]  # fmt: skip
-    first = page.locator("tbody tr").first.inner_text()
+    first = page.locator(".scroll tbody tr").first.inner_text()
     assert HOSTILE in first
     assert "no heartbeat" in first
     assert page.locator("script, b").count() == 0
@@ -110,3 +111,22 @@ def test_no_text_becomes_a_formula_and_numbers_stay_numbers(text):
     for cell in (header[0], row[0]):
         assert cell.removeprefix("'") == text
         assert cell.lstrip()[:1] not in list("=+-@")
+
+
+def test_page_gives_the_design_and_the_figures_beside_the_score(browser, tmp_path):
+    X, _ = feature_study(20, (4,))
+    people = X.index.get_level_values("subject")
+    y = np.where(people % 2, HOSTILE, "control")
+    X = X.assign(f0=X.f0 + 3 * (people % 2), **{"<b>site": people // 10})
+    result = evaluate(RidgeClassifier(), X, y, confounds="<b>site", n_permutations=19)
+    page = open_report(browser, result, tmp_path, 380)
+    assert result.design.words in page.inner_text("body")
+    assert f"{result.scores.value['gain']:.2f}" in page.locator("#scores tr").last.inner_text()
+    assert HOSTILE in page.inner_text("#people")
+    assert page.locator("script, b").count() == 0
+
+
+def test_the_picture_of_the_design_has_a_box_for_each_unit():
+    ax = plot_design(evaluate(RidgeClassifier(), *feature_study(6, (6, 2)), n_permutations=0))
+    tops = [[path.vertices[0, 1] for path in boxes.get_paths()] for boxes in ax.collections]
+    assert tops == [[0] * 6, [6] * 6]

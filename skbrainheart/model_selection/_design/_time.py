@@ -11,7 +11,7 @@ from ..._data._cells import source_of
 from ..._data._signal import Signal
 from ..._data._table import cell_kinds, cells_of, is_table
 from .._study._inputs import Study
-from ._codes import count, firsts, is_constant, members, within
+from ._codes import codes_of, count, firsts, is_constant, members, within
 
 _ONE_SITTING = 6 * 3600  # s
 _PHASES = {"pre": 0, "before": 0, "post": 1, "after": 1, "followup": 2, "follow-up": 2}
@@ -65,7 +65,7 @@ def time_of(study: Study) -> Time:
         is_one_sitting = all(np.ptp(clock[rows]) < _ONE_SITTING for rows in members(subjects))
         return Time(pieces, onsets, _ranks([clock], pieces, subjects), clock if is_one_sitting else None)
     ranks = _ranks(counters, pieces, subjects) if counters else None
-    if onsets is not None and _follow_each_other(onsets, pieces, subjects):
+    if onsets is not None and _follow_each_other(onsets, pieces, subjects) and not _clocks_restart(study):
         by_onset = _ranks([onsets], pieces, subjects)
         if ranks is None or not ranks.any() or np.array_equal(ranks, by_onset):
             return Time(pieces, onsets, by_onset, onsets)
@@ -99,6 +99,17 @@ def _starts(X: Any) -> np.ndarray | None:
         if np.isfinite(starts).all():
             return starts
     return None
+
+
+def _clocks_restart(study: Study) -> bool:
+    """Whether recordings overlap once the baseline is put back, and so only seem to follow each other."""
+    if study.baseline is None or not {"subject", "recording", "onset"} <= set(study.index.names):
+        return False
+    rows = study.index.append(study.baseline.X.index).to_frame(index=False)
+    recordings = rows.groupby(["subject", "recording"]).ngroup().to_numpy()
+    is_scored = np.isin(recordings, recordings[: len(study.y)])
+    rows = rows[is_scored]
+    return not _follow_each_other(rows.onset.to_numpy(), codes_of(recordings[is_scored]), codes_of(rows.subject))
 
 
 def _follow_each_other(clock: np.ndarray, pieces: np.ndarray, subjects: np.ndarray) -> bool:
