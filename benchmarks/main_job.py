@@ -5,11 +5,13 @@ import json
 import os
 import tempfile
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from sklearn.ensemble import RandomForestClassifier
 
-from skbrainheart import Signal, clear_cache, extract_features, make_table, make_windows
+from skbrainheart import Signal, clear_cache, evaluate, extract_features, make_table, make_windows
 from skbrainheart.datasets import simulate_study
 from skbrainheart.model_selection import permutation_test
 from skbrainheart.pipelines import linear_pipeline
@@ -58,19 +60,34 @@ def eegmat():
         (ours, our_time), (theirs, their_time) = job("_our_job.py", name), job("_peer_job.py", name)
         show(f"The script beside ours, with {name}", their_time, our_time, "s", "10")
         figure("Its balanced accuracy and p", ours, f"the script: {theirs}")
-    with tempfile.TemporaryDirectory() as out:
-        words = ["--pattern", "Subject{subject}_{label}.edf", "--target", "label", "--window", "16", "--step", "4"]
-        spent = seconds(
-            lambda: python(
-                "-m", "skbrainheart", "evaluate", folder, *words, "--scale-by", "subject", "--no-cache", "-o", out
-            )
-        )
-        result = json.loads(Path(out, "results.json").read_text("utf-8"))
-    figure(
-        "The command: balanced accuracy and p",
-        f"{result['score']:.2f}, {result['pvalue']:.3f}",
-        f"{spent:.0f} s with its report",
-    )
+
+
+def scaling():
+    """The README's command on those 18 subjects, with its report and without a cache. The baseline is the first minute
+    of rest, which is then not scored. Rest always came first, and the regularisation was chosen on these recordings.
+    """
+    words = [public_files("eegmat")[0], "--pattern", "Subject{subject}_{label}.edf", "--target", "label"]
+    words += ["--window", "16", "--step", "4", "--no-cache"]
+    ways = {"unscaled": [], "by a baseline": ["--baseline", "*_1*:0-60"], "paired": ["--scale-by", "subject"]}
+    for name, flags in ways.items():
+        with tempfile.TemporaryDirectory() as out:
+            spent = seconds(partial(python, "-m", "skbrainheart", "evaluate", *words, *flags, "-o", out))
+            result = json.loads(Path(out, "results.json").read_text("utf-8"))
+        low, high = result["interval"]
+        note = f"95% interval {low:.2f} to {high:.2f}; p = {result['pvalue']:.3f}; {spent:.0f} s"
+        figure(f"Balanced accuracy, {name}", f"{result['score']:.2f}", note)
+
+
+def interval():
+    """Features of 20 simulated subjects."""
+    X = make_windows(simulate_study(20, 120, random_state=0), 16, 4)
+    y, linear = X.pop("label"), linear_pipeline()
+    features = extract_features(linear[:3], X)
+    for name, model in {"the default linear model": linear[3:], "a forest": RandomForestClassifier(10)}.items():
+        result = evaluate(model, features, y, n_permutations=0)
+        spent = seconds(partial(getattr, result, "interval"))
+        permuting = seconds(partial(permutation_test, model, features, y, n_permutations=100))
+        show(f"The interval beside 100 permutations, for {name}", spent, permuting, "s", "At most 1.")
 
 
 def permutations():
@@ -96,4 +113,4 @@ def command_line():
 
 
 if __name__ == "__main__":
-    run([eegmat, windows, permutations, command_line])
+    run([eegmat, scaling, interval, windows, permutations, command_line])

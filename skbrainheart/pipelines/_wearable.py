@@ -58,7 +58,7 @@ def wearable_state_pipeline(
         The mains frequency in Hz.
     search : bool, default=False
         Whether to choose 50, 100 or 200 trees and a depth of 10, 20 or any, over 5 folds of the training
-        subjects. :func:`~skbrainheart.evaluate` supplies them; for ``fit``, give ``model__groups=``.
+        subjects. ``evaluate`` and ``fit_model`` supply them; for ``fit``, give ``model__groups=``.
     scale_by : str, optional
         ``"subject"`` adds :class:`~skbrainheart.preprocessing.GroupScaler`.
     random_state : int, default=0

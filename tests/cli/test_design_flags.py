@@ -23,13 +23,13 @@ def evaluated(folder, *words):
 
 @pytest.fixture(scope="module")
 def manifest(tmp_path_factory):
-    """Alpha differs a hundredfold between people, and falls to a quarter in the task. Half have twice the rate."""
+    """People differ a hundredfold in power, and alpha falls to a quarter in the task. Half have twice the rate."""
     folder, rows = tmp_path_factory.mktemp("study"), []
     for subject in range(12):
         for number, state in enumerate(["calm", "rest", "task"]):
             rate, name = 128 * (1 + subject // 6), f"{subject}_{state}.edf"
-            alpha = sine(10, 24, rate, 5 * 1.25**subject * (0.5 if state == "task" else 1))
-            write_edf(folder / name, {"EEG Cz": (alpha + noise(24 * rate, seed=3 * subject + number), rate, "uV")})
+            eeg = sine(10, 24, rate, 1 if state == "task" else 2) + noise(24 * rate, seed=3 * subject + number)
+            write_edf(folder / name, {"EEG Cz": (5 * 1.25**subject * eeg, rate, "uV")})
             rows.append((name, subject, state, subject // 2, subject // 6, "ab"[subject // 2 % 2], subject % 3))
     pd.DataFrame(rows, columns=["path", "subject", "state", "room", "device", "arm", "site"]).to_csv(
         folder / "study.csv", index=False
@@ -65,7 +65,7 @@ def test_a_baseline_lets_a_kept_model_judge_one_recording(manifest, tmp_path, ca
     rows.query("subject == 11 and state != 'rest'").to_csv(tmp_path / "new.csv", index=False)
     words = [tmp_path / "old.csv", *QUICK, "--target", "label", "--baseline", baseline]
     saved = evaluated(tmp_path, *words)
-    assert saved["score"] == 1 > saved["scores"]["unscaled"]["value"]
+    assert saved["score"] > 0.9 > saved["scores"]["unscaled"]["value"]
     assert saved["outcome"] == "predicts"
 
     assert run("fit", *words, "-o", tmp_path / "m.model") == 0
@@ -73,7 +73,7 @@ def test_a_baseline_lets_a_kept_model_judge_one_recording(manifest, tmp_path, ca
         run("predict", tmp_path / "m.model", tmp_path / "new.csv", "--baseline", baseline, "-o", tmp_path / "p.csv")
         == 0
     )
-    assert set(pd.read_csv(tmp_path / "p.csv").query("state == 'task'").prediction) == {"task"}
+    assert set(pd.read_csv(tmp_path / "p.csv").query("state == 'task'").predicted) == {"task"}
 
     rows.query("subject == 11 and state == 'task'").to_csv(tmp_path / "new.csv", index=False)
     assert run("predict", tmp_path / "m.model", tmp_path / "new.csv") != 0

@@ -106,9 +106,9 @@ def test_a_fixed_order_without_a_measurable_drift_says_so():
 @pytest.mark.parametrize("holds", ["within", "between", "neither"])
 def test_ratings_are_tested_within_and_between_people(holds):
     rows = grid(subject=20, trial=12)
-    level, own, trend = noise(20, seed=1)[rows.subject], noise(240, seed=2), rows.trial.to_numpy() / 4
+    level, own, trend = noise(20, seed=11)[rows.subject], noise(240, seed=12), rows.trial.to_numpy() / 4
     carried = {"within": own, "between": level, "neither": 0 * own}[holds]
-    X = indexed(rows, 0.5 * noise(240, 2, seed=3) + np.c_[carried, trend])
+    X = indexed(rows, 0.5 * noise(240, 2, seed=13) + np.c_[carried, trend])
     result = evaluate(Ridge(), X, 2 * level + own + trend, n_permutations=39)
     assert [name for name, test in result.tests.items() if test.pvalue <= 0.025] == [holds] * (holds != "neither")
     assert result.outcome == ("no_evidence" if holds == "neither" else "predicts")

@@ -13,6 +13,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from skbrainheart import evaluate
+from skbrainheart.features import BandPower
 from skbrainheart.pipelines import fit_model, load_model, save_model
 
 from helpers import feature_study, severities
@@ -62,13 +63,13 @@ def test_one_that_splits_subjects_is_a_finding(name):
     assert severities(result)["inner_split"] == "warning"
 
 
-def test_a_fitted_model_holds_the_splitter_that_it_was_given(tmp_path):
-    X, y = feature_study(effect=4)
-    model = fit_model(MODELS["a search inside a calibration"](GroupKFold(2)), X, y)
+def test_a_fitted_model_holds_the_splitter_that_it_was_given(study, tmp_path):
+    model = make_pipeline(BandPower("log"), MODELS["a search inside a calibration"](GroupKFold(2)))
+    model = fit_model(model, study, "label")
     save_model(model, tmp_path / "m.model")
     loaded = load_model(tmp_path / "m.model")
-    assert type(loaded.cv) is GroupKFold
-    np.testing.assert_array_equal(loaded.predict_proba(X), model.predict_proba(X))
+    assert type(loaded[-1].cv) is GroupKFold
+    np.testing.assert_array_equal(loaded.predict_proba(study), model.predict_proba(study))
 
 
 def test_f1_of_text_labels_is_that_of_the_later_class_in_a_search_too():

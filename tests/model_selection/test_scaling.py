@@ -10,7 +10,6 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from skbrainheart import evaluate
-from skbrainheart.pipelines import fit_model
 from skbrainheart.preprocessing import GroupScaler
 
 from helpers import feature_study, grid, indexed, noise, severities
@@ -56,14 +55,6 @@ def test_a_baseline_sets_the_scale_and_is_not_scored(effect, outcome):
     own = X.xs("calibration", level="recording").groupby("subject")
     by_hand = X.sub(own.mean(), level="subject").div(own.std(ddof=0), level="subject")
     assert result.score == evaluate(LogisticRegression(), by_hand, y, n_permutations=0).score
-
-
-def test_a_model_with_a_baseline_judges_one_new_recording():
-    X, y, model = with_baseline(4)
-    is_new = X.index.get_level_values("subject") == 13
-    model = fit_model(model, X[~is_new], y[~is_new])
-    assert set(model.predict(X[is_new].drop("a", level="recording"))[6:]) == {"task"}
-    assert set(model.predict(X[is_new].drop("b", level="recording"))[6:]) == {"rest"}
 
 
 @pytest.mark.filterwarnings("ignore")

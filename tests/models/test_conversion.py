@@ -20,7 +20,10 @@ def tones(freqs, rate=128, amplitudes=1e-5, unit="V"):
 
 
 def reloaded(featurizer, X, y, folder):
-    save_model(fit_model(make_pipeline(featurizer, LinearRegression()), X, y), folder / "m.model")
+    save_model(
+        fit_model(make_pipeline(featurizer, LinearRegression()).set_output(transform="pandas"), X, y),
+        folder / "m.model",
+    )
     return load_model(folder / "m.model")
 
 

@@ -84,7 +84,7 @@ def summary_of(study: Study, design: Design) -> DesignSummary:
 def has_fixed_order(study: Study, design: Design) -> bool | None:
     if not design.is_within or design.time.ranks is None:
         return None
-    return _same_order(study, design) >= _NEARLY_ALL * design.varies.sum()
+    return _same_order(study, design) >= _NEARLY_ALL * int(design.varies.sum())
 
 
 def _same_order(study: Study, design: Design) -> int:
