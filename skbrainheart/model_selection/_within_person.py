@@ -92,12 +92,9 @@ def within_person_test(
         else:
             splits = _shuffled_rows(len(own), n_splits, random_state)
         own_confounds = given_confounds.iloc[rows]
+        own_blocks = None if given_blocks is None else given_blocks[rows]
         known = {
-            "blocks": np.arange(len(own))
-            if split == "shuffled"
-            else None
-            if given_blocks is None
-            else given_blocks[rows],
+            "blocks": np.arange(len(own)) if split == "shuffled" else own_blocks,
             "confounds": own_confounds.loc[:, own_confounds.nunique(dropna=False) > 1],
         }
         if reason := _untestable(model, own, own_labels, splits, split, known):

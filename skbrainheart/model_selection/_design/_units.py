@@ -106,6 +106,6 @@ def _come_in_runs(y: np.ndarray, of_row: np.ndarray, strata: np.ndarray, in_time
 
 
 def plural_of(name: str) -> str:
-    return {"stretch": "stretches with one label"}.get(
-        name, name.replace("run of", "runs of") if " " in name else f"{name}s"
-    )
+    if name == "stretch":
+        return "stretches with one label"
+    return name.replace("run of", "runs of") if name.startswith("run of") else f"{name}s"

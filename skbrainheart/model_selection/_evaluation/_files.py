@@ -22,6 +22,7 @@ _OF_THE_DESIGN = "words levels unit varies fixed_order confounds"
 
 def contents_of(result: Any, plan: Plan) -> dict[str, Any]:
     """What ``results.json`` holds of an `Evaluation`."""
+    by_person = result.person_scores
     content = {
         "format": FORMAT,
         **{name: getattr(result, name) for name in _AS_THEY_ARE.split()},
@@ -34,9 +35,7 @@ def contents_of(result: Any, plan: Plan) -> dict[str, Any]:
             for name, test in result.tests.items()
         },
         "scores": result.scores.to_dict("index"),
-        "person_scores": None
-        if result.person_scores is None
-        else result.person_scores.reset_index().to_dict("records"),
+        "person_scores": None if by_person is None else by_person.reset_index().to_dict("records"),
         "findings": [asdict(finding) for finding in result.findings],
         "sections": {
             name: {"title": section.title, "text": section.text, "values": dict(section.values)}

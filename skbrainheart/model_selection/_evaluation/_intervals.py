@@ -41,9 +41,8 @@ def of_share(value: float, pairs: np.ndarray, halves: Halves, at_most: float = m
     tosses = min(usual * (1 - usual) / variance if variance > 1e-20 else math.inf, at_most)
     pull = _quantile(halves) ** 2 / tosses
     middle, reach = value + pull / 2, math.sqrt(pull * value * (1 - value) + pull**2 / 4)
-    return float(np.clip((middle - reach) / (1 + pull), 0, value)), float(
-        np.clip((middle + reach) / (1 + pull), value, 1)
-    )
+    low, high = (middle - reach) / (1 + pull), (middle + reach) / (1 + pull)
+    return float(np.clip(low, 0, value)), float(np.clip(high, value, 1))
 
 
 def _on_scale(value: float, pairs: np.ndarray, halves: Halves, there: Callable, back: Callable) -> Interval:
