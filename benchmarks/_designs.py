@@ -45,8 +45,8 @@ class RidgeClassifier(ClassifierMixin, BaseEstimator):
 class Simulated(NamedTuple):
     X: pd.DataFrame
     y: np.ndarray
-    model: Any = RidgeClassifier()
-    options: dict | None = None
+    model: Any
+    options: dict
 
 
 def _grid(**sizes):
@@ -71,7 +71,10 @@ def _study(rows, values, y, effect, *levels, model=None, **options):
     y = np.asarray(y)
     values = values + effect * np.outer(y, [0, 0, 0, 1, 1, 1])
     index = pd.MultiIndex.from_frame(rows[["subject", "recording", "onset", *levels]])
-    return Simulated(pd.DataFrame(values, index).add_prefix("x"), y, model or RidgeClassifier(), options)
+    if model is None:  # logistic regression is quick only where each permutation has the same folds
+        has_both = pd.Series(y).groupby(rows.subject.to_numpy()).nunique() == 2
+        model = LogisticRegression(C=0.1, class_weight="balanced") if has_both.all() else RidgeClassifier()
+    return Simulated(pd.DataFrame(values, index).add_prefix("x"), y, model, options)
 
 
 def _recordings(rng, rows):
@@ -160,6 +163,20 @@ def fixed_runs(rng, effect):
     return _study(rows, values, rows.run, 0.7 * effect, "run")
 
 
+def mirrored_order(rng, effect):
+    """Always rest, task, task and rest, while all features drift; naive Bayes"""
+    rows = _grid(subject=16, window=24)
+    values = _noise(rng, rows, 1) + rows[["window"]].to_numpy() / 6
+    return _study(rows, values, np.isin(rows.window // 6, [1, 2]) * 1, 0.8 * effect, model=GaussianNB())
+
+
+def trial(rng, effect):
+    """18 treated people and 22 controls, before and after; everybody changes with time"""
+    rows = _grid(subject=40, session=2, window=2)
+    values = _recordings(rng, rows) + rows[["session"]].to_numpy()
+    return _study(rows, values, (rows.subject < 18) * rows.session, 1.5 * effect, "session")
+
+
 def classrooms(rng, effect):
     """A label per classroom, of 16, given as `groups`"""
     rows = _grid(subject=80, window=2)
@@ -205,6 +222,15 @@ def several_at_once(rng, effect):
     )
     values = _recordings(rng, rows) + np.outer(rows.age / 10 + rows.site, [1, 1, 1, 0, 0, 0])
     return _study(rows, values, y, effect, "session", "age", "site", confounds=["age", "site"])
+
+
+def drowsy_patients(rng, effect):
+    """Patients are drowsy in more of their rows; that is given as `confounds`"""
+    rows = _grid(subject=40, window=10)
+    y = rows.subject % 2
+    rows = rows.assign(drowsy=rng.random(len(rows)) < 0.1 + 0.25 * y)
+    values = _recordings(rng, rows) + np.outer(rows.drowsy, [4, 4, 4, 0, 0, 0])
+    return _study(rows, values, y, 1.5 * effect, "drowsy", confounds="drowsy")
 
 
 def number_per_person(rng, effect):
@@ -266,6 +292,7 @@ def baseline(rng, effect):
 
 DESIGNS = [
     *(paired, patients, unequal_groups, converts, sessions, missing_sessions, three_classes),
-    *(blocked_trials, rare_class, fixed_order, fixed_runs, classrooms, site, unnamed_site, age, several_at_once),
+    *(blocked_trials, rare_class, fixed_order, fixed_runs, mirrored_order, trial),
+    *(classrooms, site, unnamed_site, age, several_at_once, drowsy_patients),
     *(number_per_person, ratings_within, ratings_between, wandering_ratings, scaled_linear, scaled_bayes, baseline),
 ]

@@ -31,7 +31,7 @@ _TEXT = """# How often the verdict is right
 - **Coverage** is the share of those studies whose 95% interval holds their mean score, give or take 2.
 
 Each study has six features, which differ between people and between recordings, and {permutations} permutations.
-The model is ridge regression unless the row names another. `benchmarks/_designs.py` has the details.
+The model is ridge or logistic regression unless the row names another. `benchmarks/_designs.py` has the details.
 The drift in these studies is steady and the confounds are known:
 [other cases](designs.md#what-no-test-can-rule-out) are not covered.
 """

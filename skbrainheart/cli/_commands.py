@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +65,8 @@ def fit(args: Namespace) -> None:
     (model, target), rows = model_and_target(args, recordings), _windows(recordings, args)
     with job_options(args) as options:
         model = fit_model(model, rows, target, random_state=args.seed, **options)
+    if args.baseline:
+        model.model_info_ = {"baseline": args.baseline}  # the scaler knows only the names that it stood for here
     save_model(model, path, length=args.window, step=args.step, target=target)
     _print(f"Model: {path}. To learn how well it predicts new people, run evaluate.")
 
@@ -73,8 +76,12 @@ def predict(args: Namespace) -> None:
     if trusted:
         sys.path.append(str(Path.cwd()))  # where a user's own module usually is
     write, model, recordings = table_writer(args), load_model(args.model, trusted=trusted), _read(args)
+    info = model.model_info_
     if args.baseline:
-        _replace_baseline(model, baseline_of(args, recordings, model.model_info_["length"]))
+        _replace_baseline(model, baseline_of(args.baseline, recordings, info["length"]))
+    elif "baseline" in info:
+        with suppress(ValueError):  # subjects from the training need none, and the others get their own error
+            _replace_baseline(model, baseline_of(info["baseline"], recordings, info["length"]))
     with job_options(args) as options:
         found = predict_recordings(model, recordings, **options)
     own = recordings.drop(columns=list(cell_kinds(recordings))).droplevel("onset").loc[found.index.droplevel("onset")]

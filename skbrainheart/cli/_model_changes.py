@@ -1,7 +1,6 @@
 """The flags that change any model in the same way."""
 
 import re
-from argparse import Namespace
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -32,10 +31,10 @@ def resampled(model: Any, recordings: pd.DataFrame, rate: float | None) -> Any:
     return model
 
 
-def baseline_of(args: Namespace, recordings: pd.DataFrame, window: float | None) -> dict[str, Any]:
+def baseline_of(flag: str, recordings: pd.DataFrame, window: float | None) -> dict[str, Any]:
     """``GroupScaler``'s baseline: the recordings that match, and the windows that lie wholly in the given seconds."""
-    span = re.fullmatch(r"(.*):(\d+\.?\d*)-(\d+\.?\d*)", args.baseline)
-    baseline: dict[str, Any] = {"recording": _recordings(recordings, (span[1] or "*") if span else args.baseline)}
+    span = re.fullmatch(r"(.*):(\d+\.?\d*)-(\d+\.?\d*)", flag)
+    baseline: dict[str, Any] = {"recording": _recordings(recordings, (span[1] or "*") if span else flag)}
     if span:
         start, stop = float(span[2]), float(span[3])
         if window is None or stop - start <= window:

@@ -27,8 +27,9 @@ def model_and_target(args: Namespace, recordings: pd.DataFrame) -> tuple[Any, st
     model = _model(args, recordings, args.task or _task(recordings[target]))
     for scaler in parts_as_given(model) if args.baseline else ():
         if isinstance(scaler, GroupScaler):
+            baseline = baseline_of(args.baseline, recordings, args.window)
             # A whole recording is one row, which has no deviation.
-            scaler.set_params(baseline=baseline_of(args, recordings, args.window), with_std=args.window is not None)
+            scaler.set_params(baseline=baseline, with_std=args.window is not None)
     return resampled(model, recordings, args.resample), target
 
 

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from .._runtime._problems import warn
 from ..stats import holm
 from ._evaluation._evaluate import evaluate
 from ._evaluation._result import Evaluation, interval_of_difference
@@ -120,6 +121,11 @@ def compare(
     }
     if len({result.metric for result in results.values()}) > 1:
         raise ValueError("The models mix classifiers and regressors, whose scores cannot be compared.")
+    if len(counts := {len(result.predictions) for result in results.values()}) > 1:
+        warn(
+            f"The models were scored on different rows, {min(counts):,} to {max(counts):,} of them, as where only one "
+            "sets a baseline aside. Their differences include that."
+        )
 
     columns = ["score", "low", "high", "pvalue", "fold_mean", "fold_std", "outcome"]
     rows = [

@@ -12,7 +12,8 @@ from ..base._composition import furthest_reaching
 from ._design._codes import count
 from ._design._design import ALPHA, design_of
 from ._evaluation._evaluate import evaluate
-from ._study._columns import blocks_of, confounds_of, named_columns, per_row, without_columns
+from ._study._columns import blocks_of, per_row, without_columns
+from ._study._confound_columns import confounds_of, named_columns
 from ._study._folds import Split
 from ._study._inputs import make_study
 

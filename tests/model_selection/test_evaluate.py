@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from imblearn.over_sampling import SMOTE
 from imblearn.pipeline import make_pipeline as make_sampling_pipeline
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.signal import lfilter
+from scipy.fft import dct
+from scipy.signal import detrend, lfilter
 from sklearn.base import clone
 from sklearn.dummy import DummyClassifier
 from sklearn.ensemble import RandomForestClassifier
@@ -103,12 +104,13 @@ def test_permutations_move_whole_blocks(seed):
     assert (by_trial.groupby("subject").mean() == 0.5).all()
 
 
-def test_a_wandering_rating_is_shifted_and_an_independent_one_is_shuffled():
+def test_a_wandering_rating_keeps_its_spectrum_and_an_independent_one_is_shuffled():
     X, _ = feature_study(4, (50,))
     wandering = lfilter([1], [1, -0.9], noise(200))
-    trend = np.polyval(np.polyfit(np.arange(50), wandering[:50], 1), np.arange(50))
-    moved = blocks_of(X, wandering, Ridge()).permuted(np.random.default_rng(0))
-    assert any(np.allclose(moved[:50] - trend, np.roll(wandering[:50] - trend, shift)) for shift in range(1, 50))
+    own = detrend(wandering[:50])
+    moved = blocks_of(X, wandering, Ridge()).permuted(np.random.default_rng(0))[:50] - (wandering[:50] - own)
+    assert_allclose(np.abs(dct(moved)), np.abs(dct(own)), atol=1e-9)
+    assert not np.allclose(moved, own)
     assert "change places" in blocks_of(X, noise(200), Ridge()).words
 
 

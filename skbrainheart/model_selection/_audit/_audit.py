@@ -19,7 +19,7 @@ from ._leakage import duplicates, lookalikes, shared_across_splits
 from ._order import order_findings
 from ._other_causes import other_columns, storage
 from ._study_size import gaps, small_study, too_few_arrangements
-from ._the_model import baseline_findings, counted_class, inner_splits
+from ._the_model import baseline_findings, counted_class, design_columns, inner_splits, scaled_ratings
 
 
 def audit(
@@ -79,6 +79,8 @@ def findings_of(plan: Plan, n_permutations: int | None = None, sections: Iterabl
         *other_columns(study, design),
         *_from_steps(study, design),
         *baseline_findings(study),
+        *scaled_ratings(study, design),
+        *design_columns(study),
         *order_findings(study, design),
         *inner_splits(study),
         *too_few_arrangements(design, n_permutations),

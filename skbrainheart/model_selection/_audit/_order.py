@@ -1,4 +1,4 @@
-"""Findings on what changes inside a subject together with the label."""
+"""Findings on a label that goes with time or a confound."""
 
 from collections.abc import Iterator
 
@@ -16,12 +16,12 @@ def order_findings(study: Study, design: Design) -> Iterator[Finding]:
             yield Finding(
                 "confound_inseparable",
                 "problem",
-                f"Within people, the confound {name!r} changes together with {study.target}, so no test can tell the "
-                f"two apart. That takes recordings with the same {name} that differ in {study.target}.",
+                f"The confound {name!r} goes so closely with {study.target} that no test can tell the two apart. "
+                f"That takes recordings with the same {name} that differ in {study.target}.",
             )
     if has_fixed_order(study, design) or DRIFT in covariates.inseparable:
         drift = (
-            "The test allows for a steady drift, but not for"
+            f"The test allows for {design.drift_in_words}, but not for"
             if DRIFT in covariates.names
             else "No drift can be estimated, so the test cannot rule out a drift,"
         )

@@ -20,15 +20,13 @@ from .._design._confounds import encoded, is_quantity
 from .._design._covariates import is_separable
 from .._design._design import ALPHA, Design
 from .._study._columns import NESTING
+from .._study._confound_columns import PLACES_AND_DEVICES
 from .._study._inputs import Study
 from ._label_predictors import predicted_by_kinds
 from ._leakage import numeric_rows
 
 # Columns with such names are no result of a condition. Another one, such as a reaction time, may be.
-_NUISANCE = re.compile(
-    "(?<![a-z])(age|amplifier|batch|cap|center|centre|classroom|clinic|cohort|dataset|device|experimenter|family|gender|"
-    "headset|hospital|lab|location|machine|operator|room|scanner|school|sex|site|system|technician|ward)(?![a-z])"
-)
+_NUISANCE = re.compile(f"(?<![a-z])(age|gender|sex|{PLACES_AND_DEVICES})(?![a-z])")
 
 
 def storage(study: Study, design: Design) -> Iterator[Finding]:

@@ -9,7 +9,8 @@ from ..._runtime._sklearn import takes_groups
 from ...base._findings import Finding
 from ...base._inner_splits import splitting_parts
 from ...base._scorers import needs_positive_class, positive_class
-from .._design._scaling import classes_beside_baseline
+from .._design._design import Design
+from .._design._scaling import classes_beside_baseline, length_follows_rating
 from .._study._inputs import Study
 from .._study._steps import is_linear
 
@@ -49,6 +50,22 @@ def baseline_findings(study: Study) -> Iterator[Finding]:
             f"The baseline is cut from the recordings of class {listing(classes)}, whose rows resemble it for that "
             "alone. A non-linear model can exploit that, and any score may be too high. Record a separate baseline.",
         )
+
+
+def scaled_ratings(study: Study, design: Design) -> Iterator[Finding]:
+    if length_follows_rating(study, design):
+        yield Finding(
+            "unequal_scaling",
+            "warning" if is_linear(study.model) else "problem",
+            f"The number of rows goes with {study.target}, so scaling by subject puts some values nearer to zero "
+            "whatever the physiology. A non-linear model can exploit that. Use a baseline, or equally many rows.",
+        )
+
+
+def design_columns(study: Study) -> Iterator[Finding]:
+    if names := study.design_columns:
+        message = f"Left out of the features, since they describe the design: {listing(names)}. Rename any that is one."
+        yield Finding("design_columns", "note", message)
 
 
 def counted_class(study: Study, metric: str) -> Iterator[Finding]:

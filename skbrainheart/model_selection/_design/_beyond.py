@@ -18,14 +18,18 @@ def beyond_covariates(
     owners: np.ndarray,
     clusters: np.ndarray,
     seed: int,
+    with_spread: bool = False,
 ) -> tuple[float, np.ndarray]:
     """A statistic, and its values when whole clusters' evidence changes sign (Hemerik, Goeman and Finos 2020).
 
     Each cluster's evidence is the covariance of its features with the part of its labels that the covariates leave.
     Without an effect it points anywhere. With one, the clusters agree with each other, and with the direction in
     which the features follow the rest of the labels. The statistic is the larger of those two agreements, as a z.
+    `with_spread` also counts how far the features scatter, which only a non-linear model can use.
     """
     features, labels = _filled_and_centred(features, owners), centred(labels, owners)
+    if with_spread:
+        features = np.hstack([features, centred(residuals(features, covariates) ** 2, owners)])
     own_part = residuals(labels, covariates)
     evidence = _covariances(own_part, residuals(features, covariates), clusters)
     directions = _covariances(labels - own_part, features, clusters)

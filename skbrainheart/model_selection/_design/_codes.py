@@ -61,6 +61,11 @@ def indicators(values: Any) -> np.ndarray:
     return (codes[:, None] == np.arange(count(codes))).astype(float)
 
 
+def as_columns(labels: np.ndarray) -> np.ndarray:
+    """A number itself, or a column for each class. A study's classes are never floats."""
+    return labels[:, None] if labels.dtype.kind == "f" else indicators(labels)
+
+
 def residuals(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:
     """What a least-squares fit leaves. There is no intercept, so centre both first."""
     if covariates.shape[1] == 0:

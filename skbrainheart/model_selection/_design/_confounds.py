@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ._codes import codes_of, count, indicators, is_constant, means, members, residuals, within
+from ._codes import as_columns, codes_of, count, indicators, is_constant, means, members, residuals, within
 
 _MOST_LEVELS = 5  # a column of so few distinct numbers holds codes, not a quantity
 _BIN = 4  # people. Wider bins leave more of the confound in the label, and narrower ones leave too few arrangements.
@@ -29,7 +29,7 @@ def check_separable(confounds: pd.DataFrame, y: np.ndarray, target: str) -> None
             is_copy = bool(is_constant(y, codes_of(column)).all())
         if is_copy:
             raise ValueError(
-                f"The confound {name!r} gives {target} away completely, so no test can tell the two apart. "
+                f"The confound {name!r}, read as {'a quantity' if is_quantity(column) else 'names'}, gives {target} away completely, so no test can tell the two apart. "
                 f"That takes people who have the same {name} and differ in {target}. If {target} was given to whole "
                 f"sets of people, such as classrooms, name {name!r} as the groups instead."
             )
@@ -40,7 +40,7 @@ def matched(confounds: pd.DataFrame, labels: np.ndarray, of_row: np.ndarray, str
     quantities = []
     for _, column in confounds.items():
         by_block = means(encoded(column), of_row)
-        if is_quantity(column):
+        if is_quantity(column) or np.any(by_block % 1):  # or the shares of levels that change within a block
             quantities.append(by_block)
         else:
             strata = within(strata, by_block.argmax(axis=1))
@@ -63,7 +63,7 @@ def _on_one_axis(quantities: np.ndarray, labels: np.ndarray, strata: np.ndarray)
     """Of several quantities, the mix that goes most with the label: the propensity score."""
     if quantities.shape[1] == 1:
         return quantities[:, 0]
-    wanted = labels[:, None] if labels.dtype.kind == "f" else indicators(labels)
+    wanted = as_columns(labels)
     wanted, given = (values - means(values, strata)[strata] for values in (wanted, quantities))
     fitted = wanted - residuals(wanted, given)
     return np.linalg.svd(fitted, full_matrices=False)[0][:, 0].round(12)

@@ -1,16 +1,17 @@
-"""What changes inside a subject besides the label: time, and some confounds."""
+"""What the label may go with: time and the confounds."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ._codes import centred, count, residuals, sums
+from .._study._inputs import Study
+from ._codes import centred, count, is_constant, residuals, sums
 from ._confounds import encoded
-from ._time import Time
+from ._time import NEARLY_ALL, Time, share_in_one_order
 
 DRIFT = "a steady drift in time"
-LEAST_SHARE = 0.1  # of the label's variance, that must be left once a covariate is allowed for
+_LEAST_SHARE = 0.1
 _LEAST_WITNESSES = 5
 
 
@@ -21,10 +22,30 @@ class Covariates:
     inseparable: tuple[str, ...]  # of those that cannot
 
 
+def least_share(study: Study, time: Time) -> float:
+    """Of the label's variance, that must be left once a covariate is allowed for.
+
+    What a drift leaves of people's own ratings is theirs, however little. What it leaves of a schedule that all
+    followed can be mere jitter in their clocks.
+    """
+    is_rating = study.classes is None and not is_constant(study.y, study.subjects).all()
+    return 0.001 if is_rating and share_in_one_order(study.y, study.subjects, time) < NEARLY_ALL else _LEAST_SHARE
+
+
 def covariates_of(
-    labels: np.ndarray, owners: np.ndarray, clusters: np.ndarray, time: Time, confounds: pd.DataFrame
+    labels: np.ndarray,
+    owners: np.ndarray,
+    clusters: np.ndarray,
+    time: Time | None,
+    confounds: pd.DataFrame,
+    *,
+    least: float,
+    can_fold: bool = False,
 ) -> Covariates:
-    """`labels` has a row per row. They and the covariates are compared inside each of the `owners`."""
+    """`labels` has a row per row. They and the covariates are compared inside each of the `owners`.
+
+    A model that `can_fold` a drift, as a tree does, tells the middle of a session from its ends.
+    """
     labels = centred(labels, owners)
     values = np.empty((len(labels), 0))
     names: list[str] = []
@@ -37,27 +58,34 @@ def covariates_of(
         columns = centred(columns.reshape(len(labels), -1).astype(float), owners)
         if np.abs(columns).max() < 1e-6:
             return True
-        if not is_separable(labels, wider := np.hstack([values, columns]), clusters):
+        if not is_separable(labels, wider := np.hstack([values, columns]), clusters, least):
             inseparable.append(name)
             return False
         values = wider
         names.append(name)
         return True
 
+    def allow_for_drift(times: np.ndarray | None) -> bool:
+        is_allowed_for = allow_for(DRIFT, times)
+        if can_fold and is_allowed_for and times is not None:
+            allow_for(DRIFT, centred(times.astype(float), owners) ** 2)
+        return is_allowed_for
+
     for name, column in confounds.items():
         allow_for(str(name), encoded(column))
-    if time.ranks is None:
-        allow_for(DRIFT, time.onsets)
-    elif not allow_for(DRIFT, time.clock):
-        allow_for(DRIFT, time.ranks)
-        allow_for(DRIFT, time.end_to_end)
+    if time is not None and time.ranks is None:
+        allow_for_drift(time.onsets)
+    elif time is not None and not allow_for_drift(time.clock):
+        if allow_for_drift(time.ranks):
+            allow_for(DRIFT, time.dates)
+        allow_for_drift(time.end_to_end)
     return Covariates(values, tuple(dict.fromkeys(names)), tuple(dict.fromkeys(inseparable)))
 
 
-def is_separable(labels: np.ndarray, covariates: np.ndarray, clusters: np.ndarray) -> bool:
+def is_separable(labels: np.ndarray, covariates: np.ndarray, clusters: np.ndarray, least: float = _LEAST_SHARE) -> bool:
     """Whether enough of the labels is left beside the covariates, and not just in one or two odd subjects."""
     left, whole = (sums((own**2).sum(axis=1), clusters) for own in (residuals(labels, covariates), labels))
-    if left.sum() < LEAST_SHARE * whole.sum() or not whole.any():
+    if left.sum() < least * whole.sum() or not whole.any():
         return False
     return count(clusters) == 1 or _witnesses(left) >= min(_LEAST_WITNESSES, _witnesses(whole) / 2)
 

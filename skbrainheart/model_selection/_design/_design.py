@@ -7,9 +7,10 @@ import numpy as np
 
 from ..._runtime._problems import in_a_sentence
 from .._study._inputs import Study
-from ._codes import centred, count, firsts, indicators, is_constant, members, within
+from .._study._steps import is_linear
+from ._codes import as_columns, centred, count, firsts, is_constant, members, within
 from ._confounds import check_separable, explained, matched
-from ._covariates import Covariates, covariates_of, share_explained
+from ._covariates import DRIFT, Covariates, covariates_of, least_share, share_explained
 from ._ratings import ENOUGH_PEOPLE, Ratings, ratings_of, within_scheme
 from ._schemes import Exchange, Scheme
 from ._time import Time, time_of
@@ -44,6 +45,17 @@ class Design:
         return bool(self.varies.mean() >= 0.5)
 
     @property
+    def has_order(self) -> bool:
+        """Whether the order of the conditions matters."""
+        return self.is_within or int(self.varies.sum()) >= _FEWEST_CLUSTERS
+
+    @property
+    def drift_in_words(self) -> str:
+        """The drift that the test allows for."""
+        is_whole = self.time.ranks is not None and DRIFT not in self.covariates.inseparable
+        return DRIFT if is_whole else "a steady drift within recordings"
+
+    @property
     def people(self) -> np.ndarray:
         """What is independent of each other: the groups if they hold whole subjects, else the subjects."""
         return self.levels[0].codes
@@ -75,7 +87,7 @@ class Design:
             return bool(set(self.covariates.names) - set(self.ratings.covariates.names))
         share = share_explained(centred(self.labels, self.owners), values)
         rng = np.random.default_rng(0)
-        others = (centred(indicators(self.scheme.permuted(rng)), self.owners) for _ in range(99))
+        others = (centred(as_columns(self.scheme.permuted(rng)), self.owners) for _ in range(99))
         as_high = sum(share_explained(labels, values) >= share - 1e-12 for labels in others)
         return share > 1e-9 and as_high < (10 if share >= 0.02 else 1)
 
@@ -91,12 +103,19 @@ def design_of(study: Study) -> Design:
     else:
         schemes = _rating_schemes(study, ratings, levels, units, time)
 
-    labels = study.y[:, None] if study.classes is None else indicators(study.y)
+    labels = as_columns(study.y)
     none = Covariates(np.empty((len(labels), 0)), (), ())
     design = Design(levels, units, time, varies, labels, study.subjects, ratings, schemes, none)
-    if not design.is_within:
-        return design
-    return replace(design, covariates=covariates_of(labels, design.owners, design.clusters, time, study.confounds))
+    covariates = covariates_of(
+        labels,
+        design.owners,
+        design.clusters,
+        time.since_start(study.subjects) if varies.any() else None,
+        study.confounds,
+        least=least_share(study, time),
+        can_fold=study.classes is not None and not is_linear(study.model),
+    )
+    return replace(design, covariates=covariates)
 
 
 def _exchange(study: Study, units: Units, varies: np.ndarray) -> Exchange:
@@ -110,7 +129,8 @@ def _exchange(study: Study, units: Units, varies: np.ndarray) -> Exchange:
         of_row = within(kinds, np.where(is_people, of_row, within(study.subjects, study.y)))
         strata = within(kinds, np.where(is_people, strata, study.subjects))
         if is_people.mean() < 0.5 and count(of_row) < count(units.of_row):
-            words = f"each subject's {plural_of(units.name)} with one label change places together"
+            named = plural_of(units.name).removesuffix(" with one label")
+            words = f"each subject's {named} with one label change places together"
     if is_people.any() and not is_people.all():
         other = "the labels of subjects who have several" if is_people.mean() >= 0.5 else "subjects with one label"
         words += f", and so do {other}"

@@ -8,8 +8,8 @@ import pandas as pd
 
 from .._study._inputs import Study
 from ._codes import centred, codes_of, count, firsts, means, members, residuals, sums, within
-from ._covariates import DRIFT, LEAST_SHARE, Covariates, covariates_of
-from ._schemes import Exchange, Mirror, Scheme, Shift
+from ._covariates import DRIFT, Covariates, covariates_of, least_share
+from ._schemes import Exchange, Mirror, Rephase, Scheme
 from ._time import Time
 from ._units import Units
 
@@ -76,12 +76,13 @@ def ratings_of(study: Study, units: Units, time: Time) -> Ratings:
 
     clock = by_rating(time.end_to_end if time.clock is None else time.clock)
     ranks = None if time.ranks is None else time.ranks[first]
-    coarse = Time(time.pieces[first], by_rating(time.onsets), ranks, by_rating(time.clock))
-    covariates = covariates_of(values, subjects, subjects, coarse, _by_rating(study.confounds, of_row))
+    coarse = Time(time.pieces[first], by_rating(time.onsets), ranks, by_rating(time.clock), by_rating(time.dates))
+    least = least_share(study, time)
+    covariates = covariates_of(values, subjects, subjects, coarse, _by_rating(study.confounds, of_row), least=least)
     trend = Trend(subjects, np.zeros(len(first)), covariates.values)
     if clock is not None and DRIFT not in covariates.inseparable:
         own = Trend(subjects, clock * (np.bincount(subjects) >= _OWN_TREND)[subjects], covariates.values)
-        is_left = np.sum(own.removed(values) ** 2) >= LEAST_SHARE * np.sum(centred(values, subjects) ** 2)
+        is_left = np.sum(own.removed(values) ** 2) >= least * np.sum(centred(values, subjects) ** 2)
         trend = own if is_left else trend
     return Ratings(of_row, trend, covariates)
 
@@ -103,9 +104,8 @@ def within_scheme(study: Study, ratings: Ratings, units: Units, time: Time) -> S
     strata = within(ratings.trend.subjects, units.strata[units.of_row[firsts(of_row)]])
     series = [in_time[own] for own in members(strata[in_time])]
     if study.blocks is None and _wander(deviations, series):
-        return Shift(
-            "the ratings wander, so they are shifted in time within each subject", deviations, of_row, series, offset
-        )
+        words = "each subject's ratings are replaced by others that wander alike"
+        return Rephase(words, deviations, of_row, series, offset)
     words = "ratings change places within each subject, about their mean and trend"
     return Exchange(words, deviations, of_row, series, offset=offset)
 

@@ -6,7 +6,7 @@ from ..._data._table import identities
 from ...base._by_group import ScalesByGroup
 from ...base._composition import own_steps
 from .._study._inputs import Study
-from ._codes import count, firsts, means, members, within
+from ._codes import centred, count, firsts, means, members, within
 from ._design import Design
 from ._schemes import Exchange
 
@@ -27,12 +27,10 @@ def equal_rows(study: Study, design: Design) -> np.ndarray | None:
     """
     scheme = design.scheme
     by_own_rows = any(scaler.baseline is None for scaler in scalers_of(study))
-    if not by_own_rows or not design.varies.any() or not isinstance(scheme, Exchange):
+    if not by_own_rows or study.classes is None or not design.varies.any() or not isinstance(scheme, Exchange):
         return None
     blocks = within(study.subjects, scheme.of_row)
     sizes, subjects, labels = np.bincount(blocks), study.subjects[firsts(blocks)], study.y[firsts(blocks)]
-    if study.classes is None:
-        return None
     relative = sizes / means(sizes, subjects)[subjects]
     by_class = means(relative, np.searchsorted(study.classes, labels))
     if by_class.max() <= _UNEQUAL * by_class.min():
@@ -54,3 +52,15 @@ def classes_beside_baseline(study: Study) -> list[str]:
     shares = np.array([own in calibrated for own in zip(*identities(study.X), strict=True)], float)
     by_class = means(shares, np.searchsorted(study.classes, study.y))
     return [] if np.ptp(by_class) < 0.25 else [str(name) for name in study.classes[by_class > by_class.mean()]]
+
+
+def length_follows_rating(study: Study, design: Design) -> bool:
+    """Whether subjects are scaled by their own rows, and a rating's number of rows goes with its value."""
+    if design.ratings is None or all(scaler.baseline is not None for scaler in scalers_of(study)):
+        return False
+    of_row, subjects = design.ratings.of_row, design.ratings.trend.subjects
+    sizes, values = centred(np.log(np.bincount(of_row)), subjects), centred(means(study.y, of_row), subjects)
+    if np.ptp(sizes) <= np.log(_UNEQUAL):
+        return False
+    correlation = np.corrcoef(sizes, values)[0, 1]
+    return bool(abs(correlation) * np.sqrt(len(sizes) - count(subjects)) > 2.5)

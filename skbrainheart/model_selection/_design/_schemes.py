@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from scipy.fft import dct, idct
 
 
 class Scheme(Protocol):
@@ -68,8 +69,12 @@ class Mirror:
 
 
 @dataclass(frozen=True, eq=False)
-class Shift:
-    """Each series is moved in time, and what falls off its end comes back at its start."""
+class Rephase:
+    """Each series is a sum of cosines, and each of those keeps or changes its sign. The series wanders as before.
+
+    A shift in time would not do: it puts a jump into the series, and moves its slowest wave out of step with that
+    of the features, which the removal of the trend has shaped alike.
+    """
 
     words: str
     labels: np.ndarray  # of the blocks
@@ -80,9 +85,10 @@ class Shift:
     def permuted(self, rng: np.random.Generator) -> np.ndarray:
         labels = self.labels.copy()
         for blocks in self.series:
-            labels[blocks] = np.roll(labels[blocks], rng.integers(len(blocks)))
+            signs = np.r_[1, rng.choice([-1, 1], len(blocks) - 1)]  # the first is the mean
+            labels[blocks] = idct(signs * dct(labels[blocks]))
         return self.offset + labels[self.of_row]
 
     @property
     def smallest_pvalue(self) -> float:
-        return math.exp(-sum(math.log(len(blocks)) for blocks in self.series))
+        return 0.5 ** sum(len(blocks) - 1 for blocks in self.series)

@@ -1,18 +1,16 @@
 """A design as users see it."""
 
-from collections import Counter
 from dataclasses import dataclass, field
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
 from ..._runtime._problems import in_a_sentence, plural
 from .._study._inputs import Study
-from ._codes import count, members
+from ._codes import count
+from ._confounds import is_quantity
 from ._design import Design
-
-_NEARLY_ALL = 0.8
+from ._time import NEARLY_ALL, share_in_one_order
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,11 +65,12 @@ def summary_of(study: Study, design: Design) -> DesignSummary:
     is_both = "between" in design.schemes if design.ratings else not design.varies.all()
     varies = "between" if not design.varies.any() else "both" if is_both else "within"
     confounds = tuple(map(str, study.confounds))
+    kinds = [_confound_in_words(str(name), column) for name, column in study.confounds.items()]
     sentences = [
         f"The study has {in_a_sentence([plural(number, name) for name, number in levels.items()])}.",
         _labels_in_words(study, design, varies),
         _order_in_words(study, design),
-        f"The test allows for {in_a_sentence(confounds)}." if confounds else "",
+        f"The test allows for {in_a_sentence(kinds)}." if confounds else "",
         f"To test it, {'; and '.join(scheme.words for scheme in design.schemes.values())}.",
     ]
     order = design.time.order[np.argsort(study.subjects[design.time.order], kind="stable")]
@@ -82,17 +81,13 @@ def summary_of(study: Study, design: Design) -> DesignSummary:
 
 
 def has_fixed_order(study: Study, design: Design) -> bool | None:
-    if not design.is_within or design.time.ranks is None:
+    if not design.has_order or design.time.ranks is None:
         return None
-    return _same_order(study, design) >= _NEARLY_ALL * int(design.varies.sum())
+    return share_in_one_order(study.y, study.subjects, design.time) >= NEARLY_ALL
 
 
-def _same_order(study: Study, design: Design) -> int:
-    """The most subjects who share one sequence of labels."""
-    in_time = design.time.order
-    sequences = [study.y[in_time[own]].tolist() for own in members(study.subjects[in_time])]
-    changes = [tuple(label for label, _ in groupby(labels)) for labels in sequences]
-    return max(Counter(own for own in changes if len(own) > 1).values())
+def _confound_in_words(name: str, column: pd.Series) -> str:
+    return f"{name} ({'a quantity' if is_quantity(column) else plural(column.nunique(), 'level')})"
 
 
 def _labels_in_words(study: Study, design: Design, varies: str) -> str:
@@ -112,12 +107,11 @@ def _labels_in_words(study: Study, design: Design, varies: str) -> str:
 
 
 def _order_in_words(study: Study, design: Design) -> str:
-    if not design.is_within:
+    if not design.has_order:
         return ""
     if design.time.ranks is None:
         return "The order of each subject's conditions is unknown: a numbered column session or run would tell it."
-    n_people, same = int(design.varies.sum()), _same_order(study, design)
-    if n_people > 1 and same >= _NEARLY_ALL * n_people:
-        whom = "all" if same == n_people else f"{same} of the"
-        return f"The conditions came in one order for {whom} {n_people} subjects."
+    n_people, share = int(design.varies.sum()), share_in_one_order(study.y, study.subjects, design.time)
+    if n_people > 1 and share >= NEARLY_ALL:
+        return f"The conditions came in one order for {round(share * n_people)} of {n_people} subjects."
     return "The conditions came in no fixed order." if n_people > 1 and design.ratings is None else ""

@@ -1,7 +1,9 @@
 """When each row was recorded, on its subject's own clock."""
 
 import re
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -10,10 +12,13 @@ import pandas as pd
 from ..._data._cells import source_of
 from ..._data._signal import Signal
 from ..._data._table import cell_kinds, cells_of, is_table
+from .._study._dates import OTHER_DATE, as_dates
 from .._study._inputs import Study
 from ._codes import codes_of, count, firsts, is_constant, members, within
 
 _ONE_SITTING = 6 * 3600  # s
+NEARLY_ALL = 0.8
+_UNIT_OF_TIME = re.compile(r"(?i)(?<![a-z])(min|h|hours?|d|days?|w|wk|weeks?|m|mo|months?|y|yr|years?)(?![a-z])")
 _PHASES = {"pre": 0, "before": 0, "post": 1, "after": 1, "followup": 2, "follow-up": 2}
 
 
@@ -25,6 +30,15 @@ class Time:
     onsets: np.ndarray | None  # on that clock, in seconds or trials
     ranks: np.ndarray | None  # of its piece among the subject's, where their order is known
     clock: np.ndarray | None  # through all the subject's pieces, where the pauses between them are known too
+    dates: np.ndarray | None = None  # in seconds, where pieces lie days apart
+
+    def since_start(self, subjects: np.ndarray) -> "Time":
+        """With clocks that can be compared between people."""
+
+        def elapsed(times: np.ndarray | None) -> np.ndarray | None:
+            return None if times is None else times - pd.Series(times).groupby(subjects).transform("min").to_numpy()
+
+        return replace(self, clock=elapsed(self.clock), dates=elapsed(self.dates))
 
     @property
     def end_to_end(self) -> np.ndarray | None:
@@ -63,7 +77,8 @@ def time_of(study: Study) -> Time:
     if starts is not None and onsets is not None and _follow_each_other(starts + onsets, pieces, subjects):
         clock = starts + onsets
         is_one_sitting = all(np.ptp(clock[rows]) < _ONE_SITTING for rows in members(subjects))
-        return Time(pieces, onsets, _ranks([clock], pieces, subjects), clock if is_one_sitting else None)
+        ranks = _ranks([clock], pieces, subjects)
+        return Time(pieces, onsets, ranks, clock) if is_one_sitting else Time(pieces, onsets, ranks, None, clock)
     ranks = _ranks(counters, pieces, subjects) if counters else None
     if onsets is not None and _follow_each_other(onsets, pieces, subjects) and not _clocks_restart(study):
         by_onset = _ranks([onsets], pieces, subjects)
@@ -71,7 +86,17 @@ def time_of(study: Study) -> Time:
             return Time(pieces, onsets, by_onset, onsets)
     # Pieces that share a rank must share their label, or the order of the conditions is still unknown.
     is_known = ranks is not None and ranks.any() and _tells_labels_apart(ranks, pieces, study)
-    return Time(pieces, onsets, ranks if is_known else None, None)
+    has_dates = is_known and "session" in numbered and as_dates(pd.Series(named["session"])) is not None
+    return Time(pieces, onsets, ranks if is_known else None, None, numbered["session"] if has_dates else None)
+
+
+def share_in_one_order(y: np.ndarray, subjects: np.ndarray, time: Time) -> float:
+    """Of the subjects whose label changes, the largest share who have one sequence of labels."""
+    in_time = time.order
+    sequences = [y[in_time[own]].tolist() for own in members(subjects[in_time])]
+    changes = [tuple(label for label, _ in groupby(labels)) for labels in sequences]
+    counts = Counter(own for own in changes if len(own) > 1)
+    return max(counts.values()) / counts.total()
 
 
 def _numbers(values: np.ndarray) -> np.ndarray | None:
@@ -79,14 +104,20 @@ def _numbers(values: np.ndarray) -> np.ndarray | None:
     series = pd.Series(values).infer_objects()
     if series.isna().any():
         return None
-    if series.dtype.kind in "biufMm":
+    if (dates := as_dates(series)) is not None:
+        return (dates - dates.min()).dt.total_seconds().to_numpy()
+    if series.dtype.kind in "biufm":
         return pd.to_numeric(series).to_numpy(float)
     numbers = {value: _number(str(value)) for value in series.unique()}
+    if len({unit.lower().rstrip("s") for value in numbers for unit in _UNIT_OF_TIME.findall(str(value))}) > 1:
+        return None
     found = series.map(numbers).to_numpy(float)
     return None if np.isnan(found).any() else found
 
 
 def _number(text: str) -> float:
+    if OTHER_DATE.search(text):
+        return np.nan
     digits = "".join(re.findall(r"\d+", text))
     return float(digits) if digits else _PHASES.get(text.strip().lower(), np.nan)
 
@@ -131,4 +162,4 @@ def _ranks(keys: list[np.ndarray], pieces: np.ndarray, subjects: np.ndarray) -> 
 def _tells_labels_apart(ranks: np.ndarray, pieces: np.ndarray, study: Study) -> bool:
     turns = within(study.subjects, ranks)
     is_clear = is_constant(study.y, turns) | is_constant(pieces, turns)
-    return bool(is_clear.mean() >= 0.8)
+    return bool(is_clear.mean() >= NEARLY_ALL)

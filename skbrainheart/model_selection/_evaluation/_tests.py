@@ -13,6 +13,7 @@ from .._design._codes import indicators, means
 from .._design._design import ALPHA
 from .._design._plan import Plan
 from .._design._scaling import classes_beside_baseline, equal_rows
+from .._study._steps import is_linear
 from ._cross_validation import Fit, cross_validate
 from ._null import null_of
 from ._statistics import measures_of
@@ -105,6 +106,7 @@ def _beyond(plan: Plan, fit: Fit) -> PermutationResult:
         design.owners,
         design.clusters,
         plan.study.seed,
+        with_spread=design.follows_covariates and not is_linear(plan.study.model),
     )
     return against(statistic, null, "the evidence in each subject's features keeps or changes its sign")
 

@@ -21,7 +21,7 @@ def verdict_of(plan: Plan, tests: Tests, chance: float, findings: list[Finding])
     codes = {finding.code for finding in findings}
     sentences = [first, *_each_test(plan, tests), *_confounds(plan, tests)]
     if outcome == "predicts":
-        sentences += [*_limits(plan, codes), *_question(plan)]
+        sentences += [*_limits(plan, tests, codes), *_question(plan)]
     return outcome, " ".join(sentences)
 
 
@@ -43,7 +43,8 @@ def _outcome(plan: Plan, tests: Tests, chance: float, findings: list[Finding]) -
     if math.isnan(pvalue):
         return "untested", f"No permutations were run, so it is untested whether {claim}: {figures}."
     if codes & {"too_few_blocks", "too_few_permutations"}:
-        few = "recordings" if "too_few_blocks" in codes else "permutations"
+        units = "people alike in the confounds" if "alike in" in plan.design.scheme.words else "recordings"
+        few = units if "too_few_blocks" in codes else "permutations"
         return "untested", f"There are too few {few} to tell whether {claim}: {figures}."
     if pvalue > ALPHA:
         allowed_for = _allowed_for(plan, _is_explained_away(tests))
@@ -57,7 +58,7 @@ def _outcome(plan: Plan, tests: Tests, chance: float, findings: list[Finding]) -
 
 def _allowed_for(plan: Plan, with_covariates: bool) -> str:
     names = dict.fromkeys([*plan.study.confounds, *(plan.design.covariates.names if with_covariates else ())])
-    drift = DRIFT if plan.design.time.ranks is not None else "a steady drift within recordings"
+    drift = plan.design.drift_in_words
     return in_a_sentence([drift if name == DRIFT else name for name in names]) if names else ""
 
 
@@ -71,12 +72,13 @@ def _each_test(plan: Plan, tests: Tests) -> Iterator[str]:
         return
     if "equal_rows" in tests.each:
         yield f"The test used equally many rows of each class, which score {tests.each['equal_rows'].score:.2f}."
-    if _is_explained_away(tests) and not plan.design.follows_covariates:
-        yield "The model beats permuted labels, but the features do not change in one direction across people."
+    if _is_explained_away(tests):
+        beyond = f" beyond {_allowed_for(plan, True)}," if plan.design.follows_covariates else ""
+        yield f"The model beats permuted labels, but{beyond} the features do not change in one direction across people."
     if plan.design.ratings is None:
         return
     wordings = {
-        "within": "Within people, predictions {} the ups and downs about each one's trend",
+        "within": "Within people, predictions {} the ups and downs",
         "between": "Between people, they {} the means",
     }
     if "within" not in tests.each:
@@ -95,12 +97,13 @@ def _confounds(plan: Plan, tests: Tests) -> Iterator[str]:
         yield f"From {names} alone the score is {alone.fit.score:.2f}, so the gain is {gain:+.2f}."
 
 
-def _limits(plan: Plan, codes: set[str]) -> Iterator[str]:
-    if allowed_for := _allowed_for(plan, plan.design.follows_covariates):
+def _limits(plan: Plan, tests: Tests, codes: set[str]) -> Iterator[str]:
+    if allowed_for := _allowed_for(plan, plan.design.follows_covariates or "within" in tests.holding):
         yield f"The effect stands beyond {allowed_for}."
     if "fixed_order" in codes:
-        yield "The order was fixed, so practice, fatigue or another change between the conditions may be the cause."
-    elif plan.design.is_within and plan.design.time.ranks is None and plan.study.recordings is not None:
+        causes = "a drift, practice" if DRIFT in plan.design.covariates.inseparable else "practice, fatigue"
+        yield f"The order was fixed, so {causes} or another change between the conditions may be the cause."
+    elif plan.design.has_order and plan.design.time.ranks is None and plan.study.recordings is not None:
         yield "The order of the recordings is unknown, so an effect of order is not ruled out."
 
 
@@ -114,3 +117,5 @@ def _question(plan: Plan) -> Iterator[str]:
         )
     elif plan.study.baseline is not None:
         yield "Each person was scaled by their baseline, so this holds for one new recording of a person who gave one."
+    elif scalers:
+        yield "Each person was scaled by rows that were scored too, so this need not hold for one new recording."

@@ -1,12 +1,14 @@
-"""Arguments that give a value for each row: the target, the groups, the blocks and the confounds."""
+"""Arguments that give a value for each row: the target, the groups and the blocks."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.compose import ColumnTransformer
 
-from ..._data._table import cell_kinds, is_table, level
+from ..._data._table import is_table, level
 from ..._runtime._problems import listing
+from ...base._composition import parts_as_given
 
 NESTING = ("session", "run", "block", "trial", "onset")
 
@@ -34,54 +36,12 @@ def blocks_of(X: Any, blocks: Any) -> np.ndarray:
     return per_row(X, blocks, "blocks")
 
 
-def named_columns(confounds: Any) -> list[str]:
-    """The confounds that are given by name."""
-    names = [confounds] if isinstance(confounds, str) else confounds
-    is_names = isinstance(names, list | tuple) and all(isinstance(name, str) for name in names)
-    return list(names) if is_names and len(set(names)) == len(names) else []
-
-
-def confounds_of(X: Any, confounds: Any) -> pd.DataFrame:
-    if confounds is None or (isinstance(confounds, list | tuple) and not confounds):
-        columns = {}
-    elif names := named_columns(confounds):
-        columns = {name: name for name in names}
-    elif isinstance(confounds, pd.Series) or (not isinstance(confounds, dict) and np.ndim(confounds) == 1):
-        columns = {getattr(confounds, "name", None) or "the confound": confounds}
-    elif isinstance(confounds, pd.DataFrame | dict):
-        columns = dict(confounds.items())
-    elif np.ndim(confounds) == 2:
-        columns = {f"confound {number}": values for number, values in enumerate(np.transpose(confounds), 1)}
-    else:
-        raise ValueError(f"confounds is {confounds!r}. Give names of columns, or a frame with one row per row.")
-    if signals := [name for name in named_columns(confounds) if is_table(X) and name in cell_kinds(X)]:
-        raise ValueError(f"The confound {signals[0]!r} holds signals. Give a column of numbers or names.")
-    values = {str(name): per_row(X, given, "confound") for name, given in columns.items()}
-    return pd.DataFrame(values, pd.RangeIndex(len(X))).infer_objects()
-
-
-def checked_confounds(confounds: pd.DataFrame, subjects: np.ndarray) -> pd.DataFrame:
-    confounds = confounds.reset_index(drop=True)
-    for name, column in confounds.items():
-        if (is_missing := (column.isna() | column.isin([np.inf, -np.inf, ""])).to_numpy()).any():
-            raise ValueError(
-                f"The confound {name!r} is missing for subject {listing(pd.unique(subjects[is_missing]).tolist())}, "
-                "so the test cannot allow for it there. Fill it in, or leave those rows out."
-            )
-        if column.nunique() == 1:
-            raise ValueError(
-                f"The confound {name!r} is {column.iloc[0]} in every row, so it cannot explain anything. "
-                "Leave it out of the confounds."
-            )
-    return confounds.apply(_numbers_if_meant) if confounds.shape[1] else confounds
-
-
-def _numbers_if_meant(column: pd.Series) -> pd.Series:
-    """An age from a file's name is text, and each year would otherwise be a level of its own."""
-    if column.dtype.kind != "O":
-        return column
-    numbers = pd.to_numeric(column, errors="coerce")
-    return numbers if numbers.notna().all() else column
+def nesting_among_features(X: Any, model: Any) -> list[str]:
+    """None where the model picks its own columns, perhaps by their position."""
+    if not isinstance(X, pd.DataFrame) or is_table(X):
+        return []
+    picks = any(isinstance(part, ColumnTransformer) for part in parts_as_given(model))
+    return [] if picks else [name for name in NESTING if name in X.columns]
 
 
 def without_columns(X: Any, names: list[Any]) -> Any:

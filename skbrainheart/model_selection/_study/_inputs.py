@@ -15,7 +15,8 @@ from ..._runtime._problems import Problem
 from ..._runtime._sklearn import is_search, take_rows
 from ...base._composition import Steps, predicts, steps_of
 from ._baseline import Baseline, baseline_of
-from ._columns import NESTING, blocks_of, checked_confounds, confounds_of, named_columns, per_row, without_columns
+from ._columns import NESTING, blocks_of, nesting_among_features, per_row, without_columns
+from ._confound_columns import checked_confounds, confounds_of, named_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,7 @@ class Study:
     confounds: pd.DataFrame
     baseline: Baseline | None  # rows that only set each subject's scale
     n_unlabelled: int
+    design_columns: list[str]  # those of `nesting` that were columns among the features
 
     # The functions in _features.py fill these in.
     features: Any = None  # X after the steps that learn nothing
@@ -103,6 +105,8 @@ def make_study(
     given_blocks = None if blocks is None else blocks_of(X, blocks)
     given_confounds = confounds_of(X, confounds)
     X = without_columns(X, [y, groups, blocks, *named_columns(confounds)])
+    design_columns = nesting_among_features(X, model)
+    X = without_columns(X, design_columns)
 
     baseline = baseline_of(model, X, labels)
     kept = ~pd.isna(labels) if baseline is None else ~pd.isna(labels) & ~baseline.set_aside
@@ -115,7 +119,8 @@ def make_study(
     if needs_groups and len(group_names) < 2:
         raise ValueError(
             f"All rows belong to one subject ({group_names[0]}), so none can be held out. "
-            "Add subjects, and name them with {subject} in the pattern, in the manifest or with subject=."
+            "Add subjects, and name them with {subject} in the pattern, in the manifest or with subject=. "
+            "For a single person, use within_person_test."
         )
     if recordings is not None:
         recordings = pd.MultiIndex.from_arrays([subject_codes, recordings[kept]]).factorize()[0]
@@ -137,6 +142,7 @@ def make_study(
         confounds=checked_confounds(given_confounds[kept], subjects[kept]),
         baseline=baseline,
         n_unlabelled=int(n_unlabelled),
+        design_columns=design_columns,
     )
 
 
