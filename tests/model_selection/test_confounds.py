@@ -64,12 +64,38 @@ def test_a_confound_that_changes_within_people(effect, outcome):
         ({"site": np.ones(120)}, "cannot explain anything"),
         ({"site": np.where(ROWS.subject == 7, np.nan, SITE)}, "missing for subject 7"),
         ({"site": np.array(["a", "b"])[PATIENT]}, "no test can tell the two apart. That takes people"),
+        ({"age": ROWS.subject.astype(str).replace("59", "90+")}, "holds numbers, and also '90\\+'"),
+        ({"day": (ROWS.subject % 28 + 1).astype(str) + "/01/2024"}, "Write them as 2024-01-31"),
         ({"site": SITE[:10]}, "one value per row"),
     ],
 )
 def test_a_bad_confound_is_refused_with_a_remedy(confounds, message):
     with pytest.raises(ValueError, match=message):
         evaluate(RidgeClassifier(), two_sites(0), PATIENT, confounds=confounds)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "kind"),
+    [
+        ("place", ROWS.subject % 8, "8 levels"),
+        ("site_id", ROWS.subject % 20, "20 levels"),
+        ("pair", (ROWS.subject % 30).astype("category"), "30 levels"),
+        ("age", (ROWS.subject % 30).astype(str) + ",5", "a quantity"),
+        ("day", "2024-01-" + (ROWS.subject % 19 + 10).astype(str), "a quantity"),
+    ],
+)
+def test_the_design_says_how_a_confound_was_read(name, values, kind):
+    result = evaluate(RidgeClassifier(), two_sites(0), PATIENT, confounds={name: values}, n_permutations=0)
+    assert f"{name} ({kind})" in result.design.words
+
+
+@pytest.mark.parametrize(("effect", "outcome"), [(0, "no_evidence"), (3, "predicts")])
+def test_a_state_that_patients_are_in_more_often(effect, outcome):
+    rows = grid(subject=40, window=10)
+    y = rows.subject.to_numpy() % 2
+    drowsy = np.random.default_rng(0).random(400) < 0.1 + 0.3 * y
+    X = indexed(rows, np.c_[4 * drowsy, effect * y] + noise(400, 2))
+    assert evaluate(RidgeClassifier(), X, y, confounds={"drowsy": drowsy}, n_permutations=19).outcome == outcome
 
 
 def test_a_column_that_nobody_named_is_audited():

@@ -47,7 +47,13 @@ def test_trials_in_runs_are_told_from_shuffled_ones_and_the_user_has_the_last_wo
         described(rows, in_runs, blocks=rows.trial.to_numpy() // 12)
 
 
-@pytest.mark.parametrize("names", [[1, 2], ["ses-9", "ses-10"], ["pre", "post"], pd.to_datetime(["2020", "2021"])])
+@pytest.mark.parametrize(
+    "names",
+    [
+        *([1, 2], ["ses-9", "ses-10"], ["pre", "post"], ["baseline", "week 2"], ["day7", "month1"]),
+        *(["2020-9-30", "2020-10-01"], pd.to_datetime(["2020", "2021"])),
+    ],
+)
 def test_the_order_is_read_from_sessions(names):
     rows = grid(subject=10, visit=2, window=2)
     rows["session"] = np.asarray(names)[rows.visit]
@@ -57,6 +63,46 @@ def test_the_order_is_read_from_sessions(names):
     assert design.rows.label.tolist() == rows.visit.tolist()
     assert described(rows, (rows.visit + rows.subject) % 2, "session").fixed_order is False
     assert described(rows, rows.visit).fixed_order is None
+
+
+@pytest.mark.parametrize("names", [["25/01/2023", "01/02/2023"], ["25 Jan", "1 Feb"], ["drug", "placebo"]])
+def test_names_that_tell_no_order_are_not_guessed_at(names):
+    rows = grid(subject=10, visit=2, window=2)
+    assert described(rows.assign(session=np.array(names)[rows.visit]), rows.visit, "session").fixed_order is None
+
+
+def test_a_column_of_the_design_is_no_feature():
+    rows = grid(subject=12, session=2, window=3)
+    X = indexed(rows, noise(72, 2)).assign(session=rows.session.to_numpy())
+    result = evaluate(RidgeClassifier(), X, rows.session.to_numpy(), n_permutations=0)
+    assert sorted(result.importances.index) == ["f0", "f1"]
+    assert (result.design.unit, severities(result)["design_columns"]) == ("session", "note")
+
+
+@pytest.mark.parametrize(("effect", "outcome"), [(0, "no_evidence"), (3, "predicts")])
+def test_a_trial_with_more_controls_than_treated_allows_for_time(effect, outcome):
+    rows = grid(subject=30, session=2, window=2)
+    y = ((rows.subject < 13) * rows.session).to_numpy()
+    X = indexed(rows, noise(120, 2) + (4 * rows.session.to_numpy() + effect * y)[:, None], "session")
+    assert evaluate(RidgeClassifier(class_weight="balanced"), X, y, n_permutations=19).outcome == outcome
+
+
+def test_a_tree_cannot_fold_a_drift_into_a_mirrored_order_but_may_use_the_spread():
+    def outcome(y, values):
+        return evaluate(DecisionTreeClassifier(max_depth=2), indexed(rows, values), y, n_permutations=19).outcome
+
+    rows = grid(subject=16, window=24)
+    mirrored, alternating = np.isin(rows.window // 6, [1, 2]) * 1, rows.window.to_numpy() // 6 % 2
+    assert outcome(mirrored, noise(384, 2) + rows[["window"]].to_numpy() / 2) == "no_evidence"
+    assert outcome(alternating, noise(384, 2) * (1 + 4 * alternating[:, None])) == "predicts"
+
+
+def test_ratings_that_mostly_rise_with_time_are_tested_on_what_is_left():
+    rows = grid(subject=20, session=4, window=1)
+    X = indexed(rows, noise(80, 2) + 2 * rows[["session"]].to_numpy(), "session")
+    result = evaluate(Ridge(), X, 2 * rows.session.to_numpy() + 0.4 * noise(80, seed=1), n_permutations=39)
+    assert result.score > 0.7
+    assert result.outcome == "no_evidence"
 
 
 @given(st.integers(0, 10**6), st.sampled_from(["subject", "session", "recording", "trial"]), st.integers(2, 3))

@@ -8,6 +8,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVR
 
 from skbrainheart import evaluate
 from skbrainheart.preprocessing import GroupScaler
@@ -75,3 +76,9 @@ def test_a_baseline_cut_from_one_class_is_a_finding_and_tells_no_order():
         assert severities(result)["baseline_shares_recordings"] == severity
     assert result.predictions.true.value_counts().tolist() == [48, 48]
     assert result.design.fixed_order is None
+
+
+def test_ratings_whose_length_gives_them_away_cannot_be_trusted():
+    X, y = feature_study(12, (12, 4))
+    result = evaluate(make_pipeline(GroupScaler(), SVR()), X, 1.5 + y, n_permutations=0)
+    assert (result.outcome, severities(result)["unequal_scaling"]) == ("untrustworthy", "problem")

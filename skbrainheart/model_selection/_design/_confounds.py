@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ._codes import as_columns, codes_of, count, indicators, is_constant, means, members, residuals, within
+from ._codes import as_columns, centred, codes_of, count, indicators, is_constant, means, members, residuals, within
 
 _MOST_LEVELS = 5  # a column of so few distinct numbers holds codes, not a quantity
 _BIN = 4  # people. Wider bins leave more of the confound in the label, and narrower ones leave too few arrangements.
@@ -28,11 +28,22 @@ def check_separable(confounds: pd.DataFrame, y: np.ndarray, target: str) -> None
         else:
             is_copy = bool(is_constant(y, codes_of(column)).all())
         if is_copy:
+            kind = "a quantity" if is_quantity(column) else "names"
             raise ValueError(
-                f"The confound {name!r}, read as {'a quantity' if is_quantity(column) else 'names'}, gives {target} away completely, so no test can tell the two apart. "
-                f"That takes people who have the same {name} and differ in {target}. If {target} was given to whole "
-                f"sets of people, such as classrooms, name {name!r} as the groups instead."
+                f"The confound {name!r}, read as {kind}, gives {target} away completely, so no test can tell the two "
+                f"apart. That takes people who have the same {name} and differ in {target}. If {target} was given to "
+                f"whole sets of people, such as classrooms, name {name!r} as the groups instead."
             )
+
+
+def traits(confounds: pd.DataFrame, subjects: np.ndarray) -> pd.DataFrame:
+    """Those that differ more between people than within them."""
+    shares = [centred(own, subjects).var(axis=0).sum() / own.var(axis=0).sum() for own in each_encoded(confounds)]
+    return confounds.loc[:, np.less(shares, 0.5)]
+
+
+def each_encoded(confounds: pd.DataFrame) -> list[np.ndarray]:
+    return [encoded(column) for _, column in confounds.items()]
 
 
 def matched(confounds: pd.DataFrame, labels: np.ndarray, of_row: np.ndarray, strata: np.ndarray) -> np.ndarray:
@@ -55,7 +66,7 @@ def matched(confounds: pd.DataFrame, labels: np.ndarray, of_row: np.ndarray, str
 
 def explained(confounds: pd.DataFrame, labels: np.ndarray, of_row: np.ndarray) -> np.ndarray:
     """The part of each block's number that a straight line in the confounds gives."""
-    covariates = np.hstack([means(encoded(column), of_row) for _, column in confounds.items()])
+    covariates = np.hstack([means(values, of_row) for values in each_encoded(confounds)])
     return labels - residuals(labels - labels.mean(), covariates - covariates.mean(axis=0))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._study._inputs import Study
-from ._codes import centred, count, is_constant, residuals, sums
+from ._codes import centred, count, is_constant, means, residuals, sums
 from ._confounds import encoded
 from ._time import NEARLY_ALL, Time, share_in_one_order
 
@@ -34,6 +34,7 @@ def least_share(study: Study, time: Time) -> float:
 
 def covariates_of(
     labels: np.ndarray,
+    subjects: np.ndarray,
     owners: np.ndarray,
     clusters: np.ndarray,
     time: Time | None,
@@ -56,7 +57,8 @@ def covariates_of(
         if columns is None:
             return False
         columns = centred(columns.reshape(len(labels), -1).astype(float), owners)
-        if np.abs(columns).max() < 1e-6:
+        columns = columns[:, np.abs(columns).max(axis=0) > 1e-6]
+        if not columns.shape[1]:
             return True
         if not is_separable(labels, wider := np.hstack([values, columns]), clusters, least):
             inseparable.append(name)
@@ -72,7 +74,8 @@ def covariates_of(
         return is_allowed_for
 
     for name, column in confounds.items():
-        allow_for(str(name), encoded(column))
+        # Where people are compared with each other, their usual level can matter apart from that of the moment.
+        allow_for(str(name), np.hstack([encoded(column), means(encoded(column), subjects)[subjects]]))
     if time is not None and time.ranks is None:
         allow_for_drift(time.onsets)
     elif time is not None and not allow_for_drift(time.clock):

@@ -9,7 +9,7 @@ from ..._runtime._problems import in_a_sentence
 from .._study._inputs import Study
 from .._study._steps import is_linear
 from ._codes import as_columns, centred, count, firsts, is_constant, members, within
-from ._confounds import check_separable, explained, matched
+from ._confounds import check_separable, explained, matched, traits
 from ._covariates import DRIFT, Covariates, covariates_of, least_share, share_explained
 from ._ratings import ENOUGH_PEOPLE, Ratings, ratings_of, within_scheme
 from ._schemes import Exchange, Scheme
@@ -108,6 +108,7 @@ def design_of(study: Study) -> Design:
     design = Design(levels, units, time, varies, labels, study.subjects, ratings, schemes, none)
     covariates = covariates_of(
         labels,
+        study.subjects,
         design.owners,
         design.clusters,
         time.since_start(study.subjects) if varies.any() else None,
@@ -138,12 +139,14 @@ def _exchange(study: Study, units: Units, varies: np.ndarray) -> Exchange:
     first = firsts(of_row)
     labels, strata, is_people = study.y[first], strata[first], is_people[first]
     offset = None
-    if study.confounds.shape[1] and is_people.any():
-        strata = within(strata, np.where(is_people, matched(study.confounds, labels, of_row, strata), -1))
+    # A confound that mostly changes within people is left to the covariates.
+    confounds = study.confounds if study.classes is None else traits(study.confounds, study.subjects)
+    if confounds.shape[1] and is_people.any():
+        strata = within(strata, np.where(is_people, matched(confounds, labels, of_row, strata), -1))
         if is_people.mean() >= 0.5:
-            words += f", where they are alike in {in_a_sentence(list(study.confounds))}"
+            words += f", where they are alike in {in_a_sentence(list(confounds))}"
         if study.classes is None:
-            fitted = explained(study.confounds, labels, of_row)
+            fitted = explained(confounds, labels, of_row)
             labels, offset = labels - fitted, fitted[of_row]
     return Exchange(words, labels, of_row, members(strata), study.classes is not None, offset)
 

@@ -78,7 +78,8 @@ def ratings_of(study: Study, units: Units, time: Time) -> Ratings:
     ranks = None if time.ranks is None else time.ranks[first]
     coarse = Time(time.pieces[first], by_rating(time.onsets), ranks, by_rating(time.clock), by_rating(time.dates))
     least = least_share(study, time)
-    covariates = covariates_of(values, subjects, subjects, coarse, _by_rating(study.confounds, of_row), least=least)
+    confounds = _by_rating(study.confounds, of_row)
+    covariates = covariates_of(values, subjects, subjects, subjects, coarse, confounds, least=least)
     trend = Trend(subjects, np.zeros(len(first)), covariates.values)
     if clock is not None and DRIFT not in covariates.inseparable:
         own = Trend(subjects, clock * (np.bincount(subjects) >= _OWN_TREND)[subjects], covariates.values)

@@ -110,7 +110,7 @@ def _order_in_words(study: Study, design: Design) -> str:
     if not design.has_order:
         return ""
     if design.time.ranks is None:
-        return "The order of each subject's conditions is unknown: a numbered column session or run would tell it."
+        return "The order of each subject's conditions is unknown: a column session with numbers would tell it."
     n_people, share = int(design.varies.sum()), share_in_one_order(study.y, study.subjects, design.time)
     if n_people > 1 and share >= NEARLY_ALL:
         return f"The conditions came in one order for {round(share * n_people)} of {n_people} subjects."

@@ -18,8 +18,8 @@ from ._codes import codes_of, count, firsts, is_constant, members, within
 
 _ONE_SITTING = 6 * 3600  # s
 NEARLY_ALL = 0.8
-_UNIT_OF_TIME = re.compile(r"(?i)(?<![a-z])(min|h|hours?|d|days?|w|wk|weeks?|m|mo|months?|y|yr|years?)(?![a-z])")
-_PHASES = {"pre": 0, "before": 0, "post": 1, "after": 1, "followup": 2, "follow-up": 2}
+_PHASES = {"screening": -1, "baseline": 0, "pre": 0, "before": 0, "post": 1, "after": 1, "followup": 2, "follow-up": 2}
+_DAYS = {"min": 1 / 1440, "h|hour": 1 / 24, "w|wk|week": 7, "m|mo|month": 30, "y|yr|year": 365}
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +100,7 @@ def share_in_one_order(y: np.ndarray, subjects: np.ndarray, time: Time) -> float
 
 
 def _numbers(values: np.ndarray) -> np.ndarray | None:
-    """For 3, "ses-03", a date or "post". None if some value tells no order."""
+    """For 3, "ses-03", "week 2", a date or "post". None if some value tells no order."""
     series = pd.Series(values).infer_objects()
     if series.isna().any():
         return None
@@ -109,8 +109,6 @@ def _numbers(values: np.ndarray) -> np.ndarray | None:
     if series.dtype.kind in "biufm":
         return pd.to_numeric(series).to_numpy(float)
     numbers = {value: _number(str(value)) for value in series.unique()}
-    if len({unit.lower().rstrip("s") for value in numbers for unit in _UNIT_OF_TIME.findall(str(value))}) > 1:
-        return None
     found = series.map(numbers).to_numpy(float)
     return None if np.isnan(found).any() else found
 
@@ -119,7 +117,10 @@ def _number(text: str) -> float:
     if OTHER_DATE.search(text):
         return np.nan
     digits = "".join(re.findall(r"\d+", text))
-    return float(digits) if digits else _PHASES.get(text.strip().lower(), np.nan)
+    if not digits:
+        return _PHASES.get(text.strip().lower(), np.nan)
+    units = (days for name, days in _DAYS.items() if re.search(f"(?i)(?<![a-z])({name})s?(?![a-z])", text))
+    return float(digits) * next(units, 1)
 
 
 def _starts(X: Any) -> np.ndarray | None:

@@ -8,7 +8,7 @@ from sklearn.linear_model import LinearRegression, LogisticRegression
 
 from ...base._by_group import unscaled
 from .._design._codes import firsts
-from .._design._confounds import encoded
+from .._design._confounds import each_encoded
 from .._design._plan import Plan
 from .._design._scaling import scalers_of
 from ._cross_validation import Fit, cross_validate, quietly
@@ -31,7 +31,7 @@ def confounds_alone(plan: Plan) -> Rival | None:
     study = plan.study
     if not study.confounds.shape[1]:
         return None
-    features = np.hstack([encoded(column) for _, column in study.confounds.items()])
+    features = np.hstack(each_encoded(study.confounds))
     weights = "balanced" if plan.metric.name != "accuracy" else None
     model = LinearRegression() if study.classes is None else LogisticRegression(class_weight=weights)
     return _rival(plan, features=features, learners=[("model", model)])
