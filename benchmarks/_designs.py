@@ -133,7 +133,10 @@ def three_classes(rng, effect):
 
 
 def _wandering(rng, rows):
-    return lfilter([0.3], [1, -0.95], _noise(rng, rows, 1), axis=0) + _noise(rng, rows, 0.3)
+    """A series of its own for each subject, whose first 50 steps are dropped."""
+    n_subjects = rows.subject.max() + 1
+    steps = rng.normal(size=(n_subjects, 50 + len(rows) // n_subjects, 6))
+    return lfilter([0.3], [1, -0.95], steps, axis=1)[:, 50:].reshape(-1, 6) + _noise(rng, rows, 0.3)
 
 
 def blocked_trials(rng, effect):

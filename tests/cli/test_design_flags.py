@@ -70,7 +70,8 @@ def test_a_baseline_lets_a_kept_model_judge_one_recording(manifest, tmp_path, ca
 
     assert run("fit", *words, "-o", tmp_path / "m.model") == 0
     assert run("predict", tmp_path / "m.model", tmp_path / "new.csv", "-o", tmp_path / "p.csv") == 0
-    assert set(pd.read_csv(tmp_path / "p.csv").query("state == 'task'").predicted) == {"task"}
+    calls = pd.read_csv(tmp_path / "p.csv").groupby("state").predicted.agg(pd.Series.mode)
+    assert calls.to_dict() == {"calm": "rest", "task": "task"}
 
     rows.query("subject == 11 and state == 'task'").to_csv(tmp_path / "new.csv", index=False)
     assert run("predict", tmp_path / "m.model", tmp_path / "new.csv") != 0

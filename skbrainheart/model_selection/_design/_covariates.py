@@ -11,7 +11,7 @@ from ._confounds import encoded
 from ._time import NEARLY_ALL, Time, share_in_one_order
 
 DRIFT = "a steady drift in time"
-_LEAST_SHARE = 0.1
+_LEAST_SHARE, _LEAST_OF_RATINGS = 0.1, 0.001
 _LEAST_WITNESSES = 5
 
 
@@ -29,7 +29,8 @@ def least_share(study: Study, time: Time) -> float:
     followed can be mere jitter in their clocks.
     """
     is_rating = study.classes is None and not is_constant(study.y, study.subjects).all()
-    return 0.001 if is_rating and share_in_one_order(study.y, study.subjects, time) < NEARLY_ALL else _LEAST_SHARE
+    is_own = is_rating and share_in_one_order(study.y, study.subjects, time) < NEARLY_ALL
+    return _LEAST_OF_RATINGS if is_own else _LEAST_SHARE
 
 
 def covariates_of(
@@ -90,7 +91,9 @@ def is_separable(labels: np.ndarray, covariates: np.ndarray, clusters: np.ndarra
     left, whole = (sums((own**2).sum(axis=1), clusters) for own in (residuals(labels, covariates), labels))
     if left.sum() < least * whole.sum() or not whole.any():
         return False
-    return count(clusters) == 1 or _witnesses(left) >= min(_LEAST_WITNESSES, _witnesses(whole) / 2)
+    if least == _LEAST_OF_RATINGS or count(clusters) == 1:  # of ratings, everybody has some left
+        return True
+    return _witnesses(left) >= min(_LEAST_WITNESSES, _witnesses(whole) / 2)
 
 
 def share_explained(labels: np.ndarray, covariates: np.ndarray) -> float:

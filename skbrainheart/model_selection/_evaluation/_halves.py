@@ -21,7 +21,7 @@ from ._batched_logistic import plain_logistics, refitted
 from ._cross_validation import Fit, Fold, Predicted, Trainer
 from ._statistics import Measures, measures_of
 
-HALVINGS = 20
+HALVINGS = 30
 _FEWEST_TO_REFIT = 8  # people
 
 
@@ -30,6 +30,7 @@ class Halves:
     figures: dict[Any, np.ndarray]  # each with a row per halving and a column per half
     inflation: float  # of their spread, for what halves that were not refitted leave out
     n_people: int
+    n_rows: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ def halves_of(plan: Plan, fit: Fit) -> Halves:
         inflation = math.sqrt(2)
     names = dict.fromkeys(["score", *(name for own in found for name in own)])
     figures = {name: np.reshape([own.get(name, np.nan) for own in found], (-1, 2)) for name in names}
-    return Halves(figures, inflation, n_people)
+    return Halves(figures, inflation, n_people, len(fit.rows))
 
 
 def _masks(plan: Plan) -> np.ndarray:

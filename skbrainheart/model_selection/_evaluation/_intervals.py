@@ -18,7 +18,8 @@ def of_score(metric: str, score: float, chance: float, halves: Halves) -> Interv
         return _on_scale(score, pairs, halves, lambda r2: -np.log(np.maximum(1 - r2, 1e-12)), lambda x: 1 - np.exp(-x))
     if not metric.removeprefix("balanced_").startswith(_SHARES):
         return of_any(score, pairs, halves)
-    low, high = of_share(score, pairs, halves)
+    # Halves of few people can agree by luck, but no score is surer than one from independent rows.
+    low, high = of_share(score, pairs, halves, halves.n_rows)
     # Up to 3 in n people may be unlike all n who were seen, and for them the model could only guess.
     lead = score - chance if score > chance else 0
     return float(np.minimum(low, score - lead * min(3 / halves.n_people, 1))), high

@@ -108,7 +108,7 @@ class Evaluation:
     def interval(self) -> tuple[float, float]:
         """95% interval of the score, over other people both to train and to test on.
 
-        It is computed on first use, from the cross-validation of 40 halves of the people.
+        It is computed on first use, from the cross-validation of 60 halves of the people.
         """
         return of_score(self.metric, self.score, self.chance, self._halves)
 
