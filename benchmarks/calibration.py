@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 from _designs import DESIGNS
 from joblib import Parallel, delayed
+from sklearn.base import is_regressor
 
 from skbrainheart import evaluate
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "calibration.md"
-WITHOUT_EFFECT, WITH_EFFECT, PERMUTATIONS = 1000, 400, 39
+WITHOUT_EFFECT, WITH_EFFECT = 1000, 400
 SEED = 1  # the rules were developed on studies from seed 0
 _TEXT = """# How often the verdict is right
 
@@ -30,7 +31,8 @@ _TEXT = """# How often the verdict is right
 - **Power** is the same share of {with_effect} studies with a moderate effect. The effect differs by row.
 - **Coverage** is the share of those studies whose 95% interval holds their mean score, give or take 2.
 
-Each study has six features, which differ between people and between recordings, and {permutations} permutations.
+Each study has six features, which differ between people and between recordings. It gets the fewest permutations
+that can reach p = 0.05: 19, or 39 for a number. More raise the power a little.
 The model is ridge or logistic regression unless the row names another. `benchmarks/_designs.py` has the details.
 The drift in these studies is steady and the confounds are known:
 [other cases](designs.md#what-no-test-can-rule-out) are not covered.
@@ -41,7 +43,7 @@ def one_study(design, effect, run, seed):
     X, y, model, options = design(np.random.default_rng([seed, effect, run]), effect)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        result = evaluate(model, X, y, n_permutations=PERMUTATIONS, random_state=run, **options)
+        result = evaluate(model, X, y, n_permutations=39 if is_regressor(model) else 19, random_state=run, **options)
     return result.outcome == "predicts", result.score, *(result.interval if effect else (np.nan, np.nan))
 
 
@@ -66,5 +68,4 @@ def _marked(share, meets_aim):
 if __name__ == "__main__":
     rows = "\n".join(row_of(design) for design in DESIGNS if design.__name__ in sys.argv or len(sys.argv) == 1)
     if len(sys.argv) == 1:
-        counts = {"without": WITHOUT_EFFECT, "with_effect": WITH_EFFECT, "permutations": PERMUTATIONS}
-        PAGE.write_text(_TEXT.format(rows=rows, **counts), "utf-8")
+        PAGE.write_text(_TEXT.format(rows=rows, without=WITHOUT_EFFECT, with_effect=WITH_EFFECT), "utf-8")
