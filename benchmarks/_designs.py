@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
+from sklearn import linear_model
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
@@ -14,7 +15,7 @@ from sklearn.pipeline import make_pipeline
 from skbrainheart.preprocessing import GroupScaler
 
 
-class Ridge(RegressorMixin, BaseEstimator):
+class QuickRidge(RegressorMixin, BaseEstimator):
     """scikit-learn's, without the checks of its input, which would be nine tenths of this study's time."""
 
     def fit(self, X, y, weights=None):
@@ -30,16 +31,20 @@ class Ridge(RegressorMixin, BaseEstimator):
         return (np.asarray(X) - self.centre_) @ self.coef_ + self.mean_
 
 
-class RidgeClassifier(ClassifierMixin, BaseEstimator):
+class QuickRidgeClassifier(ClassifierMixin, BaseEstimator):
     """Likewise, with balanced classes."""
 
     def fit(self, X, y):
         self.classes_, codes, counts = np.unique(y, return_inverse=True, return_counts=True)
-        self.ridge_ = Ridge().fit(X, np.eye(len(counts))[codes], (counts.mean() / counts)[codes])
+        self.ridge_ = QuickRidge().fit(X, np.eye(len(counts))[codes], (counts.mean() / counts)[codes])
         return self
 
     def predict(self, X):
         return self.classes_[self.ridge_.predict(X).argmax(axis=1)]
+
+
+# So that the evaluator treats them as the linear models that they stand for.
+vars(linear_model).update(QuickRidge=QuickRidge, QuickRidgeClassifier=QuickRidgeClassifier)
 
 
 class Simulated(NamedTuple):
@@ -73,7 +78,7 @@ def _study(rows, values, y, effect, *levels, model=None, **options):
     index = pd.MultiIndex.from_frame(rows[["subject", "recording", "onset", *levels]])
     if model is None:  # logistic regression is quick only where each permutation has the same folds
         has_both = pd.Series(y).groupby(rows.subject.to_numpy()).nunique() == 2
-        model = LogisticRegression(C=0.1, class_weight="balanced") if has_both.all() else RidgeClassifier()
+        model = LogisticRegression(C=0.1, class_weight="balanced") if has_both.all() else QuickRidgeClassifier()
     return Simulated(pd.DataFrame(values, index).add_prefix("x"), y, model, options)
 
 
@@ -242,7 +247,7 @@ def number_per_person(rng, effect):
     rows = rows.assign(age=rng.normal(size=50)[rows.subject])
     values = _recordings(rng, rows) + np.outer(rows.age, [1, 1, 1, 0, 0, 0])
     y = 0.7 * rows.age + rng.normal(size=50)[rows.subject]
-    return _study(rows, values, y, 0.5 * effect, "age", model=Ridge(), confounds="age")
+    return _study(rows, values, y, 0.5 * effect, "age", model=QuickRidge(), confounds="age")
 
 
 def ratings_within(rng, effect):
@@ -250,7 +255,7 @@ def ratings_within(rng, effect):
     rows = _grid(subject=20, trial=20)
     trend, own = rows.trial.to_numpy() / 10, rng.normal(size=len(rows))
     values = _noise(rng, rows, 1) + trend[:, None] + 0.25 * effect * own[:, None]
-    return _study(rows, values, 1.5 * rng.normal(size=20)[rows.subject] + trend + own, 0, model=Ridge())
+    return _study(rows, values, 1.5 * rng.normal(size=20)[rows.subject] + trend + own, 0, model=QuickRidge())
 
 
 def ratings_between(rng, effect):
@@ -258,13 +263,13 @@ def ratings_between(rng, effect):
     rows = _grid(subject=30, trial=8)
     level = rng.normal(size=30)[rows.subject]
     values = _recordings(rng, rows) + 0.6 * effect * level[:, None]
-    return _study(rows, values, 2 * level + rng.normal(size=len(rows)), 0, model=Ridge())
+    return _study(rows, values, 2 * level + rng.normal(size=len(rows)), 0, model=QuickRidge())
 
 
 def wandering_ratings(rng, effect):
     """Eight people, whose ratings and features both wander"""
     rows = _grid(subject=8, window=60)
-    return _study(rows, _wandering(rng, rows), _wandering(rng, rows)[:, 0], 0.4 * effect, model=Ridge())
+    return _study(rows, _wandering(rng, rows), _wandering(rng, rows)[:, 0], 0.4 * effect, model=QuickRidge())
 
 
 def _three_to_one(rng, effect, *steps):

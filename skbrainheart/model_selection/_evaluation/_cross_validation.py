@@ -4,7 +4,8 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import pandas as pd
 from sklearn import config_context
 from sklearn.base import clone
 from sklearn.dummy import DummyClassifier
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ..._runtime._problems import Problem, collecting, listing, report
 from ..._runtime._sklearn import published_by, take_rows
@@ -91,7 +92,13 @@ class Trainer:
     def threads(self) -> AbstractContextManager:
         """Small matrix products are slower on several threads."""
         is_small = np.prod(getattr(self.features, "shape", 1)) < 2e6
-        return threadpool_limits(1, "blas") if is_small else nullcontext()
+        return _thread_pools().limit(limits=1, user_api="blas") if is_small else nullcontext()
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    """Looking for them takes longer than a small model's fit."""
+    return ThreadpoolController()
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +133,8 @@ class Fit:
 
 def cross_validate(plan: Plan) -> Fit:
     study, trainer = plan.study, _trainer(plan)
+    if not trainer.blind:  # rows are also taken faster from an array
+        trainer = replace(trainer, features=trainer.plain(trainer.features))
     with collecting() as in_folds:
         folds = [trainer.fold(*split) for split in plan.splitter.observed]
         if study.classes is not None:

@@ -49,7 +49,7 @@ def null_of(plan: Plan, fit: Fit, question: str, count: int) -> tuple[np.ndarray
         logistic=plain_logistics(fit.pooled.models, [fold.train_input for fold in fit.folds]),
     )
     n_jobs, progress, _ = study.running
-    size = int(np.clip(count // (4 * effective_n_jobs(n_jobs)), 1, 25))
+    size = 25 if null.logistic else int(np.clip(count // (4 * effective_n_jobs(n_jobs)), 1, 25))
     batches = (range(first, min(first + size, count)) for first in range(0, count, size))
     pairs: list[tuple[float, float]] = []
     with progress_bar(count, "permutations", progress) as bar:
