@@ -20,7 +20,7 @@ y, subjects = X.pop("label"), X.index.get_level_values("subject")
 
 def direct():
     """Balanced accuracy of a random forest, an SVM and XGBoost for rest against arithmetic on `eegmat`, in 16 s windows
-    every 8 s, scaled by subject, with subjects held out. The 95% intervals reach about 0.1 to either side.
+    every 8 s, scaled by subject, with subjects held out.
     """
     sets = {name: (name, {}) for name in ("hrv", "catch22_ecg", "catch22", "bandpower", "hrv,bandpower")}
     sets["hrv with synthetic rows"] = "hrv", {"synthetic": 1}
