@@ -77,8 +77,8 @@ def time_of(study: Study) -> Time:
     if starts is not None and onsets is not None and _follow_each_other(starts + onsets, pieces, subjects):
         clock = starts + onsets
         is_one_sitting = all(np.ptp(clock[rows]) < _ONE_SITTING for rows in members(subjects))
-        ranks = _ranks([clock], pieces, subjects)
-        return Time(pieces, onsets, ranks, clock) if is_one_sitting else Time(pieces, onsets, ranks, None, clock)
+        turns = _ranks([clock], pieces, subjects)
+        return Time(pieces, onsets, turns, clock) if is_one_sitting else Time(pieces, onsets, turns, None, clock)
     ranks = _ranks(counters, pieces, subjects) if counters else None
     if onsets is not None and _follow_each_other(onsets, pieces, subjects) and not _clocks_restart(study):
         by_onset = _ranks([onsets], pieces, subjects)
