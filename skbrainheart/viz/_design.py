@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._style import axes_or_new, legend_above, literal
+from ._style import axes_or_new, legend_above, literal, name_subjects
 
 _MOST_SUBJECTS = 120
-_MOST_NAMES = 45
 _MOST_CLASSES = 10  # that a legend and the eye can tell apart
 
 
@@ -41,9 +40,7 @@ def plot_design(result: Any, *, ax: Any = None) -> Any:
     boxes = _boxes(result.design.rows, subjects)
     _draw(ax, boxes, result.classes, literal(result.target.removeprefix("the ")))
 
-    names = [literal(name, 14) for name in subjects] if len(subjects) <= _MOST_NAMES else []
-    crowded = sum(len(name) + 1 for name in names) > 60
-    ax.set_xticks(np.arange(len(names)) + 0.4, names, rotation=90 * crowded, fontsize="small")
+    name_subjects(ax, subjects, offset=0.4)
     ax.yaxis.get_major_locator().set_params(integer=True)
     ax.set(
         xlabel="Subject" if len(subjects) == len(everybody) else f"{len(subjects)} of {len(everybody):,} subjects",

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..base._findings import metric_in_words
-from ._style import BLUE, GREY, ORANGE, axes_or_new, legend_above, literal
+from ._style import BLUE, GREY, ORANGE, axes_or_new, legend_above, literal, name_subjects
 
 
 def plot_null(result: Any, *, ax: Any = None) -> Any:
@@ -94,9 +94,7 @@ def plot_subject_scores(result: Any, *, ax: Any = None) -> Any:
         label = "Mean absolute error" if result.classes is None else "Share of rows right"
     scores = scores.sort_values(kind="stable")
     ax.plot(scores.to_numpy(), "o", color=BLUE)
-    names = [literal(name, 14) for name in scores.index] if len(scores) <= 45 else []
-    crowded = sum(len(name) + 1 for name in names) > 60
-    ax.set_xticks(range(len(names)), names, rotation=90 * crowded, fontsize="small")
+    name_subjects(ax, scores.index)
     ax.set(xlabel="Subject", ylabel=label)
     return ax
 

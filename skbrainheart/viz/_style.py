@@ -22,3 +22,10 @@ def literal(text: Any, longest: int = 32) -> str:
     """A user's text as a label: short, and never read as mathematics."""
     shown = "".join(char if char.isprintable() else " " for char in str(text))
     return (shown if len(shown) <= longest else shown[: longest - 1] + "…").replace("$", r"\$")
+
+
+def name_subjects(ax: Any, subjects: Any, offset: float = 0.0) -> None:
+    """Along the x axis, one per step from `offset`, unless there are too many to read."""
+    names = [literal(name, 14) for name in subjects] if len(subjects) <= 45 else []
+    crowded = sum(len(name) + 1 for name in names) > 60
+    ax.set_xticks([offset + step for step in range(len(names))], names, rotation=90 * crowded, fontsize="small")

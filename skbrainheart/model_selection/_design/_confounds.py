@@ -75,7 +75,7 @@ def _on_one_axis(quantities: np.ndarray, labels: np.ndarray, strata: np.ndarray)
     if quantities.shape[1] == 1:
         return quantities[:, 0]
     wanted = as_columns(labels)
-    wanted, given = (values - means(values, strata)[strata] for values in (wanted, quantities))
+    wanted, given = (centred(values, strata) for values in (wanted, quantities))
     fitted = wanted - residuals(wanted, given)
     return np.linalg.svd(fitted, full_matrices=False)[0][:, 0].round(12)
 

@@ -75,8 +75,9 @@ def covariates_of(
         return is_allowed_for
 
     for name, column in confounds.items():
+        own = encoded(column)
         # Where people are compared with each other, their usual level can matter apart from that of the moment.
-        allow_for(str(name), np.hstack([encoded(column), means(encoded(column), subjects)[subjects]]))
+        allow_for(str(name), np.hstack([own, means(own, subjects)[subjects]]))
     if time is not None and time.ranks is None:
         allow_for_drift(time.onsets)
     elif time is not None and not allow_for_drift(time.clock):

@@ -19,6 +19,11 @@ def scalers_of(study: Study) -> list[ScalesByGroup]:
     return [step for step in own_steps(study.model) if isinstance(step, ScalesByGroup) and step.by in names]
 
 
+def scales_by_own_rows(study: Study) -> bool:
+    """As opposed to by a baseline, or not at all."""
+    return any(scaler.baseline is None for scaler in scalers_of(study))
+
+
 def equal_rows(study: Study, design: Design) -> np.ndarray | None:
     """The first rows of each unit, so many that the classes' units are equally long. None where that is not needed.
 
@@ -26,8 +31,12 @@ def equal_rows(study: Study, design: Design) -> np.ndarray | None:
     for an effect.
     """
     scheme = design.scheme
-    by_own_rows = any(scaler.baseline is None for scaler in scalers_of(study))
-    if not by_own_rows or study.classes is None or not design.varies.any() or not isinstance(scheme, Exchange):
+    if (
+        not scales_by_own_rows(study)
+        or study.classes is None
+        or not design.varies.any()
+        or not isinstance(scheme, Exchange)
+    ):
         return None
     blocks = within(study.subjects, scheme.of_row)
     sizes, subjects, labels = np.bincount(blocks), study.subjects[firsts(blocks)], study.y[firsts(blocks)]
@@ -56,7 +65,7 @@ def classes_beside_baseline(study: Study) -> list[str]:
 
 def length_follows_rating(study: Study, design: Design) -> bool:
     """Whether subjects are scaled by their own rows, and a rating's number of rows goes with its value."""
-    if design.ratings is None or all(scaler.baseline is not None for scaler in scalers_of(study)):
+    if design.ratings is None or not scales_by_own_rows(study):
         return False
     of_row, subjects = design.ratings.of_row, design.ratings.trend.subjects
     sizes, values = centred(np.log(np.bincount(of_row)), subjects), centred(means(study.y, of_row), subjects)

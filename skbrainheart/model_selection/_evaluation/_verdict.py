@@ -8,7 +8,7 @@ from ...base._findings import Finding, metric_in_words
 from .._design._covariates import DRIFT
 from .._design._design import ALPHA
 from .._design._plan import Plan
-from .._design._scaling import scalers_of
+from .._design._scaling import scalers_of, scales_by_own_rows
 from ._further_scores import confounds_alone
 from ._tests import Tests
 
@@ -109,13 +109,12 @@ def _limits(plan: Plan, tests: Tests, codes: set[str]) -> Iterator[str]:
 
 def _question(plan: Plan) -> Iterator[str]:
     """Which question a model that scales by subject has answered."""
-    scalers = scalers_of(plan.study)
-    if any(scaler.baseline is None for scaler in scalers):
+    if scales_by_own_rows(plan.study):
         yield (
             "Each person was scaled by all their own rows, so this tells which of a person's recordings is which. "
             "It does not hold for one new recording."
         )
     elif plan.study.baseline is not None:
         yield "Each person was scaled by their baseline, so this holds for one new recording of a person who gave one."
-    elif scalers:
+    elif scalers_of(plan.study):
         yield "Each person was scaled by rows that were scored too, so this need not hold for one new recording."
