@@ -1,7 +1,7 @@
-"""Heartbeat times with a validity flag for each interval."""
+"""Heartbeat times with a confidence and a validity flag for each interval."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +23,10 @@ class BeatSource:
     corrected: np.ndarray  # one flag per interval
     span: tuple[float, float]
     bad: tuple[Stretch, ...] = ()
+    confidence: np.ndarray | None = None  # one for each interval, where something graded them
+    channel: str = ""  # in which a detector found them
+    remark: str = ""  # what users should know of beats that passed
+    reviewed: bool = False  # whether a detector or a corrector has judged them
 
     @classmethod
     def empty(cls, span: tuple[float, float], reason: str) -> "BeatSource":
@@ -30,7 +34,11 @@ class BeatSource:
 
     @cached_property
     def key(self) -> str:
-        return fingerprint(self.times, self.valid, self.corrected, self.span, self.bad)
+        return fingerprint(self.times, self.valid, self.corrected, self.span, self.bad, self.confidence, self.reviewed)
+
+    def shifted(self, offset: float) -> "BeatSource":
+        bad = tuple((start + offset, stop + offset, why) for start, stop, why in self.bad)
+        return replace(self, times=self.times + offset, span=(self.span[0] + offset, self.span[1] + offset), bad=bad)
 
 
 class Beats:
@@ -117,6 +125,14 @@ class Beats:
         return _read_only(self._source.valid[self._first : max(self._stop - 1, self._first)])
 
     @property
+    def confidence(self) -> np.ndarray:
+        """For each interval, from 0 to 1, how surely it is a true one. It equals ``valid`` where nothing graded it."""
+        graded = self._source.confidence
+        if graded is None:
+            return _read_only(self.valid.astype(np.float64))
+        return _read_only(graded[self._first : max(self._stop - 1, self._first)])
+
+    @property
     def corrected(self) -> np.ndarray:
         """For each interval, whether a corrector marked or replaced it."""
         return _read_only(self._source.corrected[self._first : max(self._stop - 1, self._first)])
@@ -143,7 +159,7 @@ class Beats:
 
     @property
     def bad_stretches(self) -> list[Stretch]:
-        """Start and end in seconds, and the reason, of each stretch that the detector could not use."""
+        """Start and end in seconds, and the reason, of each stretch that a detector or a reader could not use."""
         start, stop = self._span
         return [(max(a, start), min(b, stop), why) for a, b, why in self._source.bad if a < stop and b > start]
 
@@ -187,7 +203,8 @@ class Beats:
         return [self._of(self._source, span) if span[0] < last and span[1] > first else None for span in spans]
 
     def _detached(self) -> "Beats":
-        return self._of(BeatSource(self.times, self.valid, self.corrected, self._span, tuple(self.bad_stretches)))
+        own = {name: getattr(self, name) for name in ("times", "valid", "corrected", "confidence", "span")}
+        return self._of(replace(self._source, bad=tuple(self.bad_stretches), **own))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Beats._of, (self._source, self._span)

@@ -133,11 +133,10 @@ def extremes(series: np.ndarray, centres: np.ndarray, reach: int, taps: np.ndarr
 
 
 @kernel
-def between(envelope: np.ndarray, peaks: np.ndarray, guard: int) -> np.ndarray:
-    """For each interval, the envelope's lower quartile and its maximum away from both peaks."""
-    out = np.zeros((max(len(peaks) - 1, 0), 2))
-    picked = np.empty(16)
-    for i in range(len(peaks) - 1):
+def quiet_between(envelope: np.ndarray, peaks: np.ndarray) -> np.ndarray:
+    """The envelope's lower quartile in each interval."""
+    out, picked = np.zeros(max(len(peaks) - 1, 0)), np.empty(16)
+    for i in range(len(out)):
         start, stop = peaks[i], peaks[i + 1]
         for j in range(16):  # an insertion sort of 16 evenly spread samples
             value, k = envelope[start + (stop - start) * (2 * j + 1) // 32], j
@@ -145,9 +144,37 @@ def between(envelope: np.ndarray, peaks: np.ndarray, guard: int) -> np.ndarray:
                 picked[k] = picked[k - 1]
                 k -= 1
             picked[k] = value
-        out[i, 0] = picked[4]
-        for j in range(start + guard, stop - guard):
-            out[i, 1] = max(out[i, 1], envelope[j])
+        out[i] = picked[4]
+    return out
+
+
+@kernel
+def leftovers(envelope: np.ndarray, peaks: np.ndarray, guard: int, reach: int) -> np.ndarray:
+    """The envelope's maximum in each interval, `guard` samples away from both peaks.
+
+    Up to `reach` after a peak, what both its neighbours show at that lag belongs to the beat, and is taken off.
+    """
+    out, last = np.zeros(max(len(peaks) - 1, 0)), len(envelope) - 1
+    for i in range(len(out)):
+        before, after = peaks[i - 1 if i else i + 1], peaks[i + 1]
+        for lag in range(guard, peaks[i + 1] - peaks[i] - guard):
+            value = envelope[peaks[i] + lag]
+            if lag < reach:
+                value -= min(envelope[before + lag], envelope[min(after + lag, last)])
+            out[i] = max(out[i], value)
+    return out
+
+
+@kernel
+def kinship(shapes: np.ndarray, reach: int) -> np.ndarray:
+    """Each shape's highest correlation with any other within `reach` rows."""
+    out = np.zeros(len(shapes))
+    for i in range(len(shapes)):
+        for other in range(i + 1, min(i + reach + 1, len(shapes))):
+            product = 0.0
+            for j in range(shapes.shape[1]):
+                product += shapes[i, j] * shapes[other, j]
+            out[i], out[other] = max(out[i], product), max(out[other], product)
     return out
 
 

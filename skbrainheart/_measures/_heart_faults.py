@@ -1,5 +1,7 @@
 """Stretches of a heart signal that hold no information: missing, flat or clipped."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._data._stretches import constant_stretches, stretches_where
@@ -48,7 +50,7 @@ def fault_mask(faults: list[Fault], n_times: int, kinds: tuple[str, ...]) -> np.
     return mask
 
 
-def touches(starts: np.ndarray, stops: np.ndarray, faults: list[Fault]) -> np.ndarray:
+def touches(starts: np.ndarray, stops: np.ndarray, faults: Sequence[tuple[float, float, str]]) -> np.ndarray:
     """Whether each span from start to stop meets a fault."""
     first = np.sort([fault[0] for fault in faults])
     last = np.sort([fault[1] for fault in faults])

@@ -1,5 +1,6 @@
 """The base of the stages that find or correct heartbeats."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._data._beats import Beats, BeatSource, main_fault
-from .._data._cells import beats_from, is_window, source_of, whole_of
+from .._data._cells import beats_from, identity, is_window, source_of, whole_of
 from .._data._table import rows_by_source
 from .._runtime import _cache
 from .._runtime._problems import Unusable
@@ -58,15 +59,24 @@ class BaseBeatStage(BaseTableStage, auto_wrap_output_keys=None):
         """What the report should say of a recording's beats, if anything."""
         return ""
 
-    def _cached_beats(self, key: str, cell: Any) -> BeatSource:
-        entry = (key, source_of(cell).key)
+    def _companions(self, table: pd.DataFrame) -> list[Any]:
+        """Each row's cell in a second column that tells of its beats, or None."""
+        return [None] * len(table)
+
+    def _find_beats_with(self, cell: Any, companion: Any) -> Beats:
+        raise NotImplementedError
+
+    def _cached_beats(self, key: str, recording: tuple[Any, Any]) -> BeatSource:
+        cell, companion = recording
+        entry = (key, source_of(cell).key, identity(companion))
         found = _cache.results.get(entry)
         if found is None:
             try:
-                found = self._spanning(self.find_beats(cell), cell.span)
+                beats = self.find_beats(cell) if companion is None else self._find_beats_with(cell, companion)
+                found = self._spanning(beats, cell.span)
             except Unusable as error:  # not cached: a file that cannot be read now may be readable later
                 return BeatSource.empty(cell.span, str(error))
-            _cache.results.put(entry, found, 10 * len(found.times) + 200 * len(found.bad))
+            _cache.results.put(entry, found, 18 * len(found.times) + 200 * len(found.bad))
         return found
 
     def _spanning(self, beats: Beats, span: tuple[float, float]) -> BeatSource:
@@ -81,11 +91,12 @@ class BaseBeatStage(BaseTableStage, auto_wrap_output_keys=None):
                 f"{name} gave beats outside the recording, which runs from {span[0]:g} to {span[1]:g} s. "
                 "Give seconds on its clock, which starts at cell.t0."
             )
-        return BeatSource(beats.times, beats.valid, beats.corrected, span, tuple(beats.bad_stretches))
+        return replace(source_of(beats._detached()), span=span)
 
     def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
-        groups = rows_by_source(cells)
-        recordings = [whole_of(cells[rows[0]]) for rows in groups]
+        companions = self._companions(table)
+        groups = [rows for rows in rows_by_source(cells, companions) if cells[rows[0]] is not None]
+        recordings = [(whole_of(cells[rows[0]]), whole_of(companions[rows[0]])) for rows in groups]
         sources = self._map(partial(self._cached_beats, self._key()), recordings)
         new: list[Any] = [None] * len(cells)
         reasons: Reasons = {}

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import percentile_filter
 
 from .._kernels import frozen, point_process
-from ._qrs import rolling_median
+from .._measures._rhythm import rolling_median
 
 
 def three_sd(intervals: np.ndarray) -> np.ndarray:

@@ -8,6 +8,8 @@ import numpy as np
 from .._data._beats import Beats, BeatSource
 from .._data._cells import beats_from, source_of
 from .._data._stretches import stretches_where
+from .._measures._heart_faults import touches
+from .._measures._rhythm import ENOUGH, MISSED
 from .._runtime._sklearn import StrOptions
 from ..base._beat_stage import BaseBeatStage
 from ..base._stage import N_JOBS, Reads
@@ -79,15 +81,28 @@ class BeatCorrector(BaseBeatStage):
         if source.valid.sum() < 8:
             return cell
         suspect = _RULES[self.method](np.where(source.valid, cell.rr_ms / 1000, np.nan))
-        marked = replace(source, valid=source.valid & ~suspect, corrected=source.corrected | suspect)
+        suspect |= _spanning_missed_beats(source)
+        marked = replace(
+            source,
+            valid=source.valid & ~suspect,
+            corrected=source.corrected | suspect,
+            confidence=cell.confidence * ~suspect,
+            reviewed=True,
+        )
         if self.action == "interpolate" and marked.valid.any():
             return beats_from(_interpolated(marked, suspect))
         return beats_from(marked)
 
 
+def _spanning_missed_beats(beats: BeatSource) -> np.ndarray:
+    """The intervals that a detector or a reader marked for that alone."""
+    middles = (beats.times[1:] + beats.times[:-1]) / 2
+    return ~beats.valid & touches(middles, middles, [stretch for stretch in beats.bad if stretch[2] == MISSED])
+
+
 def _interpolated(beats: BeatSource, suspect: np.ndarray) -> BeatSource:
     intervals, good = np.diff(beats.times), np.flatnonzero(beats.valid)
-    times, valid, corrected, done = [beats.times[:1]], [], [], 0
+    times, origins, done = [beats.times[:1]], [], 0  # each interval's former number, and -1 for a new one
     for start, stop in stretches_where(suspect):
         at = np.searchsorted(good, start)
         before, after = intervals[good[max(at - 1, 0)]], intervals[good[min(at, len(good) - 1)]]
@@ -98,12 +113,15 @@ def _interpolated(beats: BeatSource, suspect: np.ndarray) -> BeatSource:
             continue
         inner = beats.times[start] + np.cumsum(new[:-1]) * seconds / new.sum()
         times += [beats.times[done + 1 : start + 1], inner, beats.times[stop : stop + 1]]
-        valid += [beats.valid[done:start], np.ones(count, bool)]
-        corrected += [beats.corrected[done:start], np.ones(count, bool)]
+        origins += [np.arange(done, start), np.full(count, -1)]
         done = stop
-    return replace(
+    origin = np.concatenate([*origins, np.arange(done, len(intervals))])
+    repaired = replace(
         beats,
         times=np.concatenate([*times, beats.times[done + 1 :]]),
-        valid=np.concatenate([*valid, beats.valid[done:]]),
-        corrected=np.concatenate([*corrected, beats.corrected[done:]]),
+        valid=np.r_[beats.valid, True][origin],
+        corrected=np.r_[beats.corrected, True][origin],
+        confidence=np.r_[beats_from(beats).confidence, ENOUGH][origin],
     )
+    left = (each for each in beats.bad if each[2] != MISSED or not beats_from(repaired, each[:2]).valid.any())
+    return replace(repaired, bad=tuple(left))

@@ -1,30 +1,58 @@
-"""What the ECG and PPG detectors share: faults, the choice of channel, and the report's remark."""
+"""What the ECG and PPG detectors share: blocks, the range of rates, the choice of channel, and the report's remark."""
 
+from dataclasses import replace
 from itertools import pairwise
+from numbers import Real
 from typing import ClassVar
 
 import numpy as np
 
-from .._data._beats import Beats, BeatSource, seconds_by_fault
+from .._data._beats import Beats, seconds_by_fault
 from .._data._cells import beats_from, source_of
 from .._data._signal import Signal
 from .._data._stretches import bridged
 from .._measures._heart_faults import FLAT, MISSING, Fault, fault_mask, find_faults
+from .._measures._rhythm import ENOUGH, rolling_median
 from .._runtime._problems import Unusable
 from ..base._beat_stage import BaseBeatStage
 from ..base._stage import N_JOBS
-from ._beat_validity import Candidates, settle
+from ._detection._channels import Channel, best_channel
+from ._detection._confidence import Candidates
+from ._detection._movement import doubt_from_movement
+from ._detection._settle import MOVEMENT, UNCLEAR, settle
 from ._row_requirements import require_channel
 
+RATES = (20.0, 300.0)  # per minute
 _BLOCK, _MARGIN = 2400.0, 20.0  # s
+_BRISK, _SLOW = 150.0, 30.0  # per minute; beyond these, a heart may be clearer on another time scale
+_CERTAIN = 50.0  # log odds that nothing outweighs
+STEADY = "a rhythm as steady as a clock, which is a heart only if it is paced"
 
 
 class Detector(BaseBeatStage, auto_wrap_output_keys=None):
-    """A subclass defines ``_candidates(series, dead, sfreq)`` for up to an hour of one channel without gaps."""
+    """A subclass defines ``_candidates(series, dead, sfreq)`` for up to an hour of one channel without gaps.
+
+    It need only know an adult's heart. A faster one is shown to it in slow motion, by a lower `sfreq`.
+    """
 
     _lowest_rate: ClassVar[float]
-    _parameter_constraints: ClassVar[dict] = {**BaseBeatStage._parameter_constraints, **N_JOBS, "channel": [str, None]}
+    _parameter_constraints: ClassVar[dict] = {
+        **BaseBeatStage._parameter_constraints,
+        **N_JOBS,
+        "channel": [str, None],
+        "rate_range": ["array-like"],
+    }
     channel: str | None
+    rate_range: tuple[float, float]
+
+    def check_params(self) -> None:
+        """Raise a ``ValueError`` for a range of rates that makes no sense."""
+        rates = list(self.rate_range)
+        if len(rates) != 2 or not all(isinstance(rate, Real) for rate in rates) or not 5 <= rates[0] < rates[1] <= 1200:
+            raise ValueError(
+                f"rate_range is {self.rate_range!r}. Give the lowest and the highest heart rate per minute, "
+                "between 5 and 1200, such as (20, 300)."
+            )
 
     def _candidates(self, series: np.ndarray, dead: np.ndarray, sfreq: float) -> Candidates:
         raise NotImplementedError
@@ -32,32 +60,50 @@ class Detector(BaseBeatStage, auto_wrap_output_keys=None):
     def _faults(self, series: np.ndarray, sfreq: float) -> list[Fault]:
         return find_faults(series, sfreq)
 
-    def _detect(self, signal: Signal, series: np.ndarray) -> tuple[BeatSource, float]:
-        """One channel's beats, and how clear they are. A long one goes block by block, in little memory."""
-        sfreq, faults = signal.sfreq, self._faults(series, signal.sfreq)
+    def _at_best_scale(self, series: np.ndarray, dead: np.ndarray, sfreq: float) -> Candidates:
+        """Rates outside `rate_range` are looked for too, so that users learn of them."""
+        best = self._candidates(series, dead, sfreq)
+        slow_motion = [2, 4] + [8] * (self.rate_range[1] > 800)
+        for scale in slow_motion + [0.5, 0.25] * (self.rate_range[0] < RATES[0]):
+            is_good = best.trusted.sum() > 0.75 * np.sum(~dead) and _rate(best, sfreq) < _BRISK * max(scale / 2, 1)
+            if is_good or sfreq / scale < self._lowest_rate / 2 or len(series) * scale < 2 * sfreq:
+                continue
+            found = self._candidates(series, dead, sfreq / scale)
+            rate = _rate(found, sfreq)
+            suits = rate >= _BRISK * scale / 2 if scale > 1 else rate <= _SLOW * scale * 2
+            if suits and found.trusted.sum() > max(1.02 * best.trusted.sum(), 0.3 * np.sum(~dead)):
+                best = found
+        return best
+
+    def _detect(self, name: str, series: np.ndarray, sfreq: float) -> Channel:
+        """A long channel goes block by block, in little memory."""
+        faults = self._faults(series, sfreq)
         dead = fault_mask(faults, len(series), (MISSING, FLAT))
-        edges = np.linspace(0, len(series), max(round(signal.duration / _BLOCK), 1) + 1).astype(int)
+        edges = np.linspace(0, len(series), max(round(len(series) / sfreq / _BLOCK), 1) + 1).astype(int)
         parts: list[Candidates] = []
         beyond = np.empty(0)  # the last block's beats after its end
         for start, stop in pairwise(edges.tolist()):
             span = slice(max(start - round(_MARGIN * sfreq), 0), stop + round(_MARGIN * sfreq))
-            found = self._candidates(bridged(series[span], dead[span]), dead[span], sfreq)
+            found = self._at_best_scale(bridged(series[span], dead[span]), dead[span], sfreq)
             positions = found.positions + span.start
             last = parts[-1].positions[-1] if parts else -np.inf
             own = (positions > max(last + 0.15 * sfreq, start - 0.15 * sfreq)) & (positions < stop)
             if own.any():
                 # Two blocks can place their beats on different waves, which would spoil the interval between them.
-                if parts and not np.any(np.abs(beyond - positions[own][0]) < 0.004 * sfreq):
-                    parts[-1].lone[-1] = False
+                if parts and not np.any(np.abs(beyond[:1] - positions[own][0]) < 0.004 * sfreq):
+                    parts[-1].log_odds[-1] = -np.inf
                 parts.append(Candidates(positions[own], *(values[own] for values in found[1:])))
                 beyond = positions[positions > positions[own][-1]]
         joined = Candidates(*map(np.concatenate, zip(*parts, strict=True))) if parts else Candidates.none()
-        return settle(signal, joined, faults), float(np.median(joined.clarity)) if parts else 0.0
+        return Channel(name, joined, faults)
 
     def _note(self, cells: list[Signal]) -> None:
         require_channel(self.channel, cells, self.on_)
 
     def find_beats(self, cell: Signal) -> Beats:
+        return self._find_beats_with(cell, None)
+
+    def _find_beats_with(self, cell: Signal, acc: Signal | None) -> Beats:
         if cell.sfreq < self._lowest_rate:
             raise Unusable(f"sampled at {cell.sfreq:g} Hz, and beats need {self._lowest_rate:g} Hz")
         if cell.duration < 2:
@@ -65,16 +111,36 @@ class Detector(BaseBeatStage, auto_wrap_output_keys=None):
         if self.channel is not None and self.channel not in cell.ch_names:
             raise Unusable(f"no channel {self.channel}")
         channels = zip(cell.ch_names, source_of(cell).load(), strict=True)
-        found = (self._detect(cell, series) for name, series in channels if self.channel in (None, name))
-        best, _ = max(found, key=_merit)
-        return beats_from(best)
+        found = [self._detect(name, series, cell.sfreq) for name, series in channels if self.channel in (None, name)]
+        (name, beats, faults), rival = best_channel(found)
+        times = cell.t0 + beats.positions / cell.sfreq
+        objections = self._outside_range(np.diff(times), beats.confidence >= ENOUGH)
+        if acc is not None and len(times) > 1:
+            objections[MOVEMENT] = doubt_from_movement(times, acc)
+        if rival:
+            objections[f"other rhythms in {name} and {rival}, so name one with channel="] = _CERTAIN + 0 * times[1:]
+        remark = STEADY if np.sum(beats.steady & beats.present & ~beats.machine) > 0.5 * len(times) else ""
+        return beats_from(replace(settle(cell, beats, faults, objections), channel=name, remark=remark))
+
+    def _outside_range(self, intervals: np.ndarray, sure: np.ndarray) -> dict[str, np.ndarray]:
+        """One interval outside `rate_range` is an artifact. A clear rhythm outside it needs another range."""
+        low, high = self.rate_range
+        rates, usual = 60 / intervals, 60 / rolling_median(intervals, 15)
+        outside = (rates < low) | (rates > high)
+        objections = {UNCLEAR: np.where(outside & sure, _CERTAIN, 0.0)}
+        for side, limit, beyond in (("over", high, usual > high), ("under", low, usual < low)):
+            # What is left of such a rhythm inside the range would be its slowest or its fastest intervals.
+            lasting = beyond & rolling_median(sure.astype(float), 15).astype(bool)
+            objections[f"a heart rate {side} {limit:g} per minute, so widen rate_range"] = _CERTAIN * lasting
+        return objections
 
     def _remark(self, beats: Beats) -> str:
         lost = [f"{fault} for {seconds:.1f} s" for fault, seconds in seconds_by_fault(beats).items() if seconds >= 0.05]
-        return f"{self.on_}: {', '.join(lost)}" if lost else ""
+        said = ", ".join(filter(None, [source_of(beats).remark, *lost]))
+        return f"{self.on_}: {said}" if said else ""
 
 
-def _merit(found: tuple[BeatSource, float]) -> float:
-    """Usable time decides between channels, and clarity between those within a few percent of it."""
-    beats, clarity = found
-    return float(np.diff(beats.times)[beats.valid].sum() * (1 + 0.03 * np.log1p(clarity)))
+def _rate(beats: Candidates, sfreq: float) -> float:
+    """Per minute, where it is trusted."""
+    trusted = beats.trusted.sum()
+    return float(60 * sfreq * beats.confidence.sum() / trusted) if trusted else 0.0

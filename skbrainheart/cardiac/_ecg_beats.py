@@ -4,11 +4,15 @@ from typing import ClassVar
 
 import numpy as np
 
+from .._measures._rhythm import rolling_median
 from .._runtime._sklearn import StrOptions
-from ._beat_validity import Candidates, inside
-from ._detector import Detector
-from ._neurokit_detectors import published_peaks
-from ._qrs import Lead, rolling_median
+from ._detection._confidence import Candidates, Grades, closeness, judged
+from ._detection._published import published_peaks
+from ._detection._qrs import Lead
+from ._detection._settle import inside
+from ._detection._steady import clocklike, machine_beats
+from ._detection._weights import ECG
+from ._detector import RATES, Detector
 
 # Our names for NeuroKit's detectors.
 _PUBLISHED = {
@@ -23,8 +27,9 @@ class ECGBeats(Detector):
     """Find the heartbeats in an ECG, and add them as the column ``beats``.
 
     Detection runs once on each whole recording. It does not depend on the lead's polarity, gain or
-    unit, and each time is refined between samples. Intervals that meet missing, flat, clipped or
-    noisy stretches are marked invalid, and a channel that holds only noise gives no beats.
+    unit, and each time is refined between samples. Each interval gets a confidence from its signal,
+    its neighbours and the other leads, and is valid from 0.5 up. Ectopic beats, atrial fibrillation
+    and paced rhythms are valid. A channel that holds only noise gives no beats.
 
     Parameters
     ----------
@@ -33,7 +38,10 @@ class ECGBeats(Detector):
         NeuroKit's versions of Pan-Tompkins, Hamilton, Kalidas and Tamil's stationary wavelet method,
         and its own. They get an upright signal, and their beats are refined and judged alike.
     channel : str, optional
-        The lead to use. By default, in each recording, the one with the most usable beats.
+        The lead to use. By default, in each recording, the clearest of those that agree.
+    rate_range : tuple of float, default=(20, 300)
+        The lowest and the highest heart rate per minute. Intervals outside it are invalid. The
+        default covers athletes and newborns; for a mouse give ``(200, 900)``.
     on : str, optional
         The column to read. By default ``"ecg"``.
     sfreq : float, optional
@@ -62,12 +70,14 @@ class ECGBeats(Detector):
         method: str = "auto",
         *,
         channel: str | None = None,
+        rate_range: tuple[float, float] = RATES,
         on: str | None = None,
         sfreq: float | None = None,
         n_jobs: int | None = None,
     ) -> None:
         self.method = method
         self.channel = channel
+        self.rate_range = rate_range
         self.on = on
         self.sfreq = sfreq
         self.n_jobs = n_jobs
@@ -78,18 +88,23 @@ class ECGBeats(Detector):
         if self.method != "auto" and len(samples):
             samples = published_peaks(lead, samples, _PUBLISHED[self.method])
             samples = samples[~dead[samples]]
-        positions = inside(lead.refine(samples), len(series), sfreq)
+        positions = lead.refine(samples)
+        positions = positions[inside(positions, len(series), sfreq)]
         if len(positions) < 2:
             return Candidates.none()
-
         grades = lead.grade(positions)
-        contrast, likeness = rolling_median(grades.contrast, 7), rolling_median(grades.likeness, 7)
-        # Peaks picked from noise or EEG have a contrast near 2 and rarely over 3.5. Heartbeats have
-        # 5 to 100, or in a fast rhythm of wide complexes, less contrast but one shape.
-        rhythmic = (contrast >= 5) | ((contrast >= 3.3) & (likeness >= 0.6)) | ((contrast >= 2) & (likeness >= 0.95))
-        if np.median(grades.likeness) < 0.3 and np.quantile(grades.likeness, 0.9) < 0.8:
-            rhythmic[:] = False  # sharp spikes, but with no shape in common
-        clear = (grades.contrast >= 6) | ((grades.contrast >= 1.8) & (grades.likeness >= 0.5))
-        return Candidates(
-            positions, rhythmic, clear, np.r_[grades.rivalry < 0.8, True], contrast * np.maximum(likeness, 0)
+        return judged(positions, _holds_heartbeats(grades), grades, ECG)._replace(
+            steady=clocklike(positions / sfreq, 0.004), machine=machine_beats(lead, positions, grades)
         )
+
+
+def _holds_heartbeats(grades: Grades) -> np.ndarray:
+    """Whether the beats around each are worth keeping, however unsure their intervals are."""
+    likeness = grades["likeness"]
+    if np.median(likeness) < closeness(0.3) and np.quantile(likeness, 0.9) < closeness(0.8):
+        return np.zeros(len(likeness), bool)  # sharp spikes, but with no shape in common
+    contrast, likeness = np.exp(rolling_median(grades["contrast"], 7)), rolling_median(likeness, 7)
+    # Peaks picked from noise or EEG have a contrast near 2 and rarely over 3.5. Heartbeats have
+    # 5 to 100, or in a fast rhythm of wide complexes, less contrast but one shape.
+    is_alike, is_same = likeness >= closeness(0.6), likeness >= closeness(0.95)
+    return (contrast >= 5) | ((contrast >= 3.3) & is_alike) | ((contrast >= 2) & is_same)

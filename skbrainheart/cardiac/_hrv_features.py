@@ -7,6 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from .._data._beats import Beats
+from .._data._cells import source_of
+from .._measures._rhythm import dominating_suspects
 from .._runtime._problems import Unusable
 from .._runtime._sklearn import Interval, StrOptions
 from ..base._featurizer import BaseBeatFeaturizer
@@ -16,13 +18,17 @@ from ._hrv._series import Series
 from ._row_requirements import require_intervals
 
 _GROUPS = grouped(MEASURES)
+# What a few wrong intervals hardly move.
+_ROBUST = {f"HRV_{name}" for name in ("MeanNN", "MeanHR", "MedianNN", "MadNN", "MCVNN", "IQRNN", "Prc20NN", "Prc80NN")}
+_DOMINATED = "a few suspect intervals make most of the variability, so put BeatCorrector before it"
 
 
 class HRVFeatures(BaseBeatFeaturizer):
     """Heart rate variability of each row, from the column ``beats``.
 
     Only valid intervals count, and no difference or Poincaré pair spans an invalid one. Columns
-    have NeuroKit's names; intervals are in ms.
+    have NeuroKit's names; intervals are in ms. If the beats are your own or a file's, and a few
+    suspect intervals make most of a row's variability, it warns and leaves the numbers as they are.
 
     Parameters
     ----------
@@ -103,4 +109,7 @@ class HRVFeatures(BaseBeatFeaturizer):
                 values[number] = compute(series)
             except Unusable as error:
                 why.append(str(error))
+        is_exposed = not source_of(beats).reviewed and not _ROBUST.issuperset(measures)
+        if is_exposed and dominating_suspects(beats.rr_ms, beats.valid):
+            why.append(_DOMINATED)
         return values

@@ -1,32 +1,47 @@
 """Heartbeats from the pulse wave."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
+from .._data._signal import Signal
+from .._data._table import cells_of
 from .._measures._heart_faults import Fault, find_faults
+from .._measures._rhythm import rolling_median
 from .._runtime._sklearn import StrOptions
 from ..base._stage import Reads
-from ._beat_validity import Candidates, inside
-from ._detector import Detector
-from ._pulse import Pulse
-from ._qrs import rolling_median
+from ._detection._confidence import Candidates, judged
+from ._detection._movement import SLOWEST
+from ._detection._pulse import POINTS, Pulse
+from ._detection._settle import inside
+from ._detection._steady import clocklike
+from ._detection._weights import PPG
+from ._detector import RATES, Detector
 
 
 class PPGBeats(Detector):
-    """Find the systolic peaks of a photoplethysmogram, and add them as the column ``beats``.
+    """Find the pulses of a photoplethysmogram, and add them as the column ``beats``.
 
     It runs once on each whole recording, at 20 Hz or more, and refines each time between samples.
-    A signal that is upside down is turned. Intervals that meet missing, flat, clipped or noisy
-    stretches are marked invalid, and a channel that holds only noise gives no beats.
+    A signal that is upside down is turned. Each interval gets a confidence from its signal, its
+    neighbours and the other channels, and is valid from 0.5 up. If the table has a column ``acc``,
+    pulses that keep step with movement are invalid. A channel that holds only noise gives no beats.
 
     Parameters
     ----------
     method : {"auto", "elgendi"}, default="auto"
         ``"auto"`` picks the steepest upstrokes that keep a rhythm. ``"elgendi"`` is the method of
         two moving averages by Elgendi et al. (2013).
+    point : {"auto", "peak", "upstroke", "foot"}, default="auto"
+        The point of each pulse that gives its time. ``"auto"`` takes the one whose intervals jitter
+        least in each recording, and moves all beats by its usual distance to the systolic peak.
+        For a pulse transit time, name the point.
     channel : str, optional
-        The channel to use. By default, in each recording, the one with the most usable beats.
+        The channel to use. By default, in each recording, the clearest of those that agree.
+    rate_range : tuple of float, default=(20, 300)
+        The lowest and the highest heart rate per minute. Intervals outside it are invalid. The
+        default covers athletes and newborns; for a mouse give ``(200, 900)``.
     on : str, optional
         The column to read. By default ``"ppg"``.
     sfreq : float, optional
@@ -44,27 +59,38 @@ class PPGBeats(Detector):
     20
     """
 
-    reads = Reads("ppg", any_signal=False)
+    reads = Reads("ppg", may_use=("acc",), any_signal=False)
     _lowest_rate = 20.0
     _parameter_constraints: ClassVar[dict] = {
         **Detector._parameter_constraints,
         "method": [StrOptions({"auto", "elgendi"})],
+        "point": [StrOptions({"auto", *POINTS})],
     }
+    _before_added: ClassVar[dict] = {"point": "peak"}
 
     def __init__(
         self,
         method: str = "auto",
         *,
+        point: str = "auto",
         channel: str | None = None,
+        rate_range: tuple[float, float] = RATES,
         on: str | None = None,
         sfreq: float | None = None,
         n_jobs: int | None = None,
     ) -> None:
         self.method = method
+        self.point = point
         self.channel = channel
+        self.rate_range = rate_range
         self.on = on
         self.sfreq = sfreq
         self.n_jobs = n_jobs
+
+    def _companions(self, table: pd.DataFrame) -> list[Any]:
+        if "acc" not in table.columns:
+            return super()._companions(table)
+        return [cell if cell and cell.sfreq >= SLOWEST else None for cell in cells_of(table, "acc", Signal)]
 
     def _faults(self, series: np.ndarray, sfreq: float) -> list[Fault]:
         # A pulse wave turns slowly, so a coarse one holds its extremes for longer than an ECG does.
@@ -72,17 +98,14 @@ class PPGBeats(Detector):
 
     def _candidates(self, series: np.ndarray, dead: np.ndarray, sfreq: float) -> Candidates:
         pulse = Pulse(series, sfreq)
-        positions = inside(
-            pulse.refine(pulse.detect() if self.method == "auto" else pulse.detect_elgendi()), len(series), sfreq
-        )
-        positions = positions[~dead[np.round(positions).astype(int)]]
-        if len(positions) < 3:
+        peaks = pulse.detect() if self.method == "auto" else pulse.detect_elgendi()
+        peaks = peaks[~dead[np.round(peaks * pulse.to_samples).astype(int).clip(0, len(dead) - 1)]]
+        positions = pulse.place(peaks, self.point) if len(peaks) >= 3 else np.empty(0)
+        whole = inside(positions, len(series), sfreq)
+        if len(whole) < 3:
             return Candidates.none()
-        own, wide, sizes, skews = pulse.grade(positions)
-        shape, rhythm, skew = rolling_median(own, 9), rolling_median(wide, 9), rolling_median(skews, 21)
-        # Smooth noise has humps of one shape too, but they neither recur on time nor rise faster than they fall.
-        rhythmic = ((shape >= 0.91) & (skew >= 1.3)) | ((shape >= 0.7) & (rhythm >= np.where(skew >= 1.2, 0.76, 0.88)))
-        # An AC-coupled sensor gives pulses without skew, but unlike noise they keep their size.
-        rhythmic |= (shape >= 0.95) & (rhythm >= 0.6) & (rolling_median(np.abs(np.log(sizes.clip(1e-9))), 21) < 0.11)
-        clear = (own >= 0.6) & (sizes > 0.2) & (sizes < 3)
-        return Candidates(positions, rhythmic, clear, np.ones(len(positions), bool), 10 * np.maximum(shape, 0))
+        positions = positions[whole]
+        found = judged(positions, np.ones(len(whole), bool), pulse.grade(peaks[whole]), PPG)
+        # Smooth noise has humps too, and now and then a few of them pass for a pulse.
+        present = rolling_median(found.log_odds, 21) > -2
+        return found._replace(present=present, steady=clocklike(positions / sfreq, 0.012))

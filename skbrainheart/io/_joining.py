@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._data._beats import Beats
-from .._data._cells import source_of
+from .._data._cells import beats_from, source_of
 from .._data._signal import Signal
 from .._runtime._problems import listing, warn
 from ._contents import Contents, Hints, Unreadable
@@ -76,7 +76,7 @@ def _offsets(parts: list[Contents], names: str, hints: Hints) -> list[float]:
 def shifted(cell: Signal | Beats, offset: float) -> Signal | Beats:
     """A cell that is fresh from its file, on a clock at whose `offset` the file's own begins."""
     if isinstance(cell, Beats):
-        return Beats(cell.times + offset, valid=cell.valid, span=(cell.span[0] + offset, cell.span[1] + offset))
+        return beats_from(source_of(cell).shifted(offset))
     source: Any = source_of(cell)
     if offset:
         source.layout, source.offset = replace(source.layout, t0=source.layout.t0 + offset), offset

@@ -1,12 +1,16 @@
 """Heartbeat intervals as text."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ..._data._beats import Beats
+from ..._data._cells import beats_from, source_of
+from ..._data._stretches import stretches_where
+from ..._measures._rhythm import ENOUGH, MISSED, confidence_from_rhythm
 from ..._runtime._problems import plural
 from .._clocks._grid import lasting_delays
 from .._clocks._stamps import read_stamps, time_columns
@@ -68,7 +72,21 @@ def beats_of(intervals: np.ndarray, stamps: np.ndarray | None, path: Path, notes
         intervals, valid = np.insert(intervals, places, list(gaps.values())), np.insert(valid, places, False)
         notes += [f"The time stamps leave {plural(len(gaps), 'gap')}, each an invalid interval."] if gaps else []
     check_size(path, intervals.sum(), 1, 1.0, gaps=intervals[~valid].sum())
-    return Beats.from_intervals(1000 * intervals, valid=valid, t0=t0)
+    return without_dropouts(Beats.from_intervals(1000 * intervals, valid=valid, t0=t0), notes)
+
+
+def without_dropouts(beats: Beats, notes: list[str]) -> Beats:
+    """Mark the intervals that span missed beats."""
+    confidence = confidence_from_rhythm(np.diff(beats.times), beats.valid)
+    missed = beats.valid & (confidence < ENOUGH)
+    if missed.any():
+        notes.append(
+            f"{plural(int(missed.sum()), 'interval')} too long for the rhythm, as over missed beats: marked invalid."
+        )
+    bad = tuple(
+        (float(beats.times[start]), float(beats.times[stop]), MISSED) for start, stop in stretches_where(missed)
+    )
+    return beats_from(replace(source_of(beats), valid=beats.valid & ~missed, confidence=confidence, bad=bad))
 
 
 def read_hrm(path: Path, hints: Hints) -> Contents:

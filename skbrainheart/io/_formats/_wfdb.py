@@ -16,6 +16,7 @@ from .._contents import Contents, Hints, Start, Unreadable, check_size, first_li
 from .._file_source import FileSource
 from .._hints import with_hints
 from .._units import VOLTS, no_unit
+from ._intervals import without_dropouts
 
 _BEATS, _NORMAL = list("NLRBAaJSVrFejnE/fQ?"), list("NLRB")
 
@@ -104,5 +105,9 @@ def _add_annotations(contents: Contents, wfdb: Any, path: Path, sfreq: float, le
     if len(beats):
         normal = np.isin(symbols[is_beat][firsts], _NORMAL)
         valid = normal[1:] & normal[:-1] & (np.diff(beats) <= 3)
-        contents.cells["beats"] = Beats(beats, valid=valid, span=(min(0, beats[0]), max(length / sfreq, beats[-1])))
+        contents.cells["beats"] = found = Beats(
+            beats, valid=valid, span=(min(0, beats[0]), max(length / sfreq, beats[-1]))
+        )
         contents.notes.append(f"The beats are from {path.name}. Only intervals between two normal beats are valid.")
+        if path.suffix.lower() != ".atr":  # those are reviewed, so their pauses are true ones
+            contents.cells["beats"] = without_dropouts(found, contents.notes)

@@ -1,14 +1,16 @@
 """The default QRS detector, and the placing and grading of any detector's beats."""
 
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import convolve1d, median_filter
+from scipy.ndimage import convolve1d
 from scipy.signal import butter, find_peaks, sosfiltfilt
 
-from .._kernels import beats as kernels
-from .._kernels import frozen
+from ..._kernels import beats as kernels
+from ..._kernels import frozen
+from ..._measures._rhythm import rolling_median
+from ._confidence import Grades, closeness
+from ._followers import followers
 
 WORKING_RATE = 120.0  # Hz; enough to find a QRS complex, whose time is then refined at the full rate
 REFRACTORY = 0.2  # s
@@ -18,21 +20,9 @@ QRS_BAND = (7.0, 28.0)  # Hz
 EARLY, LATE = 1.0, 0.75
 
 
-class Grades(NamedTuple):
-    """How far each beat can be told from its surroundings."""
-
-    contrast: np.ndarray  # its QRS energy over the quiet part of the intervals beside it
-    likeness: np.ndarray  # correlation of its shape with its neighbours'
-    rivalry: np.ndarray  # per interval: the largest other deflection, over the smaller of its two beats
-
-
 @lru_cache
 def band_pass(low: float, high: float, sfreq: float) -> np.ndarray:
     return butter(2, [low, min(high, 0.45 * sfreq)], "bandpass", fs=sfreq, output="sos")
-
-
-def rolling_median(values: np.ndarray, size: int) -> np.ndarray:
-    return median_filter(values, min(size, 2 * len(values) - 1), mode="mirror") if len(values) > 1 else values
 
 
 class Lead:
@@ -45,12 +35,16 @@ class Lead:
         self.coarse = kernels.decimated(self.series, self.factor)
 
     @cached_property
-    def envelope(self) -> np.ndarray:
-        """Root mean square of the QRS band, at the working rate."""
+    def band(self) -> np.ndarray:
+        """The QRS band, at the working rate."""
         sos = band_pass(*QRS_BAND, self.rate)
-        band = sosfiltfilt(sos, self.coarse, padtype="constant", padlen=min(round(self.rate), len(self.coarse) - 1))
+        return sosfiltfilt(sos, self.coarse, padtype="constant", padlen=min(round(self.rate), len(self.coarse) - 1))
+
+    @cached_property
+    def envelope(self) -> np.ndarray:
+        """Its root mean square."""
         window = np.hanning(2 * round(0.06 * self.rate) + 3)[1:-1]
-        return np.sqrt(convolve1d(band * band, window / window.sum(), mode="constant"))
+        return np.sqrt(convolve1d(self.band * self.band, window / window.sum(), mode="constant"))
 
     def detect(self, dead: np.ndarray) -> np.ndarray:
         """Sample numbers near each QRS complex, outside the `dead` samples.
@@ -65,7 +59,10 @@ class Lead:
             return peaks * self.factor
         level, floor = self._levels(peaks, dead)
         threshold = np.maximum(0.27 * level, np.minimum(2 * floor, 0.6 * level))
+        strong = np.flatnonzero(envelope[peaks] > threshold)
+        t_waves, ectopic = (strong[each] for each in followers(self.coarse, self.band, peaks[strong], rate))
         heights, times = envelope[peaks], peaks / rate
+        heights[t_waves] = 0
         # A P or T wave lies close to a much larger complex.
         tallest = heights.copy()
         for shift in (1, 2, 3):
@@ -73,6 +70,7 @@ class Lead:
             tallest[shift:] = np.maximum(tallest[shift:], heights[:-shift] * close)
             tallest[:-shift] = np.maximum(tallest[:-shift], heights[shift:] * close)
         evidence = np.log((heights / threshold).clip(1e-3, np.e)) - (heights < 0.5 * tallest)
+        evidence[ectopic] += 3 * (heights[ectopic] > 5 * floor[ectopic])  # outweighs their shape and their earliness
         hopeful = evidence > -1.3  # neither shape nor rhythm could make up for less
         peaks, times, evidence = peaks[hopeful], times[hopeful], evidence[hopeful]
 
@@ -149,9 +147,15 @@ class Lead:
         peaks = np.clip(np.round(positions / self.factor).astype(np.int64), 0, len(self.envelope) - 1)
         near = np.arange(-round(0.05 * self.rate), round(0.05 * self.rate) + 1)
         heights = self.envelope[np.clip(peaks[:, None] + near, 0, len(self.envelope) - 1)].max(axis=1)
-        quiet, rival = kernels.between(self.envelope, peaks, round(0.15 * self.rate)).T
+        heights += 1e-9 * heights.max() + 1e-300
+        quiet = kernels.quiet_between(self.envelope, peaks)
         beside = (np.r_[quiet[0], quiet] + np.r_[quiet, quiet[-1]]) / 2
-        order = np.arange(len(peaks))
-        likeness = kernels.likeness(self._shapes(positions, 0.2, 0.3), order, order, 8)
-        tiny = 1e-9 * heights.max() + 1e-300
-        return Grades(heights / (beside + tiny), likeness, rival / (np.minimum(heights[1:], heights[:-1]) + tiny))
+        clutter = kernels.leftovers(self.envelope, peaks, round(0.15 * self.rate), round(0.45 * self.rate))
+        order, shapes = np.arange(len(peaks)), self._shapes(positions, 0.2, 0.3)
+        return {
+            "contrast": -np.log((beside / heights).clip(0.04, 1)),  # over the quiet part of the intervals beside it
+            "likeness": closeness(kernels.likeness(shapes, order, order, 8)),  # to its neighbours' mean shape
+            "kinship": closeness(kernels.kinship(shapes, 8)),  # to the most like of them, as ectopic beats recur
+            "size": np.log(heights / rolling_median(heights, 15)).clip(-2, 0),
+            "calm": -(clutter / np.minimum(heights[1:], heights[:-1])).clip(0, 1.2),  # nothing else could be a beat
+        }

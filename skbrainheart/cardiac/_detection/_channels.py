@@ -1,0 +1,78 @@
+"""Check a signal's channels against each other, and choose one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._measures._heart_faults import Fault
+from ..._measures._rhythm import ENOUGH
+from ._confidence import Candidates
+
+_SAME_BEAT, _SAME_LENGTH = 0.2, 0.05  # as shares of the interval
+_FOR, _AGAINST = 0.7, 2.5  # log odds; agreement says less, since movement shakes all channels alike
+_STEADY = 0.3  # what a clock's time is worth beside a heart's
+
+
+class Channel(NamedTuple):
+    name: str
+    beats: Candidates
+    faults: list[Fault]
+
+
+class _Votes(NamedTuple):
+    """What another channel says of each interval, where it is sure of its own."""
+
+    agrees: np.ndarray
+    differs: np.ndarray
+
+
+def best_channel(channels: list[Channel]) -> tuple[Channel, str]:
+    """The channel to use, with the others' evidence added. Also the name of one as good that shows another rhythm."""
+    usable = [channel for channel in channels if np.any(channel.beats.confidence >= ENOUGH)]
+    if len(usable) < 2:
+        return max(usable or channels, key=lambda channel: channel.beats.present.sum()), ""
+    usable = sorted(usable, key=lambda channel: -_worth(channel.beats))[:6]
+    votes = [{other.name: _votes(own.beats, other.beats) for other in usable if other is not own} for own in usable]
+    merits = [_worth(own.beats) * (1 + _support(own.beats, said)) for own, said in zip(usable, votes, strict=True)]
+    best = int(np.argmax(merits))
+    chosen, said = usable[best], votes[best]
+    allies = {name: vote for name, vote in said.items() if vote.agrees.sum() >= vote.differs.sum()}
+    for other, merit in zip(usable, merits, strict=True):
+        vote = said.get(other.name)
+        if vote and merit > 0.8 * merits[best] and vote.differs.mean() > 0.7:
+            return chosen, other.name
+    agreed = np.any([vote.agrees for vote in allies.values()], axis=0)
+    denied = np.any([vote.differs for vote in allies.values()], axis=0) & ~agreed
+    log_odds = chosen.beats.log_odds.copy()
+    log_odds[:-1] += _FOR * agreed - _AGAINST * denied
+    return chosen._replace(beats=chosen.beats._replace(log_odds=log_odds)), ""
+
+
+def _worth(beats: Candidates) -> float:
+    """Trusted time decides between channels, and clarity between those within a few percent of it."""
+    clarity = np.median(beats.log_odds[:-1]).clip(0, 20)
+    return float(np.where(beats.steady[:-1], _STEADY, 1) @ beats.trusted * (1 + 0.01 * clarity))
+
+
+def _support(beats: Candidates, said: dict[str, _Votes]) -> float:
+    """1 where another channel mostly shows the same beats, so that a weak ally counts as much as a strong one."""
+    shares = (beats.trusted[vote.agrees].sum() / beats.trusted.sum() for vote in said.values())
+    return float(min(4 * max(shares), 1) * any(vote.agrees.sum() > vote.differs.sum() for vote in said.values()))
+
+
+def _votes(own: Candidates, other: Candidates) -> _Votes:
+    lengths, is_sure = np.diff(own.positions), other.confidence >= 0.8
+    nearest = _nearest(other.positions, own.positions)
+    # Channels place their beats on different waves.
+    positions = other.positions - np.median(other.positions[nearest] - own.positions)
+    nearest = _nearest(positions, own.positions)
+    errors = positions[nearest] - own.positions
+    same = (np.diff(nearest) == 1) & (np.maximum(np.abs(errors[1:]), np.abs(errors[:-1])) < _SAME_BEAT * lengths)
+    middles = own.positions[:-1] + lengths / 2
+    covering = positions.searchsorted(middles) - 1
+    sure = np.r_[is_sure, False][covering]  # the last entry stands for the time before and after its beats
+    return _Votes(sure & same & (np.abs(np.diff(errors)) < _SAME_LENGTH * lengths), sure & ~same)
+
+
+def _nearest(positions: np.ndarray, to: np.ndarray) -> np.ndarray:
+    return np.searchsorted((positions[1:] + positions[:-1]) / 2, to)

@@ -1,0 +1,136 @@
+"""Pulses in a photoplethysmogram."""
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.signal import find_peaks, resample_poly, sosfiltfilt
+
+from ..._data._stretches import stretches_where
+from ..._kernels import beats as kernels
+from ..._kernels import frozen
+from ..._measures._rhythm import rolling_median
+from ._confidence import Grades, closeness
+from ._qrs import band_pass
+
+WORKING_RATE = 100.0  # Hz, or up to twice that
+POINTS = ("upstroke", "peak", "foot")
+_DICROTIC = 0.42  # s after an upstroke, within which the next one may be its reflection
+
+
+def _lean(values: np.ndarray, size: int) -> float:
+    """From -1 to 1: how much further the values typically reach up than down."""
+    blocks = values[: len(values) // size * size].reshape(-1, size)
+    up, down = blocks.max(axis=1), -blocks.min(axis=1)
+    return float(np.median((up - down) / (up + down + 1e-300)))
+
+
+def _coupled(times: np.ndarray) -> np.ndarray:
+    """Which pulses keep coming early by the same time, as in bigeminy, yet too late for a dicrotic wave."""
+    lags, early = np.diff(times), np.zeros(len(times), bool)
+    if len(lags) >= 8:
+        repeats = rolling_median(np.abs(np.log(lags[2:] / lags[:-2])), 9) < 0.06
+        early[1:-2] = repeats & (lags[:-2] > _DICROTIC) & (lags[:-2] < 0.75 * lags[1:-1])
+    return early
+
+
+def _vertex(values: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """Each maximum between samples, by a parabola."""
+    at = at.clip(1, len(values) - 2)
+    left, middle, right = values[at - 1], values[at], values[at + 1]
+    return at + np.clip((right - left) / (2 * (2 * middle - left - right) + 1e-300), -0.5, 0.5)
+
+
+def _unsteadiness(positions: np.ndarray) -> float:
+    """The root mean square change between intervals, without the largest fifth. A beat's timing error adds to it."""
+    changes = np.sort(np.diff(positions, 2) ** 2)
+    return float(np.sqrt(changes[: len(changes) * 4 // 5 + 1].mean()))
+
+
+class Pulse:
+    """One channel without gaps, filtered from 0.5 to 8 Hz and turned so that systole points up."""
+
+    def __init__(self, series: np.ndarray, sfreq: float) -> None:
+        up, down = int(np.ceil(WORKING_RATE / sfreq)), max(int(sfreq // WORKING_RATE), 1)
+        self.rate, self.to_samples = sfreq * up / down, down / up
+        series = series - series.mean()
+        series = resample_poly(series, up, 1, padtype="edge") if up > 1 else kernels.decimated(frozen(series), down)
+        pad = min(round(2 * self.rate), len(series) - 1)
+        wave = sosfiltfilt(band_pass(0.5, 8.0, self.rate), series, padtype="even", padlen=pad)
+        # A pulse rises faster than it falls, and most often to a narrow peak. Light intensity shows it upside down.
+        slope, size = np.gradient(wave), min(round(3 * self.rate), len(wave))
+        skew = _lean(slope, size)
+        sign = -1.0 if (skew if abs(skew) > 0.05 else _lean(wave, size) + 0.15) < 0 else 1.0
+        self.wave, self.slope = np.ascontiguousarray(sign * wave), sign * slope
+
+    def detect(self) -> np.ndarray:
+        """Each pulse's systolic peak. The steepest upstrokes that keep a rhythm win, as for the ECG."""
+        ups = find_peaks(self.slope, height=1e-300, distance=round(0.15 * self.rate))[0]
+        if len(ups) < 2:
+            return np.empty(0, np.int64)
+        heights, times = self.slope[ups], ups / self.rate
+        level = rolling_median(maximum_filter1d(self.slope, round(1.6 * self.rate))[ups], 9)
+        evidence = np.minimum(np.log(heights / (0.3 * level)), 1.0)
+        # The dicrotic wave follows a steeper upstroke closely.
+        reach = round(0.45 * self.rate)
+        evidence -= heights < 0.6 * maximum_filter1d(self.slope, reach, origin=(reach - 1) // 2)[ups]
+        chosen = np.flatnonzero(kernels.best_rhythm(times, evidence, np.ones(len(times)), 0.0, 0.0, 0.27))
+        evidence[chosen[_coupled(times[chosen])]] += 2
+        for _ in range(2):
+            if len(chosen) > 3:
+                usual = np.interp(times, times[chosen[1:]], rolling_median(np.diff(times[chosen]), 15))
+                chosen = np.flatnonzero(kernels.best_rhythm(times, evidence, np.minimum(usual, 2.5), 1.5, 1.5, 0.25))
+        tops = find_peaks(self.wave)[0]
+        after = np.searchsorted(tops, ups[chosen])
+        return np.unique(tops[after[after < len(tops)]])
+
+    def detect_elgendi(self) -> np.ndarray:
+        """Elgendi et al. (2013): the peak of each block where a short mean of the energy tops a long one."""
+        energy, short = np.maximum(self.wave, 0) ** 2, round(0.111 * self.rate)
+        limit = uniform_filter1d(energy, round(0.667 * self.rate), mode="nearest") + 0.02 * energy.mean()
+        peaks: list[int] = []
+        for start, stop in stretches_where(uniform_filter1d(energy, short, mode="nearest") > limit):
+            peak = start + int(np.argmax(self.wave[start:stop]))
+            if stop - start >= short and (not peaks or peak - peaks[-1] > 0.3 * self.rate):
+                peaks.append(peak)
+        return np.array([peak for peak in peaks if 0 < peak < len(self.wave) - 1], np.int64)
+
+    def upstrokes(self, peaks: np.ndarray) -> np.ndarray:
+        """The steepest point of the rise to each peak."""
+        lags = np.arange(round(0.35 * self.rate))
+        before = (peaks[:, None] - lags).clip(0)
+        since_last = lags < np.diff(peaks, prepend=-len(lags))[:, None]
+        return peaks - np.argmax(np.where(since_last, self.slope[before], -np.inf), axis=1)
+
+    def place(self, peaks: np.ndarray, point: str) -> np.ndarray:
+        """A point of each pulse, between samples of the original signal.
+
+        ``"auto"`` takes the one that times best, moved by its usual distance to the peak.
+        """
+        ups = self.upstrokes(peaks)
+        rises = (ups[:, None] - np.arange(round(0.2 * self.rate))).clip(0)
+        rise = self.wave[ups] - self.wave[rises].min(axis=1)
+        # The foot is where the tangent at the upstroke meets the level of the trough before it.
+        foot = ups - (rise / self.slope[ups].clip(1e-300)).clip(0, 0.2 * self.rate)
+        points = {"upstroke": _vertex(self.slope, ups), "peak": _vertex(self.wave, peaks), "foot": foot}
+        if point != "auto":
+            return points[point] * self.to_samples
+        best = min(POINTS, key=lambda name: _unsteadiness(points[name]) * (0.95 if name == "upstroke" else 1))
+        return (points[best] + np.median(points["peak"] - points[best])) * self.to_samples
+
+    def grade(self, peaks: np.ndarray) -> Grades:
+        """Grade three or more pulses."""
+        ups, order = self.upstrokes(peaks), np.arange(len(peaks))
+        cycle = min(float(np.median(np.diff(peaks))), 2 * self.rate)
+        own = kernels.segments(self.slope, ups, round(0.25 * cycle), round(0.5 * cycle))
+        wide = kernels.segments(self.wave, ups, round(1.1 * cycle), round(1.3 * cycle))
+        rise = self.slope[ups].clip(1e-9 * np.abs(self.slope).max() + 1e-300)
+        fall = maximum_filter1d(-self.slope, round(0.5 * cycle) * 2 + 1)[peaks].clip(1e-3 * rise)
+        rising = np.maximum(self.slope, 0)
+        clutter = kernels.leftovers(rising, ups, round(min(0.15 * self.rate, cycle / 4)), round(_DICROTIC * self.rate))
+        return {
+            "likeness": closeness(kernels.likeness(own, order, order, 8)),  # to its neighbours' mean shape
+            "kinship": closeness(kernels.kinship(own, 8)),  # to the most like of them
+            "recurrence": closeness(kernels.likeness(wide, order, order, 8)),  # with the pulses on both sides
+            "size": -np.abs(np.log(rise / rolling_median(rise, 15))).clip(0, 2),
+            "skew": np.log(rise / fall).clip(-0.3, 0.7),  # smooth noise falls as fast as it rises
+            "calm": -(clutter / np.minimum(rise[1:], rise[:-1])).clip(0, 1.2),  # nothing else could be a pulse
+        }
