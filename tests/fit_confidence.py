@@ -11,18 +11,31 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import wfdb
+from scipy.ndimage import maximum_filter1d
 from scipy.optimize import minimize
 from scipy.signal import resample_poly
 from scipy.special import expit
 
-from skbrainheart.cardiac._detection._confidence import evidence
+from skbrainheart._measures._rhythm import rhythm_of
+from skbrainheart.cardiac._detection._confidence import term, with_rhythm
 from skbrainheart.cardiac._detection._pulse import Pulse
 from skbrainheart.cardiac._detection._qrs import Lead
 from skbrainheart.cardiac._detection._settle import inside
 
 import hard_hearts as hard
 
-COST = {"ECG": 12, "PPG": 3}  # of trusting a wrong interval, in right ones lost: a single one spoils RMSSD
+TERMS = {
+    "ECG": (
+        ["contrast median", "purity median", "calm mean"],
+        ["contrast", "contrast mean", "purity", "likeness", "size", "calm", "calm mean", "rhythm", "unsplit"],
+    ),
+    "PPG": (
+        ["likeness median", "kinship median", "recurrence median", "skew median", "calm mean", "rhythm median"],
+        ["likeness", "likeness mean", "kinship", "size", "calm", "calm mean", "rhythm", "unsplit"],
+    ),
+}
+# What an error costs, in right intervals lost. To trust a wrong interval spoils RMSSD, and so does to lose an odd one.
+POOR_STRETCH, WRONG, ODD = {"ECG": 1.6, "PPG": 0.3}, 8, 10
 
 
 def ecg_beats(series, sfreq):
@@ -41,7 +54,7 @@ def ppg_beats(series, sfreq):
 
 
 def labels(times, truth, lenient):
-    """1 for a right interval, 0 for a wrong one, NaN where the truth cannot tell. `lenient` beats have no sharp time."""
+    """1 for a right interval, 0 for a wrong one, NaN for an ill-timed one of `lenient` beats, whose time is vague."""
     if len(truth) < 2:
         return np.zeros(len(times) - 1)
     delay = np.median(times - truth[(truth.searchsorted(times + 0.06) - 1).clip(0)])
@@ -71,7 +84,7 @@ def ecg_cases(data, rng):
         record = str(path.with_suffix(""))
         leads, notes = wfdb.rdrecord(record, sampto=648000).p_signal.T, wfdb.rdann(record, "atr")
         is_beat = np.isin(notes.symbol, list("NLRAaJSVFejE/fQ"))
-        truth, lenient = notes.sample[is_beat] / 360, np.array(notes.symbol)[is_beat] != "N"
+        truth, lenient = notes.sample[is_beat] / 360, np.ones(is_beat.sum(), bool)
         yield from ((lead, 360, truth, lenient) for lead in leads)
         for share in (0.05, 0.1, 0.15, 0.2, 0.3, 0.5) * 3:
             start = 120 * rng.integers(15)
@@ -100,35 +113,33 @@ def ppg_cases(data, rng):
         yield hard.noise(rng, 3000, 25, band), 25, np.empty(0), None
 
 
-def examples(cases, detect):
-    rows, right = [], []
+def examples(cases, detect, names):
+    """A row for each interval: its terms, whether it is right, and whether all within ten of it are."""
+    parts = []
     for series, sfreq, truth, lenient in cases:
         times, grades = detect(series, sfreq)
-        found = evidence(grades, np.diff(times))
-        rows.append(np.column_stack([values for pair in found.values() for values in pair]))
-        right.append(labels(times, truth, lenient))
-    known = ~np.isnan(np.concatenate(right))
-    return list(found), np.vstack(rows)[known], np.concatenate(right)[known]
+        grades, right = with_rhythm(grades, np.diff(times), rhythm_of(np.diff(times))), labels(times, truth, lenient)
+        part = pd.DataFrame({name: term(name, grades) for name in ["base", *names]})
+        parts.append(part.assign(right=right, clear=~maximum_filter1d(right == 0, 21)))
+    return pd.concat(parts).dropna()
 
 
-def fit(rows, right, cost):
+def fit(rows, names, wanted, costs):
     """Logistic regression in which no better grade may lower the confidence."""
-    design, weights = np.c_[np.ones(len(rows)), rows], np.where(right, 1, cost) / len(rows)
+    design, wanted = rows[["base", *names]].to_numpy(), wanted.to_numpy(float)
 
-    def loss(coefficients):
-        odds = design @ coefficients
-        return weights @ (np.logaddexp(0, odds) - right * odds), design.T @ (weights * (expit(odds) - right))
+    def loss(weights):
+        odds = design @ weights
+        return costs @ (np.logaddexp(0, odds) - wanted * odds), design.T @ (costs * (expit(odds) - wanted))
 
-    bounds = [(None, None)] + [(0, None)] * rows.shape[1]
-    return minimize(loss, np.zeros(design.shape[1]), jac=True, bounds=bounds).x
+    found = minimize(loss, np.zeros(design.shape[1]), jac=True, bounds=[(None, None)] + [(0, None)] * len(names)).x
+    return {name: weight for name, weight in zip(["base", *names], found.round(2).tolist(), strict=True) if weight}
 
 
 if __name__ == "__main__":
-    for name, cases, detect in (("ECG", ecg_cases, ecg_beats), ("PPG", ppg_cases, ppg_beats)):
-        names, rows, right = examples(cases(Path(sys.argv[1]), np.random.default_rng(0)), detect)
-        base, *slopes = fit(rows, right, COST[name]).round(2).tolist()
-        trusted = base + rows @ slopes > 0
-        print(f"{name} = {base}, {dict(zip(names, zip(slopes[::2], slopes[1::2], strict=True), strict=True))}")
-        print(
-            f"# trusts {trusted[right == 1].mean():.1%} of the right and {trusted[right == 0].mean():.1%} of the wrong"
-        )
+    for kind, cases, detect in (("ECG", ecg_cases, ecg_beats), ("PPG", ppg_cases, ppg_beats)):
+        around, own = TERMS[kind]
+        rows = examples(cases(Path(sys.argv[1]), np.random.default_rng(0)), detect, around + own)
+        stretch = fit(rows, around, rows.clear, np.where(rows.clear, 1, POOR_STRETCH[kind]))
+        interval = fit(rows, own, rows.right, np.where(rows.right, np.where(rows.rhythm < 0, ODD, 1), WRONG))
+        print(f"{kind} = stretch={stretch}, interval={interval}")

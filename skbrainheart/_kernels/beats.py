@@ -149,19 +149,24 @@ def quiet_between(envelope: np.ndarray, peaks: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def leftovers(envelope: np.ndarray, peaks: np.ndarray, guard: int, reach: int) -> np.ndarray:
+def leftovers(envelope: np.ndarray, peaks: np.ndarray, guard: int, trail: int, lead: int) -> np.ndarray:
     """The envelope's maximum in each interval, `guard` samples away from both peaks.
 
-    Up to `reach` after a peak, what both its neighbours show at that lag belongs to the beat, and is taken off.
+    Up to `trail` after a peak and `lead` before it, what both its neighbours show at that lag is the beat's own.
+    That excuses no more than 0.6 of its height, or every other beat of a fast rhythm could hide there.
     """
-    out, last = np.zeros(max(len(peaks) - 1, 0)), len(envelope) - 1
-    for i in range(len(out)):
-        before, after = peaks[i - 1 if i else i + 1], peaks[i + 1]
-        for lag in range(guard, peaks[i + 1] - peaks[i] - guard):
-            value = envelope[peaks[i] + lag]
-            if lag < reach:
-                value -= min(envelope[before + lag], envelope[min(after + lag, last)])
-            out[i] = max(out[i], value)
+    count, last = len(peaks), len(envelope) - 1
+    out = np.zeros(max(count - 1, 0))
+    for i in range(count - 1):
+        start, stop = peaks[i], peaks[i + 1]
+        earlier, later = peaks[i - 1 if i else i + 1], peaks[i + 2 if i + 2 < count else i]
+        for at in range(start + guard, stop - guard):
+            own = 0.0
+            if at - start < trail:
+                own = min(envelope[min(earlier + at - start, last)], envelope[min(stop + at - start, last)])
+            if stop - at < lead:
+                own = max(own, min(envelope[max(start + at - stop, 0)], envelope[max(later + at - stop, 0)]))
+            out[i] = max(out[i], envelope[at] - min(own, 0.6 * envelope[start]))
     return out
 
 

@@ -17,10 +17,11 @@ _DROPOUTS = 0.02  # the odds of a dropout in a list of intervals, before its len
 
 
 class Rhythm(NamedTuple):
-    """Likelihood ratios, one for each interval."""
+    """One value of each field for each interval, but `split` has one for each beat."""
 
-    fit: np.ndarray  # log: that a heart made it, against a beat picked at random
-    missed: np.ndarray  # that it spans missed beats, against that a heart made it
+    fit: np.ndarray  # the log likelihood ratio that a heart made it, against a beat picked at random
+    missed: np.ndarray  # the likelihood ratio that it spans missed beats, against that a heart made it
+    split: np.ndarray  # from 0 to 1: how nearly the beat's two intervals make one usual one, as an extra beat's do
 
 
 def rolling_median(values: np.ndarray, size: int) -> np.ndarray:
@@ -30,11 +31,13 @@ def rolling_median(values: np.ndarray, size: int) -> np.ndarray:
 def rhythm_of(intervals: np.ndarray) -> Rhythm:
     """Judge positive intervals. The more irregular the rhythm around one, the less can be held against it."""
     if len(intervals) < _FEWEST:
-        return Rhythm(np.zeros(len(intervals)), np.zeros(len(intervals)))
+        return Rhythm(np.zeros(len(intervals)), np.zeros(len(intervals)), np.zeros(len(intervals) + 1))
     logs = np.log(intervals)
     ratios, spread = logs - _usual(logs), _spread(logs)
     heart = _from_a_heart(ratios, spread)
-    return Rhythm(np.log(heart / _normal(ratios.clip(-1, 1), 0.45)), _from_a_dropout(ratios, spread) / heart)
+    fit = np.log(heart / _normal(ratios.clip(-1, 1), 0.45))
+    split = np.exp(-0.5 * (np.logaddexp(ratios[1:], ratios[:-1]) / 0.15) ** 2)
+    return Rhythm(fit, _from_a_dropout(ratios, spread) / heart, np.r_[0, split, 0])
 
 
 def confidence_from_rhythm(intervals: np.ndarray, known: np.ndarray) -> np.ndarray:

@@ -20,11 +20,11 @@ from ._detection._channels import Channel, best_channel
 from ._detection._confidence import Candidates
 from ._detection._movement import doubt_from_movement
 from ._detection._settle import MOVEMENT, UNCLEAR, settle
+from ._detection._time_scales import at_best_scale, scales_for
 from ._row_requirements import require_channel
 
 RATES = (20.0, 300.0)  # per minute
 _BLOCK, _MARGIN = 2400.0, 20.0  # s
-_BRISK, _SLOW = 150.0, 30.0  # per minute; beyond these, a heart may be clearer on another time scale
 _CERTAIN = 50.0  # log odds that nothing outweighs
 STEADY = "a rhythm as steady as a clock, which is a heart only if it is paced"
 
@@ -60,31 +60,17 @@ class Detector(BaseBeatStage, auto_wrap_output_keys=None):
     def _faults(self, series: np.ndarray, sfreq: float) -> list[Fault]:
         return find_faults(series, sfreq)
 
-    def _at_best_scale(self, series: np.ndarray, dead: np.ndarray, sfreq: float) -> Candidates:
-        """Rates outside `rate_range` are looked for too, so that users learn of them."""
-        best = self._candidates(series, dead, sfreq)
-        slow_motion = [2, 4] + [8] * (self.rate_range[1] > 800)
-        for scale in slow_motion + [0.5, 0.25] * (self.rate_range[0] < RATES[0]):
-            is_good = best.trusted.sum() > 0.75 * np.sum(~dead) and _rate(best, sfreq) < _BRISK * max(scale / 2, 1)
-            if is_good or sfreq / scale < self._lowest_rate / 2 or len(series) * scale < 2 * sfreq:
-                continue
-            found = self._candidates(series, dead, sfreq / scale)
-            rate = _rate(found, sfreq)
-            suits = rate >= _BRISK * scale / 2 if scale > 1 else rate <= _SLOW * scale * 2
-            if suits and found.trusted.sum() > max(1.02 * best.trusted.sum(), 0.3 * np.sum(~dead)):
-                best = found
-        return best
-
     def _detect(self, name: str, series: np.ndarray, sfreq: float) -> Channel:
         """A long channel goes block by block, in little memory."""
         faults = self._faults(series, sfreq)
         dead = fault_mask(faults, len(series), (MISSING, FLAT))
         edges = np.linspace(0, len(series), max(round(len(series) / sfreq / _BLOCK), 1) + 1).astype(int)
+        scales = [scale for scale in scales_for(self.rate_range) if sfreq / scale >= self._lowest_rate / 2]
         parts: list[Candidates] = []
         beyond = np.empty(0)  # the last block's beats after its end
         for start, stop in pairwise(edges.tolist()):
             span = slice(max(start - round(_MARGIN * sfreq), 0), stop + round(_MARGIN * sfreq))
-            found = self._at_best_scale(bridged(series[span], dead[span]), dead[span], sfreq)
+            found = at_best_scale(self._candidates, bridged(series[span], dead[span]), dead[span], sfreq, scales)
             positions = found.positions + span.start
             last = parts[-1].positions[-1] if parts else -np.inf
             own = (positions > max(last + 0.15 * sfreq, start - 0.15 * sfreq)) & (positions < stop)
@@ -138,9 +124,3 @@ class Detector(BaseBeatStage, auto_wrap_output_keys=None):
         lost = [f"{fault} for {seconds:.1f} s" for fault, seconds in seconds_by_fault(beats).items() if seconds >= 0.05]
         said = ", ".join(filter(None, [source_of(beats).remark, *lost]))
         return f"{self.on_}: {said}" if said else ""
-
-
-def _rate(beats: Candidates, sfreq: float) -> float:
-    """Per minute, where it is trusted."""
-    trusted = beats.trusted.sum()
-    return float(60 * sfreq * beats.confidence.sum() / trusted) if trusted else 0.0

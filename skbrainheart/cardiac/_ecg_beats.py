@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 import numpy as np
+from scipy.ndimage import percentile_filter
 
 from .._measures._rhythm import rolling_median
 from .._runtime._sklearn import StrOptions
@@ -93,9 +94,17 @@ class ECGBeats(Detector):
         if len(positions) < 2:
             return Candidates.none()
         grades = lead.grade(positions)
-        return judged(positions, _holds_heartbeats(grades), grades, ECG)._replace(
-            steady=clocklike(positions / sfreq, 0.004), machine=machine_beats(lead, positions, grades)
-        )
+        found = judged(positions, _holds_heartbeats(grades), grades, ECG)
+        steady, machine = clocklike(positions / sfreq, 0.004), machine_beats(lead, positions, grades)
+        return found._replace(missed=_allowing_pauses(found.missed), steady=steady, machine=machine)
+
+
+def _allowing_pauses(missed: np.ndarray) -> np.ndarray:
+    """An ECG seldom loses a beat without a trace. Where long intervals come in all lengths, the heart itself pauses."""
+    long, odds = np.flatnonzero(missed > ECG.dropouts), missed.copy()
+    if len(long) >= 9:
+        odds[long] = np.minimum(missed[long], percentile_filter(missed[long], 30, 15, mode="mirror"))
+    return odds
 
 
 def _holds_heartbeats(grades: Grades) -> np.ndarray:

@@ -107,5 +107,5 @@ class PPGBeats(Detector):
         positions = positions[whole]
         found = judged(positions, np.ones(len(whole), bool), pulse.grade(peaks[whole]), PPG)
         # Smooth noise has humps too, and now and then a few of them pass for a pulse.
-        present = rolling_median(found.log_odds, 21) > -2
+        present = (rolling_median(found.log_odds, 21) > -2) & (found.log_odds.max() > 0)
         return found._replace(present=present, steady=clocklike(positions / sfreq, 0.012))

@@ -24,6 +24,7 @@ class _Votes(NamedTuple):
 
     agrees: np.ndarray
     differs: np.ndarray
+    is_ally: bool  # whether it shows the same heart
 
 
 def best_channel(channels: list[Channel]) -> tuple[Channel, str]:
@@ -33,13 +34,13 @@ def best_channel(channels: list[Channel]) -> tuple[Channel, str]:
         return max(usable or channels, key=lambda channel: channel.beats.present.sum()), ""
     usable = sorted(usable, key=lambda channel: -_worth(channel.beats))[:6]
     votes = [{other.name: _votes(own.beats, other.beats) for other in usable if other is not own} for own in usable]
-    merits = [_worth(own.beats) * (1 + _support(own.beats, said)) for own, said in zip(usable, votes, strict=True)]
+    allied = [{name: vote for name, vote in said.items() if vote.is_ally} for said in votes]
+    merits = [_worth(own.beats) * (2 if allies else 1) for own, allies in zip(usable, allied, strict=True)]
     best = int(np.argmax(merits))
-    chosen, said = usable[best], votes[best]
-    allies = {name: vote for name, vote in said.items() if vote.agrees.sum() >= vote.differs.sum()}
+    chosen, said, allies = usable[best], votes[best], allied[best]
     for other, merit in zip(usable, merits, strict=True):
         vote = said.get(other.name)
-        if vote and merit > 0.8 * merits[best] and vote.differs.mean() > 0.7:
+        if vote and merit > 0.8 * merits[best] and not vote.is_ally and vote.differs.mean() > 0.5:
             return chosen, other.name
     agreed = np.any([vote.agrees for vote in allies.values()], axis=0)
     denied = np.any([vote.differs for vote in allies.values()], axis=0) & ~agreed
@@ -54,14 +55,8 @@ def _worth(beats: Candidates) -> float:
     return float(np.where(beats.steady[:-1], _STEADY, 1) @ beats.trusted * (1 + 0.01 * clarity))
 
 
-def _support(beats: Candidates, said: dict[str, _Votes]) -> float:
-    """1 where another channel mostly shows the same beats, so that a weak ally counts as much as a strong one."""
-    shares = (beats.trusted[vote.agrees].sum() / beats.trusted.sum() for vote in said.values())
-    return float(min(4 * max(shares), 1) * any(vote.agrees.sum() > vote.differs.sum() for vote in said.values()))
-
-
 def _votes(own: Candidates, other: Candidates) -> _Votes:
-    lengths, is_sure = np.diff(own.positions), other.confidence >= 0.8
+    lengths = np.diff(own.positions)
     nearest = _nearest(other.positions, own.positions)
     # Channels place their beats on different waves.
     positions = other.positions - np.median(other.positions[nearest] - own.positions)
@@ -70,8 +65,11 @@ def _votes(own: Candidates, other: Candidates) -> _Votes:
     same = (np.diff(nearest) == 1) & (np.maximum(np.abs(errors[1:]), np.abs(errors[:-1])) < _SAME_BEAT * lengths)
     middles = own.positions[:-1] + lengths / 2
     covering = positions.searchsorted(middles) - 1
-    sure = np.r_[is_sure, False][covering]  # the last entry stands for the time before and after its beats
-    return _Votes(sure & same & (np.abs(np.diff(errors)) < _SAME_LENGTH * lengths), sure & ~same)
+    theirs = np.r_[other.confidence, 0][covering]  # the last entry stands for the time before and after its beats
+    agrees = (theirs >= ENOUGH) & same & (np.abs(np.diff(errors)) < _SAME_LENGTH * lengths)
+    shared = (theirs >= ENOUGH) & (own.confidence >= ENOUGH)
+    is_ally = agrees[shared].sum() > max(0.5 * shared.sum(), 2)
+    return _Votes(agrees, (theirs >= (0.8 if is_ally else ENOUGH)) & ~same, bool(is_ally))
 
 
 def _nearest(positions: np.ndarray, to: np.ndarray) -> np.ndarray:

@@ -1,7 +1,8 @@
 """How surely each interval is a true one, from its signal and its neighbours.
 
-Every piece of evidence adds to the log odds: each grade of the signal, how well the interval fits the rhythm, and the
-same for the intervals around it. Other channels and movement add theirs later.
+Two things must hold, and the less likely one gives the log odds. The *stretch* must be so clear that errors are rare
+in it: dropping single intervals from a poor one would drop its true ectopic beats too, and bias what is left. And the
+*interval* must have two good beats and nothing between them. Other channels and movement add their evidence later.
 """
 
 from collections.abc import Mapping
@@ -12,17 +13,17 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import uniform_filter1d
 from scipy.special import expit
 
-from ..._measures._rhythm import rhythm_of
+from ..._measures._rhythm import Rhythm, rhythm_of, rolling_median
 
 Grades = dict[str, np.ndarray]  # higher is better; one value for each beat or for each interval
-_AROUND = 15  # intervals
+_AROUND = {"mean": lambda values: uniform_filter1d(values, 15), "median": lambda values: rolling_median(values, 21)}
 
 
 class Weights(NamedTuple):
-    """A logistic model, as ``tests/fit_confidence.py`` prints it."""
+    """Two logistic models. A term is "base", a grade, or a grade's "mean" or "median" around the interval."""
 
-    base: float
-    grades: Mapping[str, tuple[float, float]]  # for the interval's own grade, and for the mean around it
+    stretch: Mapping[str, float]
+    interval: Mapping[str, float]
     dropouts: float  # the odds that beats leave no trace in this kind of signal
 
 
@@ -57,20 +58,24 @@ def closeness(correlation: ArrayLike) -> np.ndarray:
     return -np.log(1.02 - np.clip(correlation, 0, 1))
 
 
-def evidence(grades: Grades, intervals: np.ndarray) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """For each grade, an interval's own and the mean around it. An interval is as good as its worse beat."""
-    own = {
-        name: values if len(values) == len(intervals) else np.minimum(values[1:], values[:-1])
-        for name, values in {**grades, "rhythm": rhythm_of(intervals).fit.clip(-3, 3)}.items()
-    }
-    return {name: (values, uniform_filter1d(values, _AROUND, mode="reflect")) for name, values in own.items()}
+def with_rhythm(grades: Grades, intervals: np.ndarray, rhythm: Rhythm) -> Grades:
+    """The signal's grades, and those that the neighbouring intervals give."""
+    return {**grades, "base": np.ones(len(intervals)), "rhythm": rhythm.fit.clip(-3, 3), "unsplit": -rhythm.split}
+
+
+def term(name: str, grades: Grades) -> np.ndarray:
+    """One value for each interval, which is as good as its worse beat."""
+    grade, _, around = name.partition(" ")
+    values = _AROUND[around](grades[grade]) if around else grades[grade]
+    return values if len(values) == len(grades["base"]) else np.minimum(values[1:], values[:-1])
 
 
 def judged(positions: np.ndarray, present: np.ndarray, grades: Grades, weights: Weights) -> Candidates:
     """Judge two or more beats."""
     intervals = np.diff(positions)
-    log_odds = np.full(len(intervals), weights.base)
-    for name, values in evidence(grades, intervals).items():
-        log_odds += np.dot(weights.grades[name], values)
-    missed, never = weights.dropouts * rhythm_of(intervals).missed, np.zeros(len(positions), bool)
+    rhythm = rhythm_of(intervals)
+    grades = with_rhythm(grades, intervals, rhythm)
+    stretch, interval = (sum(weight * term(name, grades) for name, weight in model.items()) for model in weights[:2])
+    log_odds, never = np.minimum(stretch, interval), np.zeros(len(positions), bool)
+    missed = weights.dropouts * rhythm.missed
     return Candidates(positions, present, np.r_[log_odds, -np.inf], np.r_[missed, 0], never, never)

@@ -5,7 +5,7 @@ import numpy as np
 from ..._measures._rhythm import rolling_median
 
 _BLUNT = 0.78  # of the leading wave's pitch
-_EARLY, _LATE, _LATEST = 0.36, 0.55, 0.9  # s after it: most T waves peak before the first, and all before the second
+_EARLY, _LATE, _LATEST = 0.36, 0.48, 0.9  # s after it: most T waves peak before the first, nearly all by the second
 
 
 def followers(series: np.ndarray, band: np.ndarray, peaks: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:

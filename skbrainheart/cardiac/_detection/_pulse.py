@@ -13,7 +13,7 @@ from ._qrs import band_pass
 
 WORKING_RATE = 100.0  # Hz, or up to twice that
 POINTS = ("upstroke", "peak", "foot")
-_DICROTIC = 0.42  # s after an upstroke, within which the next one may be its reflection
+_DICROTIC = 0.38  # s after an upstroke, within which the next one may be its reflection
 
 
 def _lean(values: np.ndarray, size: int) -> float:
@@ -74,6 +74,7 @@ class Pulse:
         evidence -= heights < 0.6 * maximum_filter1d(self.slope, reach, origin=(reach - 1) // 2)[ups]
         chosen = np.flatnonzero(kernels.best_rhythm(times, evidence, np.ones(len(times)), 0.0, 0.0, 0.27))
         evidence[chosen[_coupled(times[chosen])]] += 2
+        evidence = np.maximum(evidence, self._against_usual(ups, ups[chosen], level))
         for _ in range(2):
             if len(chosen) > 3:
                 usual = np.interp(times, times[chosen[1:]], rolling_median(np.diff(times[chosen]), 15))
@@ -81,6 +82,21 @@ class Pulse:
         tops = find_peaks(self.wave)[0]
         after = np.searchsorted(tops, ups[chosen])
         return np.unique(tops[after[after < len(tops)]])
+
+    def _against_usual(self, ups: np.ndarray, sure: np.ndarray, level: np.ndarray) -> np.ndarray:
+        """Evidence for early pulses, which are small and ride on the fall of the one before.
+
+        Each upstroke is set against what follows the `sure` pulses around it, at the same lag.
+        """
+        if len(sure) < 10:
+            return np.full(len(ups), -np.inf)
+        last = (sure.searchsorted(ups) - 1).clip(0)
+        lags = ups - sure[last]
+        others = (last[:, None] - 4).clip(0, len(sure) - 9) + np.arange(9)
+        low, usual, high = np.sort(self.slope[(sure[others] + lags[:, None]).clip(0, len(self.slope) - 1)]).T[[1, 3, 4]]
+        excess = self.slope[ups] - high
+        stands_out = (excess > 0.2 * level) & (excess > 8 * rolling_median(high - low, 21)) & (lags > 0.3 * self.rate)
+        return np.where(stands_out & (usual < 0.1 * level), 0.5, -np.inf)
 
     def detect_elgendi(self) -> np.ndarray:
         """Elgendi et al. (2013): the peak of each block where a short mean of the energy tops a long one."""
@@ -125,7 +141,9 @@ class Pulse:
         rise = self.slope[ups].clip(1e-9 * np.abs(self.slope).max() + 1e-300)
         fall = maximum_filter1d(-self.slope, round(0.5 * cycle) * 2 + 1)[peaks].clip(1e-3 * rise)
         rising = np.maximum(self.slope, 0)
-        clutter = kernels.leftovers(rising, ups, round(min(0.15 * self.rate, cycle / 4)), round(_DICROTIC * self.rate))
+        clutter = kernels.leftovers(
+            rising, ups, round(min(0.15 * self.rate, cycle / 4)), round(_DICROTIC * self.rate), 0
+        )
         return {
             "likeness": closeness(kernels.likeness(own, order, order, 8)),  # to its neighbours' mean shape
             "kinship": closeness(kernels.kinship(own, 8)),  # to the most like of them

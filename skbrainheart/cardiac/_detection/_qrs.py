@@ -33,6 +33,7 @@ class Lead:
         self.factor = max(int(sfreq // WORKING_RATE), 1)
         self.rate = sfreq / self.factor
         self.coarse = kernels.decimated(self.series, self.factor)
+        self.t_waves = np.empty(0, np.int64)  # those that `detect` finds as tall as beats, at the working rate
 
     @cached_property
     def band(self) -> np.ndarray:
@@ -62,7 +63,7 @@ class Lead:
         strong = np.flatnonzero(envelope[peaks] > threshold)
         t_waves, ectopic = (strong[each] for each in followers(self.coarse, self.band, peaks[strong], rate))
         heights, times = envelope[peaks], peaks / rate
-        heights[t_waves] = 0
+        heights[t_waves], self.t_waves = 0, peaks[t_waves]
         # A P or T wave lies close to a much larger complex.
         tallest = heights.copy()
         for shift in (1, 2, 3):
@@ -126,9 +127,14 @@ class Lead:
     def _main_peaks(self, samples: np.ndarray, sure: np.ndarray | slice = slice(None)) -> tuple[np.ndarray, int]:
         """The peak in the lead's usual direction (0 is up), unless a beat points clearly the other way."""
         found = self._extremes(samples, 0.09)
-        heights, lags = np.median(found[sure, :, 1], axis=0), np.median(found[sure, :, 0].T - samples[sure], axis=1)
+        offsets = found[sure, :, 0].T - samples[sure]
+        heights, lags = np.median(found[sure, :, 1], axis=0), np.median(offsets, axis=1)
         # Of two waves of like size the earlier is the R wave, whichever way the lead is connected.
         side = int(np.argmin(lags) if heights.min() > 0.5 * heights.max() else np.argmax(heights))
+        # The trough between a tall P wave and the complex is deep too, but its lowest point wanders.
+        scatter = np.quantile(np.abs(offsets - lags[:, None]), 0.75, axis=1) / self.sfreq
+        if scatter[side] > 2 * scatter[1 - side] + 0.004 and heights[1 - side] > 0.4 * heights[side]:
+            side = 1 - side
         usual_ratio = max(heights[1 - side] / (heights[side] + 1e-300), 1.0)
         other = found[:, 1 - side, 1] > 2 * usual_ratio * found[:, side, 1]
         return np.where(other, found[:, 1 - side, 0], found[:, side, 0]), side
@@ -150,12 +156,17 @@ class Lead:
         heights += 1e-9 * heights.max() + 1e-300
         quiet = kernels.quiet_between(self.envelope, peaks)
         beside = (np.r_[quiet[0], quiet] + np.r_[quiet, quiet[-1]]) / 2
-        clutter = kernels.leftovers(self.envelope, peaks, round(0.15 * self.rate), round(0.45 * self.rate))
+        others = self.envelope.copy()
+        others[(self.t_waves[:, None] + np.arange(2 * near[0] - 1, 2 * near[-1] + 2)).clip(0, len(others) - 1)] = 0
+        others[peaks] = heights
+        clutter = kernels.leftovers(others, peaks, *(round(lag * self.rate) for lag in (0.15, 0.45, 0.3)))
         order, shapes = np.arange(len(peaks)), self._shapes(positions, 0.2, 0.3)
+        # Its noise is what it does not share with the most like of its neighbours, since ectopic beats recur.
+        unexplained = np.sqrt((1.001 - kernels.kinship(shapes, 8) ** 2) / shapes.shape[1])
         return {
-            "contrast": -np.log((beside / heights).clip(0.04, 1)),  # over the quiet part of the intervals beside it
+            "contrast": -np.log((beside / heights).clip(0.01, 1)),  # over the quiet part of the intervals beside it
             "likeness": closeness(kernels.likeness(shapes, order, order, 8)),  # to its neighbours' mean shape
-            "kinship": closeness(kernels.kinship(shapes, 8)),  # to the most like of them, as ectopic beats recur
+            "purity": np.log(np.ptp(shapes, axis=1).clip(1e-3) / unexplained),  # its height over its noise
             "size": np.log(heights / rolling_median(heights, 15)).clip(-2, 0),
             "calm": -(clutter / np.minimum(heights[1:], heights[:-1])).clip(0, 1.2),  # nothing else could be a beat
         }

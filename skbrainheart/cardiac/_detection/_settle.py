@@ -14,7 +14,7 @@ _RUN = 8  # beats; noise mimics a rhythm for fewer, and a burst of artifacts hid
 
 
 def inside(positions: np.ndarray, n_times: int, sfreq: float) -> np.ndarray:
-    """The numbers of the positions in order, without repeats, and without those that an end of the signal cuts short."""
+    """The positions' numbers in order, without repeats, and without those that an end of the signal cuts short."""
     order = np.argsort(positions)
     order = order[(positions[order] > 0.03 * sfreq) & (positions[order] < n_times - 1 - 0.03 * sfreq)]
     return order[np.diff(positions[order], prepend=-np.inf) > 0.1 * sfreq]

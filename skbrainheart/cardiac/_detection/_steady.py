@@ -26,7 +26,9 @@ def clocklike(times: np.ndarray, jitter: float) -> np.ndarray:
     for lag in _LAGS:
         period = (times[lag:] - times[:-lag]) / (ticks[lag:] - ticks[:-lag])
         drift = lag * np.abs(period[lag:] - period[:-lag])
-        steady &= np.pad(rolling_median(drift, 21) < jitter, lag, "edge")
+        steady &= np.pad(uniform_filter1d(1.0 * (drift < jitter), 21, mode="mirror") > 0.5, lag, "edge")
+        if not steady.any():
+            break
     return steady
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from ..._data._channel_names import Channel, classify
 from ..._data._signal import Signal
 from ..._data._table import MODALITIES
+from .._clocks._frames import in_time_order, placed_frames
 from .._clocks._grid import Grid, counted_places, regular_grid
 from .._clocks._stamps import read_stamps, time_columns
 from .._contents import Contents, Hints, Unreadable, check_size
@@ -73,7 +74,7 @@ def sheet_contents(sheet: Sheet, device: Device, hints: Hints) -> Contents:
             grid = Grid(rate or 1.0, device.t0, np.arange(len(samples)), "")
             times[rows] = grid.t0 + places / grid.sfreq
         else:
-            samples, grid = _stamped(samples, places, stamps.seconds[rows], sheet.path, rate)
+            samples, grid = _stamped(samples, places, stamps.seconds[rows], sheet.path, rate, kind)
             contents.notes += [] if grid.note in contents.notes else [grid.note]
         if grid.sfreq < _SLOWEST.get(kind, 0):
             raise Unreadable(
@@ -90,7 +91,7 @@ def sheet_contents(sheet: Sheet, device: Device, hints: Hints) -> Contents:
 
 
 def _stamped(
-    samples: np.ndarray, places: np.ndarray, stamps: np.ndarray, path: Path, rate: float | None
+    samples: np.ndarray, places: np.ndarray, stamps: np.ndarray, path: Path, rate: float | None, kind: str
 ) -> tuple[np.ndarray, Grid]:
     known = np.flatnonzero(~np.isnan(stamps))
     numbers, present = np.arange(len(samples)), ~np.isnan(samples).all(axis=1)
@@ -102,7 +103,10 @@ def _stamped(
     # A slower signal beside a faster one fills only every few rows.
     if present.sum() > 2 and np.mean(present[1:] & present[:-1]) < 0.1 * present.mean():
         samples, times, rate = samples[present], times[present], None
-    return samples, regular_grid(times, samples.shape[1], path, rate)
+    samples, times, sorting = in_time_order(samples, times)
+    frames = placed_frames(samples, times) if kind == "ppg" and rate is None else None
+    samples, grid = frames or (samples, regular_grid(times, samples.shape[1], path, rate))
+    return samples, grid._replace(note=grid.note + sorting)
 
 
 def _events(column: pd.Series, times: np.ndarray) -> list[tuple[float, float, str]]:

@@ -80,9 +80,7 @@ def without_dropouts(beats: Beats, notes: list[str]) -> Beats:
     confidence = confidence_from_rhythm(np.diff(beats.times), beats.valid)
     missed = beats.valid & (confidence < ENOUGH)
     if missed.any():
-        notes.append(
-            f"{plural(int(missed.sum()), 'interval')} too long for the rhythm, as over missed beats: marked invalid."
-        )
+        notes.append(f"{plural(int(missed.sum()), 'interval')} as long as several, from missed beats: marked invalid.")
     bad = tuple(
         (float(beats.times[start]), float(beats.times[stop]), MISSED) for start, stop in stretches_where(missed)
     )
