@@ -20,6 +20,43 @@ def decimated(series: np.ndarray, factor: int) -> np.ndarray:
 
 
 @kernel
+def band_passed(series: np.ndarray, sos: np.ndarray, pad: int) -> np.ndarray:
+    """Two sections of a band-pass, forwards and backwards. The series holds its last value for `pad` more samples."""
+    out = np.empty(len(series) + pad)
+    for i in range(len(out)):
+        out[i] = series[min(i, len(series) - 1)] - series[0]
+    b0, b1, b2, _, a1, a2 = sos[0]
+    d0, d1, d2, _, c1, c2 = sos[1]
+    for values in (out[::1], out[::-1]):
+        s0 = s1 = s2 = s3 = 0.0
+        for i in range(len(values)):
+            given = values[i]
+            first = b0 * given + s0
+            s0, s1 = b1 * given + s1 - a1 * first, b2 * given - a2 * first
+            values[i] = second = d0 * first + s2
+            s2, s3 = d1 * first + s3 - c1 * second, d2 * first - c2 * second
+    return out[: len(series)]
+
+
+@kernel
+def moving_rms(series: np.ndarray, window: np.ndarray) -> np.ndarray:
+    """The root of the weighted mean square around each sample, with zeros beyond the ends."""
+    half, out = len(window) // 2, np.empty(len(series))
+    squares = np.zeros(len(series) + 2 * half)
+    for i in range(len(series)):
+        squares[half + i] = series[i] * series[i]
+    for first in range(0, len(series), 2048):  # in pieces that stay in the processor's cache
+        piece = out[first : first + 2048]
+        piece[:] = 0.0
+        for k in range(len(window)):
+            shifted = squares[first + k :]
+            for i in range(len(piece)):
+                piece[i] += window[k] * shifted[i]
+        np.sqrt(piece, piece)
+    return out
+
+
+@kernel
 def segments(series: np.ndarray, centres: np.ndarray, before: int, after: int) -> np.ndarray:
     """The samples around each centre, less their linear trend, scaled to length 1."""
     width = before + after + 1

@@ -10,7 +10,7 @@ from scipy.ndimage import median_filter, percentile_filter
 
 MISSED = "missed beats"
 ENOUGH = 0.5  # the confidence from which an interval is valid
-_FEWEST = 5  # intervals that show a rhythm
+_FEWEST = 6  # intervals that show a rhythm
 _LEAST_SPREAD = 0.03
 _SPANNED = {2: 0.65, 3: 0.17, 4: 0.06}  # how often a dropout spans so many intervals; the rest have any length
 _DROPOUTS = 0.02  # the odds of a dropout in a list of intervals, before its length is known

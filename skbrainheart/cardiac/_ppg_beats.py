@@ -8,10 +8,10 @@ import pandas as pd
 from .._data._signal import Signal
 from .._data._table import cells_of
 from .._measures._heart_faults import Fault, find_faults
-from .._measures._rhythm import rolling_median
+from .._measures._rhythm import ENOUGH, rolling_median
 from .._runtime._sklearn import StrOptions
 from ..base._stage import Reads
-from ._detection._confidence import Candidates, judged
+from ._detection._confidence import Candidates, Grades, closeness, judged
 from ._detection._movement import SLOWEST
 from ._detection._pulse import POINTS, Pulse
 from ._detection._settle import inside
@@ -105,7 +105,13 @@ class PPGBeats(Detector):
         if len(whole) < 3:
             return Candidates.none()
         positions = positions[whole]
-        found = judged(positions, np.ones(len(whole), bool), pulse.grade(peaks[whole]), PPG)
-        # Smooth noise has humps too, and now and then a few of them pass for a pulse.
-        present = (rolling_median(found.log_odds, 21) > -2) & (found.log_odds.max() > 0)
+        grades = pulse.grade(peaks[whole])
+        found = judged(positions, ~_smooth_noise(grades), grades, PPG)
+        present = found.present & (rolling_median(found.log_odds, 21) > -2) & np.any(found.confidence >= ENOUGH)
         return found._replace(present=present, steady=clocklike(positions / sfreq, 0.012))
+
+
+def _smooth_noise(grades: Grades) -> np.ndarray:
+    """Smooth noise has humps of one shape too. But they fall as fast as they rise, and keep neither size nor time."""
+    skew, size, recurrence = (rolling_median(grades[name], 61) for name in ("skew", "size", "recurrence"))
+    return (skew < np.log(1.17)) & (size < -0.13) & (recurrence < closeness(0.88))

@@ -140,10 +140,8 @@ class Pulse:
         wide = kernels.segments(self.wave, ups, round(1.1 * cycle), round(1.3 * cycle))
         rise = self.slope[ups].clip(1e-9 * np.abs(self.slope).max() + 1e-300)
         fall = maximum_filter1d(-self.slope, round(0.5 * cycle) * 2 + 1)[peaks].clip(1e-3 * rise)
-        rising = np.maximum(self.slope, 0)
-        clutter = kernels.leftovers(
-            rising, ups, round(min(0.15 * self.rate, cycle / 4)), round(_DICROTIC * self.rate), 0
-        )
+        guard = round(min(0.15 * self.rate, cycle / 4))
+        clutter = kernels.leftovers(np.maximum(self.slope, 0), ups, guard, round(_DICROTIC * self.rate), 0)
         return {
             "likeness": closeness(kernels.likeness(own, order, order, 8)),  # to its neighbours' mean shape
             "kinship": closeness(kernels.kinship(own, 8)),  # to the most like of them

@@ -3,8 +3,7 @@
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.ndimage import convolve1d
-from scipy.signal import butter, find_peaks, sosfiltfilt
+from scipy.signal import butter, find_peaks
 
 from ..._kernels import beats as kernels
 from ..._kernels import frozen
@@ -34,18 +33,18 @@ class Lead:
         self.rate = sfreq / self.factor
         self.coarse = kernels.decimated(self.series, self.factor)
         self.t_waves = np.empty(0, np.int64)  # those that `detect` finds as tall as beats, at the working rate
+        self._searched = np.empty(0, np.int64), np.empty((0, 2, 2))  # samples, and the extremes near them
 
     @cached_property
     def band(self) -> np.ndarray:
         """The QRS band, at the working rate."""
-        sos = band_pass(*QRS_BAND, self.rate)
-        return sosfiltfilt(sos, self.coarse, padtype="constant", padlen=min(round(self.rate), len(self.coarse) - 1))
+        return kernels.band_passed(self.coarse, band_pass(*QRS_BAND, self.rate), round(self.rate))
 
     @cached_property
     def envelope(self) -> np.ndarray:
         """Its root mean square."""
         window = np.hanning(2 * round(0.06 * self.rate) + 3)[1:-1]
-        return np.sqrt(convolve1d(self.band * self.band, window / window.sum(), mode="constant"))
+        return kernels.moving_rms(self.band, window / window.sum())
 
     def detect(self, dead: np.ndarray) -> np.ndarray:
         """Sample numbers near each QRS complex, outside the `dead` samples.
@@ -96,7 +95,8 @@ class Lead:
         live |= not live.any()
         middles = (np.flatnonzero(live) + 0.5) * size
         level = rolling_median(blocks.max(axis=1)[live], 5)
-        floor = np.median(blocks[live, :: max(size // 20, 1)], axis=1)
+        floor = np.sort(blocks[live, :: max(size // 20, 1)], axis=1)
+        floor = (floor[:, floor.shape[1] // 2] + floor[:, (floor.shape[1] - 1) // 2]) / 2  # quicker than np.median
         return np.interp(peaks, middles, level) + 1e-300, np.interp(peaks, middles, floor)
 
     def refine(self, samples: np.ndarray) -> np.ndarray:
@@ -126,7 +126,13 @@ class Lead:
 
     def _main_peaks(self, samples: np.ndarray, sure: np.ndarray | slice = slice(None)) -> tuple[np.ndarray, int]:
         """The peak in the lead's usual direction (0 is up), unless a beat points clearly the other way."""
-        found = self._extremes(samples, 0.09)
+        known, found = self._searched
+        at = known.searchsorted(samples)
+        if at.max() < len(known) and np.array_equal(known[at], samples):
+            found = found[at]
+        else:
+            found = self._extremes(samples, 0.09)
+            self._searched = samples, found
         offsets = found[sure, :, 0].T - samples[sure]
         heights, lags = np.median(found[sure, :, 1], axis=0), np.median(offsets, axis=1)
         # Of two waves of like size the earlier is the R wave, whichever way the lead is connected.

@@ -40,7 +40,7 @@ def placed_frames(samples: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, G
     if not (is_uneven and _follows_stamps(samples, times)):
         lateness = np.r_[0, np.cumsum(steps - np.where(brief, steps[brief].mean(), steps))]
         drift = median_filter(lateness, 21, mode="nearest")
-        in_packets = brief.mean() < 0.98 or np.mean(steps < step / 4) > 0.1
+        in_packets = brief.mean() < 0.98 or np.mean(steps < step / 4) > 0.3
         if in_packets or np.ptp(drift) < max(0.15, 10 * np.std(lateness - drift)):
             return None
         times = np.sort(times - lateness + drift)  # under the stamps' jitter, frames are dropped or the rate changes
