@@ -21,6 +21,7 @@ from ._data._signal import Signal
 from ._data._windows import make_epochs, make_windows
 from ._runtime._cache import cache_info, clear_cache, set_cache_size
 from ._runtime._problems import UnusableDataWarning
+from ._survey._report import quality_report
 from ._version import __version__
 from .base._extract import extract_features
 from .io import read_dataset, read_recording
@@ -50,6 +51,7 @@ __all__ = [
     "model_selection",
     "pipelines",
     "preprocessing",
+    "quality_report",
     "read_dataset",
     "read_recording",
     "robustness",

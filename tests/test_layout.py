@@ -18,7 +18,7 @@ LAYERS = [
     {"base"},
     {"report", "viz"},
     {"preprocessing", "cardiac", "features", "io", "model_selection", "stats"},
-    {"crossmodal", "robustness", "states", "coupling"},
+    {"crossmodal", "robustness", "states", "coupling", "_survey"},
     {"pipelines", "models", "datasets", "utils"},
     {"cli", "core", "__main__", "__init__"},
 ]

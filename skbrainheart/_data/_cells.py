@@ -33,6 +33,11 @@ def whole_of(cell: Any) -> Any:
     return None if cell is None else cell._whole()
 
 
+def detached(beats: Beats) -> Beats:
+    """This window as a recording of its own."""
+    return beats._detached()
+
+
 def is_window(cell: Signal | Beats | None) -> bool:
     """Whether it is other than its whole recording."""
     return cell is not None and cell._position != cell._whole()._position

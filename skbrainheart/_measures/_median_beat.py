@@ -7,6 +7,7 @@ from scipy.ndimage import map_coordinates, median_filter
 from scipy.signal import butter, sosfiltfilt
 
 from .._data._beats import Beats, main_fault
+from .._data._cells import source_of
 from .._data._signal import Signal
 from .._data._stretches import bridged
 from .._runtime._problems import Unusable
@@ -31,6 +32,12 @@ def channel_of(signal: Signal, channel: str | None) -> np.ndarray:
         raise Unusable(f"no channel {channel}")
     second = (name for name in names if name.lower().replace("_", " ").split()[-1:] in (["ii"], ["mlii"]))
     return signal.data[names.index(channel or next(second, names[0]))]
+
+
+def channel_used(beats: Beats, signal: Signal) -> str | None:
+    """The channel in which a detector found the beats, if this signal has it."""
+    name = source_of(beats).channel
+    return name if name in signal.ch_names else None
 
 
 def sound_times(beats: Beats) -> np.ndarray:

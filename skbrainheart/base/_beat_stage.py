@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .._data._beats import Beats, BeatSource, main_fault
-from .._data._cells import beats_from, identity, is_window, source_of, whole_of
-from .._data._table import rows_by_source
+from .._data._cells import beats_from, detached, identity, is_window, source_of, whole_of
+from .._data._table import cell_kinds, cells_of, rows_by_source
 from .._runtime import _cache
 from .._runtime._problems import Unusable
-from ._stage import Reads
+from ._stage import Reads, kind_of
 from ._table_stage import BaseTableStage, Reasons
 
 
@@ -59,20 +59,17 @@ class BaseBeatStage(BaseTableStage, auto_wrap_output_keys=None):
         """What the report should say of a recording's beats, if anything."""
         return ""
 
-    def _companions(self, table: pd.DataFrame) -> list[Any]:
-        """Each row's cell in a second column that tells of its beats, or None."""
-        return [None] * len(table)
-
-    def _find_beats_with(self, cell: Any, companion: Any) -> Beats:
-        raise NotImplementedError
+    def _find_beats_with(self, cell: Any, other: Any) -> Beats:
+        """For a stage that also reads the first column of ``reads.may_use``."""
+        return self.find_beats(cell)
 
     def _cached_beats(self, key: str, recording: tuple[Any, Any]) -> BeatSource:
-        cell, companion = recording
-        entry = (key, source_of(cell).key, identity(companion))
+        cell, other = recording
+        entry = (key, source_of(cell).key, identity(other))
         found = _cache.results.get(entry)
         if found is None:
             try:
-                beats = self.find_beats(cell) if companion is None else self._find_beats_with(cell, companion)
+                beats = self.find_beats(cell) if other is None else self._find_beats_with(cell, other)
                 found = self._spanning(beats, cell.span)
             except Unusable as error:  # not cached: a file that cannot be read now may be readable later
                 return BeatSource.empty(cell.span, str(error))
@@ -91,12 +88,13 @@ class BaseBeatStage(BaseTableStage, auto_wrap_output_keys=None):
                 f"{name} gave beats outside the recording, which runs from {span[0]:g} to {span[1]:g} s. "
                 "Give seconds on its clock, which starts at cell.t0."
             )
-        return replace(source_of(beats._detached()), span=span)
+        return replace(source_of(detached(beats)), span=span)
 
     def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
-        companions = self._companions(table)
-        groups = [rows for rows in rows_by_source(cells, companions) if cells[rows[0]] is not None]
-        recordings = [(whole_of(cells[rows[0]]), whole_of(companions[rows[0]])) for rows in groups]
+        second = next((name for name in self.reads.may_use[:1] if name in cell_kinds(table)), None)
+        others = [None] * len(table) if second is None else cells_of(table, second, kind_of(second))
+        groups = [rows for rows in rows_by_source(cells, others) if cells[rows[0]] is not None]
+        recordings = [(whole_of(cells[rows[0]]), whole_of(others[rows[0]])) for rows in groups]
         sources = self._map(partial(self._cached_beats, self._key()), recordings)
         new: list[Any] = [None] * len(cells)
         reasons: Reasons = {}

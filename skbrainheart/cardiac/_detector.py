@@ -18,7 +18,7 @@ from ..base._beat_stage import BaseBeatStage
 from ..base._stage import N_JOBS
 from ._detection._channels import Channel, best_channel
 from ._detection._confidence import Candidates
-from ._detection._movement import doubt_from_movement
+from ._detection._movement import SLOWEST, doubt_from_movement
 from ._detection._settle import MOVEMENT, UNCLEAR, settle
 from ._detection._time_scales import at_best_scale, scales_for
 from ._row_requirements import require_channel
@@ -101,7 +101,7 @@ class Detector(BaseBeatStage, auto_wrap_output_keys=None):
         (name, beats, faults), rival = best_channel(found)
         times = cell.t0 + beats.positions / cell.sfreq
         objections = self._outside_range(np.diff(times), beats.confidence >= ENOUGH)
-        if acc is not None and len(times) > 1:
+        if acc is not None and acc.sfreq >= SLOWEST and acc.duration >= 2 and len(times) > 1:
             objections[MOVEMENT] = doubt_from_movement(times, acc)
         if rival:
             objections[f"other rhythms in {name} and {rival}, so name one with channel="] = _CERTAIN + 0 * times[1:]

@@ -1,18 +1,14 @@
 """Heartbeats from the pulse wave."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
-import pandas as pd
 
-from .._data._signal import Signal
-from .._data._table import cells_of
 from .._measures._heart_faults import Fault, find_faults
 from .._measures._rhythm import ENOUGH, rolling_median
 from .._runtime._sklearn import StrOptions
 from ..base._stage import Reads
 from ._detection._confidence import Candidates, Grades, closeness, judged
-from ._detection._movement import SLOWEST
 from ._detection._pulse import POINTS, Pulse
 from ._detection._settle import inside
 from ._detection._steady import clocklike
@@ -86,11 +82,6 @@ class PPGBeats(Detector):
         self.on = on
         self.sfreq = sfreq
         self.n_jobs = n_jobs
-
-    def _companions(self, table: pd.DataFrame) -> list[Any]:
-        if "acc" not in table.columns:
-            return super()._companions(table)
-        return [cell if cell and cell.sfreq >= SLOWEST else None for cell in cells_of(table, "acc", Signal)]
 
     def _faults(self, series: np.ndarray, sfreq: float) -> list[Fault]:
         # A pulse wave turns slowly, so a coarse one holds its extremes for longer than an ECG does.

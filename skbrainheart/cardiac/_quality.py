@@ -9,7 +9,7 @@ import numpy as np
 from .._data._beats import Beats, main_fault
 from .._data._signal import Signal
 from .._data._stretches import bridged
-from .._measures._median_beat import aligned, channel_of
+from .._measures._median_beat import aligned, channel_of, channel_used
 from .._runtime._sklearn import Interval
 from ..base._featurizer import BaseBeatFeaturizer
 from ..base._stage import Reads
@@ -58,7 +58,7 @@ class CardiacQuality(BaseBeatFeaturizer):
     min_stationarity : float, default=0.5
         The stationarity must exceed this. It is near 1 without drift, and 0.04 for a pure trend.
     channel : str, optional
-        The signal's channel. By default lead II, or else the first.
+        The signal's channel. By default an ECG's lead II or else its first, and the PPG channel that gave the beats.
     on : str, optional
         The column of beats. By default ``"beats"``.
     sfreq : float, optional
@@ -117,7 +117,9 @@ class CardiacQuality(BaseBeatFeaturizer):
     ) -> list[float]:
         signal, count = ecg or ppg, np.float64(len(beats.valid))
         wanted = signal is not None and {*_NEED_SIGNAL, "Quality_Pass"} & set(measures)
-        snr, template = _against_template(signal, beats, self.channel) if signal and wanted else (np.nan, np.nan)
+        # PPG channels have no standard order, and the first may hold only ambient light.
+        channel = self.channel or (channel_used(beats, ppg) if ppg and not ecg else None)
+        snr, template = _against_template(signal, beats, channel) if signal and wanted else (np.nan, np.nan)
         corrected, invalid = beats.corrected.sum() / count, np.sum(~beats.valid & ~beats.corrected) / count
         stationarity, usable = _stationarity(beats.rr_ms[beats.valid]), usable_share(beats) * beats.duration
         rules = [

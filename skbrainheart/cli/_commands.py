@@ -12,6 +12,7 @@ from .. import model_selection
 from .._data._table import cell_kinds
 from .._data._windows import make_windows
 from .._runtime._output import check_writable
+from .._survey._report import quality_report, verdict
 from ..base._extract import extract_features
 from ..datasets import simulate_study
 from ..io import inspect_recording, read_dataset
@@ -36,6 +37,17 @@ def demo(args: Namespace) -> None:
 
 def inspect(args: Namespace) -> None:
     _print(inspect_recording(args.file, **_hints(args)))
+
+
+def quality(args: Namespace) -> None:
+    page = Path(args.output).expanduser()
+    if page.suffix.lower() not in (".html", ".htm"):  # a folder, as for evaluate
+        page /= "quality.html"
+    check_writable(page)
+    recordings = _read(args)
+    with job_options(args) as options:
+        found = quality_report(recordings, page, **options)
+    _print(f"{verdict(found)}\nReport: {page}")
 
 
 def features(args: Namespace) -> None:

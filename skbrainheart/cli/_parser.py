@@ -47,6 +47,12 @@ def build_parser() -> argparse.ArgumentParser:
     inspect.add_argument("file", metavar="FILE")
     _add_hints(inspect)
 
+    quality = command("quality", "write a page on how usable each recording is")
+    _add_study(quality)
+    quality.add_argument(
+        "-o", "--output", default="quality.html", metavar="FILE", help="or a folder for it; default: %(default)s"
+    )
+
     features = command("features", "write a table of features")
     _add_study(features)
     _add_features(features)

@@ -7,14 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from .._data._beats import Beats
-from .._data._cells import channels_of
+from .._data._beats import Beats, main_fault
+from .._data._cells import channels_of, source_of
+from .._data._make_table import make_table
 from .._data._signal import Signal
 from .._data._signal_faults import signal_faults
-from .._runtime._problems import listing, plural
+from .._runtime._problems import collecting, listing, plural
+from ..cardiac import ECGBeats, PPGBeats
 from ._contents import Names
 from ._hints import given_hints
 from ._readers import read_contents
+
+_DETECTORS = {"ecg": ECGBeats, "ppg": PPGBeats}
 
 
 def inspect_recording(
@@ -32,7 +36,7 @@ def inspect_recording(
     timezone: str | None = None,
     encoding: str | None = None,
 ) -> str:
-    """Describe a file: its modalities, rates and units, what is left out, and its faults.
+    """Describe a file: its modalities, rates and units, what is left out, its faults, and whether it has a heartbeat.
 
     Parameters
     ----------
@@ -56,6 +60,7 @@ def inspect_recording(
     lines = [f"{file.name}: {contents.format}"]
     for kind, cell in contents.cells.items():
         lines += [_describe_beats(cell)] if isinstance(cell, Beats) else _describe(kind, cell)
+        lines += _describe_heartbeat(kind, cell) if kind in _DETECTORS and isinstance(cell, Signal) else []
     if contents.start:
         began = datetime.fromtimestamp(contents.start.seconds, UTC)
         lines.append(f"Began: {began:%Y-%m-%d %H:%M:%S} {'UTC' if contents.start.universal else 'local time'}")
@@ -86,3 +91,25 @@ def _describe(kind: str, signal: Signal) -> list[str]:
         size = f"{1e6 * spread:,.1f} µV" if signal.unit == "V" else f"{spread:.3g} {signal.unit or '(no unit)'}"
         head += f", standard deviation {size}"
     return [head, f"  {listing(signal.ch_names, 70)}", *(f"  {fault}" for fault in signal_faults(signal))]
+
+
+def _describe_heartbeat(kind: str, signal: Signal) -> list[str]:
+    """The rate in the channel that would be used, and the channels without a heartbeat."""
+
+    def beats_in(channel: str | None) -> Beats:
+        with collecting():
+            return _DETECTORS[kind](channel=channel).fit_transform(make_table(**{kind: signal}))["beats"].iloc[0]
+
+    best, lines, absent = beats_in(None), [], dict[str, list[str]]()
+    if best.valid.any():
+        seconds, channel = np.diff(best.times)[best.valid], source_of(best).channel
+        rate, share = 60 / seconds.mean(), seconds.sum() / best.duration
+        lines.append(f"  heartbeat in {channel}: {rate:.0f} per minute, usable for {share:.0%} of the time")
+        lines += [f"  {remark}" for remark in [source_of(best).remark] if remark]
+    for name in signal.ch_names:
+        beats = beats_in(name) if len(signal.ch_names) > 1 else best
+        if not beats.valid.any():
+            absent.setdefault(main_fault(beats).removeprefix("no heartbeat, "), []).append(name)
+    if not lines and not absent:  # each has a rhythm, but not the same
+        lines.append(f"  {main_fault(best)}")
+    return lines + [f"  no heartbeat in {listing(names)}: {reason}" for reason, names in absent.items()]

@@ -4,11 +4,12 @@ import base64
 import io
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
 import matplotlib
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from matplotlib.figure import Figure
 
 from .. import viz
@@ -40,19 +41,36 @@ def render_report(result: Any, content: dict[str, Any]) -> str:
             lambda found, ax: viz.plot_robustness(found.robustness, ax=ax), result, (6.0, 3.6)
         )
         effects = result.robustness.groupby("kind").median().reset_index().to_dict("records")
-    environment = Environment(
-        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
-    environment.filters["number"] = lambda value, form=".2f": "–" if value is None else format(value, form)
-    return environment.get_template("report.html").render(
+    quality, failed_everywhere = _without_shared_rules(content["quality"])
+    return template("report.html").render(
         content,
         sentences=_AFTER_FIGURES.split(content["verdict"], maxsplit=1),
         figures=figures,
         effects=effects,
         metric_name=metric_in_words(result.metric),
         # The recordings that need a look come first.
-        quality=sorted(content["quality"], key=lambda row: not (row["unusable"] or row["incomplete_rows"])),
+        quality=sorted(
+            quality, key=lambda row: (not (row["unusable"] or row["incomplete_rows"]), not row["own_rules"])
+        ),
+        failed_everywhere=failed_everywhere,
     )
+
+
+def template(name: str) -> Template:
+    environment = Environment(
+        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters["number"] = lambda value, form=".2f": "–" if value is None else format(value, form)
+    return environment.get_template(name)
+
+
+def _without_shared_rules(quality: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], dict[str, int]]:
+    """Each recording with the rules that set it apart, and the count of each rule that nine in ten fail."""
+    failed = [list(filter(None, (row.get("failed_rules") or "").split(", "))) for row in quality]
+    counts = Counter(rule for rules in failed for rule in rules)
+    shared = {rule: count for rule, count in counts.items() if count >= max(0.9 * len(quality), 2)}
+    own = ([rule for rule in rules if rule not in shared] for rules in failed)
+    return [{**row, "own_rules": rules} for row, rules in zip(quality, own, strict=True)], shared
 
 
 def _image(plot: Callable[..., Any], result: Any, size: tuple[float, float]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from .._data._beats import Beats
 from .._data._signal import Signal
 from .._measures._delineate import delineate
-from .._measures._median_beat import RATE, channel_of, median_beat
+from .._measures._median_beat import RATE, channel_of, channel_used, median_beat
 from .._measures._poincare import poincare_axes, successive_intervals
 from .._runtime._problems import Unusable
 from ._style import BLUE, GREY, ORANGE, axes_or_new, legend_above, literal
@@ -23,7 +23,7 @@ def plot_beats(signal: Signal, beats: Beats, *, channel: str | None = None, ax: 
     beats : Beats
         On the same clock.
     channel : str, optional
-        By default lead II, or else the first.
+        By default the one that gave the beats, or else lead II, or else the first.
     ax : matplotlib.axes.Axes, optional
         By default a new figure.
 
@@ -38,7 +38,7 @@ def plot_beats(signal: Signal, beats: Beats, *, channel: str | None = None, ax: 
     >>> beats = simulate_beats(30, random_state=0)
     >>> ax = plot_beats(simulate_ecg(beats).crop(0, 10), beats)
     """
-    series = channel_of(signal, channel) * (1000 if signal.unit == "V" else 1)
+    series = channel_of(signal, channel or channel_used(beats, signal)) * (1000 if signal.unit == "V" else 1)
     ax = axes_or_new(ax, (9.0, 2.8))
     ax.plot(signal.times, series, color=BLUE, linewidth=0.8)
     shown = (beats.times >= signal.t0) & (beats.times < signal.span[1])
