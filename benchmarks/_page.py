@@ -11,6 +11,7 @@ SCRIPTS = [
     "main_job",
     "false_positives",
     "heart",
+    "heart_quality",
     "eeg",
     "cross_modal",
     "coupling",

@@ -35,6 +35,11 @@ def annotated_beats(record):
     return notes.sample[chosen], np.array(notes.symbol)[chosen], notes.aux_note
 
 
+def neurokit_peaks(ecg, invert=True):
+    upright = nk.ecg_invert(ecg, 360)[0] if invert else ecg
+    return np.asarray(nk.ecg_peaks(nk.ecg_clean(upright, 360), 360)[1]["ECG_R_Peaks"])
+
+
 def beats():
     """23 records of MIT-BIH (Moody and Mark 2001), in the worse polarity. Our constants were tuned on them."""
 
@@ -42,7 +47,9 @@ def beats():
         return lambda ecg: 360 * ECGBeats(method).fit_transform(make_table(ecg=[Signal(ecg, 360)])).beats.iloc[0].times
 
     detectors = {name: ours(name) for name in ("auto", "pan_tompkins", "hamilton", "wavelet", "neurokit")}
-    detectors["NeuroKit itself"] = lambda ecg: nk.ecg_peaks(nk.ecg_clean(ecg, 360), 360)[1]["ECG_R_Peaks"]
+    detectors["NeuroKit itself"] = lambda ecg: neurokit_peaks(ecg, invert=False)
+    detectors["NeuroKit with its ecg_invert"] = neurokit_peaks
+    detectors["SleepECG"] = lambda ecg: sleepecg.detect_heartbeats(ecg, 360)
     data = [(1e-3 * wfdb.rdrecord(record).p_signal[:, 0], annotated_beats(record)[0]) for record in records("mitdb")]
     for name, detect in detectors.items():
         detect(data[0][0])

@@ -30,12 +30,12 @@ TERMS = {
         ["contrast", "contrast mean", "purity", "likeness", "size", "calm", "calm mean", "rhythm", "unsplit"],
     ),
     "PPG": (
-        ["likeness median", "kinship median", "recurrence median", "skew median", "calm mean", "rhythm median"],
-        ["likeness", "likeness mean", "kinship", "size", "calm", "calm mean", "rhythm", "unsplit"],
+        ["likeness median", "form median", "recurrence median", "skew median", "calm mean", "rhythm median"],
+        ["likeness", "likeness mean", "form", "size", "calm", "calm mean", "rhythm", "unsplit"],
     ),
 }
 # What an error costs, in right intervals lost. To trust a wrong interval spoils RMSSD, and so does to lose an odd one.
-POOR_STRETCH, WRONG, ODD = {"ECG": 1.6, "PPG": 0.3}, 8, 10
+POOR_STRETCH, WRONG, ODD = {"ECG": 1.15, "PPG": 0.3}, 8, 10
 
 
 def ecg_beats(series, sfreq):
@@ -75,7 +75,10 @@ def ecg_cases(data, rng):
     motion = np.loadtxt(data / "noise" / "electrode_motion.txt")
 
     def noisy(series, share):
-        size, kind = share * np.ptp(series.reshape(-1, 720), axis=1).mean(), rng.integers(4)
+        size, kind = share * np.ptp(series.reshape(-1, 720), axis=1).mean(), rng.integers(5)
+        if kind == 4:  # an electrode's pops
+            times = rng.uniform(0, 120, int(200 * share))
+            return series + hard.bumps(times, rng.normal(0, size / share, len(times)), 0.012, 120, 360)
         band = [(1, 15), (15, 150)][kind % 2]
         added = piece(rng, motion, len(series)) if kind < 2 else hard.noise(rng, len(series), 360, band, bursts=True)
         return series + size * added
@@ -96,7 +99,7 @@ def ecg_cases(data, rng):
 
 def ppg_cases(data, rng):
     def noisy(series, sfreq, share):
-        band = [(0.3, 2), (0.5, 5), (1, 3), None][rng.integers(4)]
+        band = [(0.3, 2), (0.5, 5), (1, 3), None, (4, 30)][rng.integers(5)]
         return series + share * series.std() * hard.noise(rng, len(series), sfreq, band, bursts=rng.random() < 0.5)
 
     for path in sorted(data.glob("bidmc/*_Signals.csv"))[::2]:
@@ -107,7 +110,8 @@ def ppg_cases(data, rng):
             yield noisy(resample_poly(series, 1, 5, padtype="line"), 25, share), 25, truth, lenient
     for kind in hard.RHYTHMS * 70:
         beats, sfreq = hard.heart(rng, kind, rng.uniform(40, 110 if kind != "sinus" else 170)), rng.choice([25, 64])
-        series = hard.ppg(rng, beats, sfreq) + 0.01 * rng.normal(size=120 * sfreq)
+        seen = beats.without(rng.integers(len(beats.times), size=rng.choice([0, 0, 5])))
+        series = hard.ppg(rng, seen, sfreq) + 0.01 * rng.normal(size=120 * sfreq)
         yield noisy(series, sfreq, rng.choice([0.03, 0.1, 0.2, 0.4, 0.8])), sfreq, beats.times, beats.ectopic
     for band in [(0.1, 1), (0.3, 2), (0.5, 5), (1, 3), (1, 1.6), None] * 6:
         yield hard.noise(rng, 3000, 25, band), 25, np.empty(0), None

@@ -190,7 +190,7 @@ def leftovers(envelope: np.ndarray, peaks: np.ndarray, guard: int, trail: int, l
     """The envelope's maximum in each interval, `guard` samples away from both peaks.
 
     Up to `trail` after a peak and `lead` before it, what both its neighbours show at that lag is the beat's own.
-    That excuses no more than 0.6 of its height, or every other beat of a fast rhythm could hide there.
+    That excuses no wave as high as the beat, or every other beat of a fast rhythm could hide there.
     """
     count, last = len(peaks), len(envelope) - 1
     out = np.zeros(max(count - 1, 0))
@@ -201,6 +201,7 @@ def leftovers(envelope: np.ndarray, peaks: np.ndarray, guard: int, trail: int, l
             own = 0.0
             if at - start < trail:
                 own = min(envelope[min(earlier + at - start, last)], envelope[min(stop + at - start, last)])
+                own *= own < 0.8 * envelope[start]
             if stop - at < lead:
                 own = max(own, min(envelope[max(start + at - stop, 0)], envelope[max(later + at - stop, 0)]))
             out[i] = max(out[i], envelope[at] - min(own, 0.6 * envelope[start]))

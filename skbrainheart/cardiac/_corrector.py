@@ -123,5 +123,7 @@ def _interpolated(beats: BeatSource, suspect: np.ndarray) -> BeatSource:
         corrected=np.r_[beats.corrected, True][origin],
         confidence=np.r_[beats_from(beats).confidence, ENOUGH][origin],
     )
-    left = (each for each in beats.bad if each[2] != MISSED or not beats_from(repaired, each[:2]).valid.any())
+    middles = [(start + stop) / 2 for start, stop, _ in beats.bad]
+    is_filled = np.r_[False, repaired.valid, False][repaired.times.searchsorted(middles)]
+    left = (each for each, filled in zip(beats.bad, is_filled, strict=True) if not (filled and each[2] == MISSED))
     return replace(repaired, bad=tuple(left))

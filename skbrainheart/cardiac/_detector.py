@@ -42,6 +42,7 @@ class Detector(BaseBeatStage, auto_wrap_output_keys=None):
         "channel": [str, None],
         "rate_range": ["array-like"],
     }
+    _before_added: ClassVar[dict] = {"rate_range": RATES}
     channel: str | None
     rate_range: tuple[float, float]
 

@@ -62,7 +62,7 @@ class PPGBeats(Detector):
         "method": [StrOptions({"auto", "elgendi"})],
         "point": [StrOptions({"auto", *POINTS})],
     }
-    _before_added: ClassVar[dict] = {"point": "peak"}
+    _before_added: ClassVar[dict] = {**Detector._before_added, "point": "peak"}
 
     def __init__(
         self,

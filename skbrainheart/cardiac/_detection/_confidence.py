@@ -16,7 +16,7 @@ from scipy.special import expit
 from ..._measures._rhythm import Rhythm, rhythm_of, rolling_median
 
 Grades = dict[str, np.ndarray]  # higher is better; one value for each beat or for each interval
-_AROUND = {"mean": lambda values: uniform_filter1d(values, 15), "median": lambda values: rolling_median(values, 21)}
+_STEEPNESS = 2.0  # takes a clear signal's confidence near 1
 
 
 class Weights(NamedTuple):
@@ -45,7 +45,7 @@ class Candidates(NamedTuple):
     def confidence(self) -> np.ndarray:
         """Of each interval."""
         possible = self.present & ~self.machine
-        return (expit(self.log_odds) / (1 + self.missed))[:-1] * (possible[1:] & possible[:-1])
+        return (expit(_STEEPNESS * self.log_odds) / (1 + self.missed))[:-1] * (possible[1:] & possible[:-1])
 
     @property
     def trusted(self) -> np.ndarray:
@@ -66,7 +66,11 @@ def with_rhythm(grades: Grades, intervals: np.ndarray, rhythm: Rhythm) -> Grades
 def term(name: str, grades: Grades) -> np.ndarray:
     """One value for each interval, which is as good as its worse beat."""
     grade, _, around = name.partition(" ")
-    values = _AROUND[around](grades[grade]) if around else grades[grade]
+    values = grades[grade]
+    if around == "median":
+        values = rolling_median(values, 21)
+    elif around == "mean":  # on its better side, so that a burst of noise does not spoil its clear surroundings
+        values = np.maximum(*(uniform_filter1d(values, 17, origin=side) for side in (-5, 5)))
     return values if len(values) == len(grades["base"]) else np.minimum(values[1:], values[:-1])
 
 

@@ -9,7 +9,7 @@ from ..._kernels import beats as kernels
 from ..._kernels import frozen
 from ..._measures._rhythm import rolling_median
 from ._confidence import Grades, closeness
-from ._qrs import band_pass
+from ._qrs import band_pass, vertex
 
 WORKING_RATE = 100.0  # Hz, or up to twice that
 POINTS = ("upstroke", "peak", "foot")
@@ -30,13 +30,6 @@ def _coupled(times: np.ndarray) -> np.ndarray:
         repeats = rolling_median(np.abs(np.log(lags[2:] / lags[:-2])), 9) < 0.06
         early[1:-2] = repeats & (lags[:-2] > _DICROTIC) & (lags[:-2] < 0.75 * lags[1:-1])
     return early
-
-
-def _vertex(values: np.ndarray, at: np.ndarray) -> np.ndarray:
-    """Each maximum between samples, by a parabola."""
-    at = at.clip(1, len(values) - 2)
-    left, middle, right = values[at - 1], values[at], values[at + 1]
-    return at + np.clip((right - left) / (2 * (2 * middle - left - right) + 1e-300), -0.5, 0.5)
 
 
 def _unsteadiness(positions: np.ndarray) -> float:
@@ -69,6 +62,7 @@ class Pulse:
         heights, times = self.slope[ups], ups / self.rate
         level = rolling_median(maximum_filter1d(self.slope, round(1.6 * self.rate))[ups], 9)
         evidence = np.minimum(np.log(heights / (0.3 * level)), 1.0)
+        evidence -= heights < 0.15 * level  # the filter's rebound must not fill a pause
         # The dicrotic wave follows a steeper upstroke closely.
         reach = round(0.45 * self.rate)
         evidence -= heights < 0.6 * maximum_filter1d(self.slope, reach, origin=(reach - 1) // 2)[ups]
@@ -93,10 +87,11 @@ class Pulse:
         last = (sure.searchsorted(ups) - 1).clip(0)
         lags = ups - sure[last]
         others = (last[:, None] - 4).clip(0, len(sure) - 9) + np.arange(9)
-        low, usual, high = np.sort(self.slope[(sure[others] + lags[:, None]).clip(0, len(self.slope) - 1)]).T[[1, 3, 4]]
-        excess = self.slope[ups] - high
-        stands_out = (excess > 0.2 * level) & (excess > 8 * rolling_median(high - low, 21)) & (lags > 0.3 * self.rate)
-        return np.where(stands_out & (usual < 0.1 * level), 0.5, -np.inf)
+        usual = np.sort(self.slope[(sure[others] + lags[:, None]).clip(0, len(self.slope) - 1)], axis=1)
+        excess, scatter = self.slope[ups] - usual[:, 4], rolling_median(usual[:, 4] - usual[:, 1], 21)
+        stands_out = excess > np.maximum(0.2 * level, 8 * scatter)
+        rises_from_a_fall = (self.slope[ups] > 0.08 * level) & (usual[:, 3] < 0.1 * level)
+        return np.where(stands_out & rises_from_a_fall & (lags > 0.3 * self.rate), 0.5, -np.inf)
 
     def detect_elgendi(self) -> np.ndarray:
         """Elgendi et al. (2013): the peak of each block where a short mean of the energy tops a long one."""
@@ -126,25 +121,29 @@ class Pulse:
         rise = self.wave[ups] - self.wave[rises].min(axis=1)
         # The foot is where the tangent at the upstroke meets the level of the trough before it.
         foot = ups - (rise / self.slope[ups].clip(1e-300)).clip(0, 0.2 * self.rate)
-        points = {"upstroke": _vertex(self.slope, ups), "peak": _vertex(self.wave, peaks), "foot": foot}
+        points = {"upstroke": vertex(self.slope, ups), "peak": vertex(self.wave, peaks), "foot": foot}
         if point != "auto":
             return points[point] * self.to_samples
         best = min(POINTS, key=lambda name: _unsteadiness(points[name]) * (0.95 if name == "upstroke" else 1))
+        if _unsteadiness(points[best]) > 0.06 * self.rate:  # the rhythm's own changes hide the timing errors
+            best = "upstroke"
         return (points[best] + np.median(points["peak"] - points[best])) * self.to_samples
 
     def grade(self, peaks: np.ndarray) -> Grades:
         """Grade three or more pulses."""
         ups, order = self.upstrokes(peaks), np.arange(len(peaks))
         cycle = min(float(np.median(np.diff(peaks))), 2 * self.rate)
-        own = kernels.segments(self.slope, ups, round(0.25 * cycle), round(0.5 * cycle))
+        own, form = (
+            kernels.segments(values, ups, round(0.25 * cycle), round(0.5 * cycle)) for values in (self.slope, self.wave)
+        )
         wide = kernels.segments(self.wave, ups, round(1.1 * cycle), round(1.3 * cycle))
         rise = self.slope[ups].clip(1e-9 * np.abs(self.slope).max() + 1e-300)
         fall = maximum_filter1d(-self.slope, round(0.5 * cycle) * 2 + 1)[peaks].clip(1e-3 * rise)
         guard = round(min(0.15 * self.rate, cycle / 4))
         clutter = kernels.leftovers(np.maximum(self.slope, 0), ups, guard, round(_DICROTIC * self.rate), 0)
         return {
-            "likeness": closeness(kernels.likeness(own, order, order, 8)),  # to its neighbours' mean shape
-            "kinship": closeness(kernels.kinship(own, 8)),  # to the most like of them
+            "likeness": closeness(kernels.likeness(own, order, order, 8)),  # of its slope to its neighbours' mean
+            "form": closeness(kernels.likeness(form, order, order, 8)),  # the same of the wave, which hiss spares
             "recurrence": closeness(kernels.likeness(wide, order, order, 8)),  # with the pulses on both sides
             "size": -np.abs(np.log(rise / rolling_median(rise, 15))).clip(0, 2),
             "skew": np.log(rise / fall).clip(-0.3, 0.7),  # smooth noise falls as fast as it rises

@@ -24,6 +24,13 @@ def band_pass(low: float, high: float, sfreq: float) -> np.ndarray:
     return butter(2, [low, min(high, 0.45 * sfreq)], "bandpass", fs=sfreq, output="sos")
 
 
+def vertex(values: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """Each maximum between samples, by a parabola."""
+    at = at.clip(1, len(values) - 2)
+    left, middle, right = values[at - 1], values[at], values[at + 1]
+    return at + np.clip((right - left) / (2 * (2 * middle - left - right) + 1e-300), -0.5, 0.5)
+
+
 class Lead:
     """One ECG lead without gaps. No step depends on its gain or polarity."""
 
@@ -33,6 +40,7 @@ class Lead:
         self.rate = sfreq / self.factor
         self.coarse = kernels.decimated(self.series, self.factor)
         self.t_waves = np.empty(0, np.int64)  # those that `detect` finds as tall as beats, at the working rate
+        self.deflections = np.empty(0)  # all that it finds large enough, in samples
         self._searched = np.empty(0, np.int64), np.empty((0, 2, 2))  # samples, and the extremes near them
 
     @cached_property
@@ -61,6 +69,7 @@ class Lead:
         threshold = np.maximum(0.27 * level, np.minimum(2 * floor, 0.6 * level))
         strong = np.flatnonzero(envelope[peaks] > threshold)
         t_waves, ectopic = (strong[each] for each in followers(self.coarse, self.band, peaks[strong], rate))
+        self.deflections = vertex(envelope, peaks[strong]) * self.factor
         heights, times = envelope[peaks], peaks / rate
         heights[t_waves], self.t_waves = 0, peaks[t_waves]
         # A P or T wave lies close to a much larger complex.
@@ -163,16 +172,16 @@ class Lead:
         quiet = kernels.quiet_between(self.envelope, peaks)
         beside = (np.r_[quiet[0], quiet] + np.r_[quiet, quiet[-1]]) / 2
         others = self.envelope.copy()
-        others[(self.t_waves[:, None] + np.arange(2 * near[0] - 1, 2 * near[-1] + 2)).clip(0, len(others) - 1)] = 0
+        others[(self.t_waves[:, None] + np.arange(3 * near[0], 3 * near[-1] + 1)).clip(0, len(others) - 1)] = 0
         others[peaks] = heights
         clutter = kernels.leftovers(others, peaks, *(round(lag * self.rate) for lag in (0.15, 0.45, 0.3)))
         order, shapes = np.arange(len(peaks)), self._shapes(positions, 0.2, 0.3)
         # Its noise is what it does not share with the most like of its neighbours, since ectopic beats recur.
         unexplained = np.sqrt((1.001 - kernels.kinship(shapes, 8) ** 2) / shapes.shape[1])
-        return {
-            "contrast": -np.log((beside / heights).clip(0.01, 1)),  # over the quiet part of the intervals beside it
+        return {  # the first grades level off, so that a quiet background cannot make up for clutter
+            "contrast": -np.log((beside / heights).clip(0.04, 1)),  # over the quiet part of the intervals beside it
             "likeness": closeness(kernels.likeness(shapes, order, order, 8)),  # to its neighbours' mean shape
-            "purity": np.log(np.ptp(shapes, axis=1).clip(1e-3) / unexplained),  # its height over its noise
+            "purity": np.log((np.ptp(shapes, axis=1) / unexplained).clip(1, 30)),  # its height over its noise
             "size": np.log(heights / rolling_median(heights, 15)).clip(-2, 0),
             "calm": -(clutter / np.minimum(heights[1:], heights[:-1])).clip(0, 1.2),  # nothing else could be a beat
         }

@@ -26,7 +26,7 @@ def at_best_scale(
     trial = (np.linspace(0, len(series) - size, 7, dtype=int)[1:-1, None] + np.arange(size)).ravel()
     for scale in scales:
         is_good = best.trusted.sum() > 0.75 * live and _rate(best, sfreq) < _BRISK * max(scale / 2, 1)
-        if is_good or len(series) * scale < 2 * sfreq:
+        if is_good or best.machine.sum() > len(best.machine) / 2 or len(series) * scale < 2 * sfreq:
             continue
         if is_long and not _suits(detect(series[trial], dead[trial], sfreq / scale), sfreq, scale, size):
             continue
