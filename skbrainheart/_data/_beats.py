@@ -26,6 +26,7 @@ class BeatSource:
     confidence: np.ndarray | None = None  # one for each interval, where something graded them
     channel: str = ""  # in which a detector found them
     remark: str = ""  # what users should know of beats that passed
+    caution: str = ""  # the same, where it deserves a warning
     reviewed: bool = False  # whether a detector or a corrector has judged them
 
     @classmethod

@@ -209,6 +209,18 @@ def leftovers(envelope: np.ndarray, peaks: np.ndarray, guard: int, trail: int, l
 
 
 @kernel
+def broadest_waves(series: np.ndarray, starts: np.ndarray, stops: np.ndarray, half: int) -> np.ndarray:
+    """In each span, where the series stands out most from its values `half` before and after, and by how much."""
+    out = np.zeros((len(starts), 2))
+    for i in range(len(starts)):
+        for at in range(max(starts[i], half), min(stops[i], len(series) - half)):
+            height = abs(series[at] - 0.5 * (series[at - half] + series[at + half]))
+            if height > out[i, 1]:
+                out[i, 0], out[i, 1] = at, height
+    return out
+
+
+@kernel
 def kinship(shapes: np.ndarray, reach: int) -> np.ndarray:
     """Each shape's highest correlation with any other within `reach` rows."""
     out = np.zeros(len(shapes))

@@ -74,7 +74,7 @@ def _change(logs: np.ndarray, lag: int) -> np.ndarray:
 
 def _from_a_heart(ratios: np.ndarray, spread: np.ndarray) -> np.ndarray:
     """Mostly near the usual length. An ectopic beat is early, and only the pause after it is very long."""
-    regular = 0.375 / spread * (1 + (ratios / spread) ** 2 / 4) ** -2.5  # Student's t with 4 degrees of freedom
+    regular = 0.387 / spread * (1 + (ratios / spread) ** 2 / 8) ** -4.5  # Student's t with 8 degrees of freedom
     earliness = np.r_[0, -ratios[:-1]].clip(0, 0.4)  # of the beat that starts the interval
     ectopic = _normal(ratios, np.where(ratios < 0, 0.35, np.maximum(earliness, 0.2)))
     share = np.maximum(0.1, 1.25 * earliness)
@@ -96,7 +96,7 @@ def _normal(values: np.ndarray, deviation: np.ndarray | float) -> np.ndarray:
 
 
 def dominating_suspects(intervals: np.ndarray, valid: np.ndarray) -> int:
-    """How many valid intervals are out of step with their neighbours, if so few make most of the variability."""
+    """How many valid intervals are out of step with their neighbours, if they dominate the variability."""
     steps = np.diff(intervals)
     pairs = valid[1:] & valid[:-1]
     if not np.any(np.abs(steps[pairs]) > 0.15 * intervals[1:][pairs]):  # most rows end here, and quickly
@@ -104,7 +104,7 @@ def dominating_suspects(intervals: np.ndarray, valid: np.ndarray) -> int:
     suspect = np.zeros(len(intervals), bool)
     suspect[valid] = rhythm_of(intervals[valid]).fit < -1
     others = pairs & ~suspect[1:] & ~suspect[:-1]
-    if not others.any() or suspect.sum() > max(0.1 * valid.sum(), 2):
+    if not others.any() or suspect.sum() > 0.4 * valid.sum():
         return 0
     with_them, without = (np.sqrt(np.mean(steps[chosen] ** 2)) for chosen in (pairs, others))
-    return int(suspect.sum()) if with_them > 1.5 * without else 0
+    return int(suspect.sum()) if with_them > 1.3 * without else 0

@@ -11,7 +11,7 @@ from .._data._signal import Signal
 from .._measures._heart_faults import CLIPPED, FLAT, MISSING, NOISE
 from .._measures._median_beat import channel_used
 from .._measures._rhythm import MISSED, dominating_suspects
-from .._runtime._problems import Unusable, collecting
+from .._runtime._problems import Unusable, collecting, plural
 from ..cardiac import ECGBeats, PPGBeats
 from ._assessment import Assessment, Course, advice_on
 from ._pictures import heart_picture
@@ -27,19 +27,19 @@ _REMEDIES = {
     "artifacts": "Those intervals are left out. Check that they are not more common in one condition than in another.",
     "movement": "The pulse cannot be told from the movement there. Use still periods, or a chest strap.",
     "machine": "Remove the machine's artifact first, as with a scanner's gradient correction.",
-    "rate_range": "Check the sampling rate. If it is right, give ECGBeats or PPGBeats a wider rate_range.",
+    "rate_range": "Check the sampling rate. If the heart is truly so slow or fast, give --rate-range.",
     "other rhythms": "Look at both channels, and name the heart's with --ecg or --ppg.",
     "sampled at": "Export it at the device's full rate, or correct the rate with --sfreq.",
     _INVALID: "The file marks them, leaves gaps there, or holds impossible values. They are left out.",
 }
 
 
-def assess_hearts(cells: dict[str, Any]) -> list[Assessment]:
+def assess_hearts(cells: dict[str, Any], rates: tuple[float, float]) -> list[Assessment]:
     """One for each heart column of a recording. Beats that a detector gave are shown with their signal."""
     signals, given = {kind: cells[kind] for kind in ("ecg", "ppg") if kind in cells}, cells.get("beats")
     origin = next((kind for kind, signal in signals.items() if given and channel_used(given, signal)), None)
     found = [
-        _assess(kind, signal, cells["beats"] if kind == origin else _detected(kind, signal, cells.get("acc")))
+        _assess(kind, signal, cells["beats"] if kind == origin else _detected(kind, signal, cells.get("acc"), rates))
         for kind, signal in signals.items()
     ]
     return [*found, _assess("beats", None, given)] if given and not origin else found
@@ -62,10 +62,10 @@ def _assess(kind: str, signal: Signal | None, beats: Beats) -> Assessment:
     return Assessment(TITLES[kind], float(usable), _facts(signal, beats), advice, image)
 
 
-def _detected(kind: str, signal: Signal, acc: Signal | None) -> Beats:
+def _detected(kind: str, signal: Signal, acc: Signal | None, rates: tuple[float, float]) -> Beats:
     table = make_table(**{kind: signal}, **({"acc": acc} if acc else {}))
     with collecting():
-        return (ECGBeats() if kind == "ecg" else PPGBeats()).fit_transform(table)["beats"].iloc[0]
+        return (ECGBeats if kind == "ecg" else PPGBeats)(rate_range=rates).fit_transform(table)["beats"].iloc[0]
 
 
 def _course(beats: Beats) -> Course:
@@ -95,7 +95,9 @@ def _cautions(beats: Beats) -> list[tuple[str, str]]:
     cautions = []
     if remark := source_of(beats).remark:
         cautions.append((remark.capitalize(), "If there is no pacemaker, the channel shows a machine or a light."))
+    if caution := source_of(beats).caution:
+        cautions.append((caution[0].upper() + caution[1:], ""))
     if count := dominating_suspects(beats.rr_ms, beats.valid):
         remedy = "They may be ectopic beats. For the HRV of normal beats alone, use --correct or BeatCorrector."
-        cautions.append((f"Most of the variability comes from {count:,} odd intervals", remedy))
+        cautions.append((f"The variability is dominated by {plural(count, 'odd interval')}", remedy))
     return cautions

@@ -1,6 +1,7 @@
 """Assess each recording, and write the page."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from .._runtime._jobs import JobOptions, each_recording
 from .._runtime._output import check_writable, write_whole
 from .._runtime._problems import plural
 from .._version import __version__
+from ..cardiac._detector import RATES
 from ..report._page import template
 from ._assessment import Assessment
 from ._eeg import assess_eeg
@@ -45,6 +47,7 @@ def quality_report(
     table: pd.DataFrame,
     path: str | os.PathLike = "quality.html",
     *,
+    rate_range: tuple[float, float] = RATES,
     n_jobs: int | None = None,
     progress: bool | None = None,
     cache_dir: str | os.PathLike | None = None,
@@ -63,6 +66,8 @@ def quality_report(
         whole recordings.
     path : path-like, default="quality.html"
         The page. An existing one is replaced.
+    rate_range : tuple of float, default=(20, 300)
+        The lowest and the highest heart rate per minute.
     n_jobs, progress, cache_dir
         As in :func:`extract_features`.
 
@@ -93,7 +98,8 @@ def quality_report(
         )
     firsts = [rows[0] for rows in rows_by_source(*columns.values())]
     wholes = [{name: whole_of(cells[row]) for name, cells in columns.items() if cells[row]} for row in firsts]
-    found = each_recording(_assess, wholes, _key, JobOptions(n_jobs, progress, cache_dir))
+    jobs = JobOptions(n_jobs, progress, cache_dir)
+    found = each_recording(partial(_assess, rate_range), wholes, partial(_key, rate_range), jobs)
     subjects, names = identities(table)
     recordings = [
         _Recording(subjects[row], names[row], [Assessment(*each) for each in signals])
@@ -104,13 +110,13 @@ def quality_report(
     return _summary(recordings)
 
 
-def _key(cells: dict[str, Any]) -> str:
-    return fingerprint("quality page", list(cells), list(cells.values()))
+def _key(rates: tuple[float, float], cells: dict[str, Any]) -> str:
+    return fingerprint("quality page", rates, list(cells), list(cells.values()))
 
 
-def _assess(cells: dict[str, Any]) -> list[list[Any]]:
+def _assess(rates: tuple[float, float], cells: dict[str, Any]) -> list[list[Any]]:
     """As plain lists, which the cache can keep."""
-    found = assess_hearts(cells)
+    found = assess_hearts(cells, rates)
     found += [assess_eeg(cells["eeg"])] if "eeg" in cells else []
     return [list(each) for each in sorted(found, key=lambda each: each.usable)]
 

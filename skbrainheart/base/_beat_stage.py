@@ -105,7 +105,10 @@ class BaseBeatStage(BaseTableStage, auto_wrap_output_keys=None):
             beats = beats_from(source)
             if source.bad and not source.valid.any():
                 reasons.update(dict.fromkeys(rows, (main_fault(beats),)))
-            elif remark := self._remark(beats):
+                continue
+            if source.caution and self.writes:  # a corrector passes it on in silence
+                reasons.update(dict.fromkeys(rows, (source.caution,)))
+            if remark := self._remark(beats):
                 remarks[rows[0]] = remark
         self._report(table, reasons, remarks)
         return new

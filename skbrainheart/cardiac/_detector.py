@@ -18,15 +18,16 @@ from ..base._beat_stage import BaseBeatStage
 from ..base._stage import N_JOBS
 from ._detection._channels import Channel, best_channel
 from ._detection._confidence import Candidates
-from ._detection._movement import SLOWEST, doubt_from_movement
-from ._detection._settle import MOVEMENT, UNCLEAR, settle
+from ._detection._movement import doubt_from_movement
+from ._detection._settle import MOVEMENT, settle
 from ._detection._time_scales import at_best_scale, scales_for
 from ._row_requirements import require_channel
 
 RATES = (20.0, 300.0)  # per minute
 _BLOCK, _MARGIN = 2400.0, 20.0  # s
 _CERTAIN = 50.0  # log odds that nothing outweighs
-STEADY = "a rhythm as steady as a clock, which is a heart only if it is paced"
+_FASTEST_PACING = 140  # per minute, in everyday use
+_STEADY = "a rhythm as steady as a clock, which is a heart only if it is paced"
 
 
 class Detector(BaseBeatStage, auto_wrap_output_keys=None):
@@ -99,26 +100,33 @@ class Detector(BaseBeatStage, auto_wrap_output_keys=None):
             raise Unusable(f"no channel {self.channel}")
         channels = zip(cell.ch_names, source_of(cell).load(), strict=True)
         found = [self._detect(name, series, cell.sfreq) for name, series in channels if self.channel in (None, name)]
-        (name, beats, faults), rival = best_channel(found)
+        (name, beats, faults), rival, clock = best_channel(found)
         times = cell.t0 + beats.positions / cell.sfreq
         objections = self._outside_range(np.diff(times), beats.confidence >= ENOUGH)
-        if acc is not None and acc.sfreq >= SLOWEST and acc.duration >= 2 and len(times) > 1:
-            objections[MOVEMENT] = doubt_from_movement(times, acc)
+        is_steady = np.sum(beats.steady & beats.present & ~beats.machine) > 0.5 * len(times)
+        cautions = [f"{name} is used, but {clock} may show a paced heart, so name one with channel="] if clock else []
+        if is_steady and np.median(np.diff(times)) < 60 / _FASTEST_PACING:
+            cautions.append(f"a rhythm as steady as a clock and over {_FASTEST_PACING} per minute may be a machine's")
+        if acc is not None and len(times) > 1:
+            objections[MOVEMENT], unchecked = doubt_from_movement(times, acc)
+            cautions += [unchecked] if unchecked else []
         if rival:
             objections[f"other rhythms in {name} and {rival}, so name one with channel="] = _CERTAIN + 0 * times[1:]
-        remark = STEADY if np.sum(beats.steady & beats.present & ~beats.machine) > 0.5 * len(times) else ""
-        return beats_from(replace(settle(cell, beats, faults, objections), channel=name, remark=remark))
+        settled = settle(cell, beats, faults, objections)
+        remark, caution = _STEADY if is_steady else "", "; ".join(cautions)
+        return beats_from(replace(settled, channel=name, remark=remark, caution=caution))
 
     def _outside_range(self, intervals: np.ndarray, sure: np.ndarray) -> dict[str, np.ndarray]:
-        """One interval outside `rate_range` is an artifact. A clear rhythm outside it needs another range."""
+        """Objections to single intervals outside `rate_range`, and to a clear rhythm that needs another range."""
         low, high = self.rate_range
         rates, usual = 60 / intervals, 60 / rolling_median(intervals, 15)
         outside = (rates < low) | (rates > high)
-        objections = {UNCLEAR: np.where(outside & sure, _CERTAIN, 0.0)}
+        objections = {"an interval outside rate_range": _CERTAIN * (outside & sure)}
         for side, limit, beyond in (("over", high, usual > high), ("under", low, usual < low)):
             # What is left of such a rhythm inside the range would be its slowest or its fastest intervals.
             lasting = beyond & rolling_median(sure.astype(float), 15).astype(bool)
-            objections[f"a heart rate {side} {limit:g} per minute, so widen rate_range"] = _CERTAIN * lasting
+            reason = f"a heart rate {side} {limit:g} per minute, so widen rate_range (--rate-range)"
+            objections[reason] = _CERTAIN * lasting
         return objections
 
     def _remark(self, beats: Beats) -> str:

@@ -8,10 +8,11 @@ from scipy.ndimage import percentile_filter
 from .._measures._rhythm import rolling_median
 from .._runtime._sklearn import StrOptions
 from ._detection._confidence import Candidates, Grades, closeness, judged
+from ._detection._machines import machine_beats
 from ._detection._published import published_peaks
 from ._detection._qrs import Lead
 from ._detection._settle import inside
-from ._detection._steady import clocklike, machine_beats
+from ._detection._steady import clocklike
 from ._detection._weights import ECG
 from ._detector import RATES, Detector
 
@@ -95,7 +96,7 @@ class ECGBeats(Detector):
             return Candidates.none()
         grades = lead.grade(positions)
         found = judged(positions, _holds_heartbeats(grades), grades, ECG)
-        steady, machine = clocklike(positions / sfreq), machine_beats(lead, positions, grades)
+        steady, machine = clocklike(positions / sfreq, 0.004), machine_beats(lead, positions, grades)
         return found._replace(missed=_allowing_pauses(found.missed), steady=steady, machine=machine)
 
 

@@ -20,7 +20,7 @@ from ._row_requirements import require_intervals
 _GROUPS = grouped(MEASURES)
 # What a few wrong intervals hardly move.
 _ROBUST = {f"HRV_{name}" for name in ("MeanNN", "MeanHR", "MedianNN", "MadNN", "MCVNN", "IQRNN", "Prc20NN", "Prc80NN")}
-_DOMINATED = "a few suspect intervals make most of the variability, so put BeatCorrector before it"
+_DOMINATED = "suspect intervals dominate the variability, so put BeatCorrector before it"
 
 
 class HRVFeatures(BaseBeatFeaturizer):
@@ -28,7 +28,7 @@ class HRVFeatures(BaseBeatFeaturizer):
 
     Only valid intervals count, and no difference or Poincaré pair spans an invalid one. Columns
     have NeuroKit's names; intervals are in ms. If the beats are your own or a file's, and a few
-    suspect intervals make most of a row's variability, it warns and leaves the numbers as they are.
+    suspect intervals dominate a row's variability, it warns and leaves the numbers as they are.
 
     Parameters
     ----------

@@ -14,12 +14,13 @@ from .._data._windows import make_windows
 from .._runtime._output import check_writable
 from .._survey._report import quality_report, verdict
 from ..base._extract import extract_features
+from ..cardiac._detector import RATES
 from ..datasets import simulate_study
 from ..io import inspect_recording, read_dataset
 from ..models._contents import fitted_scalers
 from ..pipelines import feature_pipeline, fit_model, linear_pipeline, load_model, predict_recordings, save_model
 from ._job_options import job_options
-from ._model_changes import baseline_of, resampled
+from ._model_changes import baseline_of, resampled, with_rate_range
 from ._models import design_options, model_and_target
 from ._parser import CHANNELS, HINTS
 from ._tables import checked_output, table_writer
@@ -46,7 +47,7 @@ def quality(args: Namespace) -> None:
     check_writable(page)
     recordings = _read(args)
     with job_options(args) as options:
-        found = quality_report(recordings, page, **options)
+        found = quality_report(recordings, page, rate_range=tuple(args.rate_range or RATES), **options)
     _print(f"{verdict(found)}\nReport: {page}")
 
 
@@ -55,7 +56,7 @@ def features(args: Namespace) -> None:
     pipeline = feature_pipeline(
         args.features, table=rows, correct=args.correct, line_freq=args.clean, convention=args.convention
     )
-    pipeline = resampled(pipeline, rows, args.resample)
+    pipeline = resampled(with_rate_range(pipeline, args.rate_range), rows, args.resample)
     with job_options(args) as options:
         write(rows.drop(columns=list(cell_kinds(rows))), extract_features(pipeline, rows, **options), "feature")
 

@@ -10,8 +10,9 @@ from sklearn.pipeline import Pipeline
 from .._data._signal import Signal
 from .._data._table import cell_kinds
 from .._runtime._problems import listing
-from ..base._composition import parts_of
+from ..base._composition import parts_as_given, parts_of
 from ..base._rates import sensitivity_of
+from ..cardiac import ECGBeats, PPGBeats
 from ..preprocessing import Resample
 
 
@@ -57,3 +58,11 @@ def _recordings(recordings: pd.DataFrame, pattern: str) -> str | list[str]:
         f"--baseline {pattern!r} is neither a recording's name nor a value in any column. "
         f"The recordings are {listing(names.unique().tolist())}. Use * for any part of a name."
     )
+
+
+def with_rate_range(model: Any, rates: list[float] | None) -> Any:
+    """The model, with that range in each of its beat detectors."""
+    for part in parts_as_given(model):
+        if rates and isinstance(part, ECGBeats | PPGBeats):
+            part.set_params(rate_range=tuple(rates))
+    return model

@@ -16,7 +16,7 @@ from ..pipelines import (
     wearable_state_pipeline,
 )
 from ..preprocessing import GroupScaler
-from ._model_changes import baseline_of, resampled
+from ._model_changes import baseline_of, resampled, with_rate_range
 
 
 def model_and_target(args: Namespace, recordings: pd.DataFrame) -> tuple[Any, str]:
@@ -30,7 +30,7 @@ def model_and_target(args: Namespace, recordings: pd.DataFrame) -> tuple[Any, st
             baseline = baseline_of(args.baseline, recordings, args.window)
             # A whole recording is one row, which has no deviation.
             scaler.set_params(baseline=baseline, with_std=args.window is not None)
-    return resampled(model, recordings, args.resample), target
+    return resampled(with_rate_range(model, args.rate_range), recordings, args.resample), target
 
 
 def design_options(args: Namespace, recordings: pd.DataFrame) -> dict[str, Any]:

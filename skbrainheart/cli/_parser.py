@@ -49,6 +49,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     quality = command("quality", "write a page on how usable each recording is")
     _add_study(quality)
+    _add_rate_range(quality)
     quality.add_argument(
         "-o", "--output", default="quality.html", metavar="FILE", help="or a folder for it; default: %(default)s"
     )
@@ -104,7 +105,14 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
 
 
+def _add_rate_range(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--rate-range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="heart rates per minute; default: 20 300"
+    )
+
+
 def _add_features(parser: argparse.ArgumentParser) -> None:
+    _add_rate_range(parser)
     add = parser.add_argument
     add("--features", metavar="SETS", help=f"comma-separated, of {FEATURE_SETS}; default: hrv,bandpower")
     add("--correct", choices=["lipponen", "point_process", "sd"], help="correct wrong and ectopic beats; default: no")

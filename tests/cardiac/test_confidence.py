@@ -115,7 +115,48 @@ def test_a_machines_bursts_give_no_wrong_interval(period, size, seed):
     bursts = size * np.sin(2 * np.pi * 22 * phase) * np.exp(-0.5 * ((phase - 0.05) / 0.014) ** 2)
     found = from_ecg(hard.ecg(rng, truth, 500) + bursts, 500)
     assert np.all(np.abs(np.diff(found.times)[found.valid] / np.diff(truth.times).mean() - 1) < 0.3)
-    assert not from_ecg(bursts, 500).valid.any()
+
+
+def test_a_ringing_machine_alone_is_no_heart():
+    phase = np.arange(30_000) / 500 % 0.8
+    with pytest.warns(UnusableDataWarning, match="a machine's rhythm"):
+        assert not from_ecg(
+            np.sin(2 * np.pi * 25 * phase) * np.exp(-0.5 * ((phase - 0.1) / 0.03) ** 2), 500
+        ).valid.any()
+
+
+@seeds
+@pytest.mark.parametrize(("period", "size"), [(0.5, 1), (1, 1.5), (2, 6)])
+def test_a_stimulator_spoils_only_the_time_that_it_runs(period, size, seed):
+    rng = np.random.default_rng(seed)
+    truth, ticks = hard.heart(rng), np.arange(60.2, 120, period)
+    found = from_ecg(hard.ecg(rng, truth, 500) + hard.bumps(ticks, size, 0.004, 120, 500), 500)
+    assert not found.crop(60, 120).valid.any()
+    assert found.crop(0, 45).valid.all()
+
+
+@seeds
+@pytest.mark.parametrize("wide", [(0.5, 0.035), (-1, 0.05), (-1.5, 0.025)])
+def test_broad_bigeminy_gives_the_whole_rate_or_none(wide, seed):
+    rng = np.random.default_rng(seed)
+    truth = hard.heart(rng, "bigeminy", 62)
+    found = from_ecg(hard.ecg(rng, truth, wide=wide))
+    assert np.sum(found.rr_ms[found.valid] > 1700) <= 2
+
+
+def test_a_peaked_t_wave_after_a_wide_complex_is_no_beat():
+    truth = hard.heart(np.random.default_rng(115))
+    assert_right(
+        from_ecg(sum(hard.bumps(truth.times + lag, 1, width, 120, 250) for lag, width in ((0, 0.025), (0.28, 0.03)))),
+        truth,
+    )
+
+
+@pytest.mark.parametrize("acc", [Signal(np.ones(3840), 32, t0=1e9), Signal(np.ones(640), 32), Signal(np.ones(600), 5)])
+def test_an_accelerometer_that_cannot_serve_gives_a_warning(acc):
+    rng = np.random.default_rng(116)
+    with pytest.warns(UnusableDataWarning, match="movement is unchecked"):
+        assert from_ppg(hard.ppg(rng, hard.heart(rng)), acc=acc).valid.all()
 
 
 def test_channels_that_agree_beat_a_clearer_stranger_and_a_flicker():
@@ -202,7 +243,7 @@ def test_a_senseless_range_is_refused(rates):
 
 def test_own_beats_that_a_few_intervals_dominate_give_one_warning():
     truth = hard.heart(np.random.default_rng(113), seconds=300)
-    table = make_table(beats=Beats(truth.without([40, 200]).times))
+    table = make_table(beats=Beats(truth.without([40, 200, *range(280, 330, 5)]).times))
     with pytest.warns(UnusableDataWarning, match="BeatCorrector") as caught:
         found = HRVFeatures("RMSSD").fit_transform(make_windows(table, 60))
     assert len(caught) == 1

@@ -1,6 +1,8 @@
+import io
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from skbrainheart import Beats, Signal, make_table, make_windows, quality_report
@@ -85,6 +87,18 @@ def test_the_command_writes_the_page(tmp_path, capsys):
     )
     assert "Every signal is at least 80% usable, in 2 recordings" in capsys.readouterr().out
     assert "Nothing to do" in (tmp_path / "out" / "quality.html").read_text()
+
+
+def test_the_commands_take_a_range_of_rates(tmp_path, capsys):
+    np.savetxt(tmp_path / "mouse.csv", 1e3 * np.tile(ECG, 2), header="ECG", comments="")
+    mouse = [str(tmp_path / "mouse.csv"), "--sfreq", "1750"]
+    assert main(["features", *mouse, "--features", "hrv"]) == 0
+    assert "--rate-range" in capsys.readouterr().err
+    assert main(["features", *mouse, "--features", "hrv", "--rate-range", "200", "900"]) == 0
+    found = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert found.HRV_MeanNN[0] == pytest.approx(simulate_beats(60, random_state=0).rr_ms.mean() / 7, rel=0.02)
+    assert main(["quality", *mouse, "--rate-range", "200", "900", "-o", str(tmp_path)]) == 0
+    assert "Every signal" in capsys.readouterr().out
 
 
 def test_inspect_names_the_channel_without_a_heartbeat(tmp_path):

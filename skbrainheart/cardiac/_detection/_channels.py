@@ -27,26 +27,34 @@ class _Votes(NamedTuple):
     is_ally: bool  # whether it shows the same heart
 
 
-def best_channel(channels: list[Channel]) -> tuple[Channel, str]:
-    """The channel to use, with the others' evidence added. Also the name of one as good that shows another rhythm."""
+class Choice(NamedTuple):
+    channel: Channel  # with the others' evidence added
+    rival: str = ""  # a channel as good that shows another rhythm
+    clock: str = ""  # one that would be such a rival, were it not so steady
+
+
+def best_channel(channels: list[Channel]) -> Choice:
     usable = [channel for channel in channels if np.any(channel.beats.confidence >= ENOUGH)]
     if len(usable) < 2:
-        return max(usable or channels, key=lambda channel: channel.beats.present.sum()), ""
+        return Choice(max(usable or channels, key=lambda channel: channel.beats.present.sum()))
     usable = sorted(usable, key=lambda channel: -_worth(channel.beats))[:6]
     votes = [{other.name: _votes(own.beats, other.beats) for other in usable if other is not own} for own in usable]
     allied = [{name: vote for name, vote in said.items() if vote.is_ally} for said in votes]
     merits = [_worth(own.beats) * (2 if allies else 1) for own, allies in zip(usable, allied, strict=True)]
     best = int(np.argmax(merits))
     chosen, said, allies = usable[best], votes[best], allied[best]
+    clock = ""
     for other, merit in zip(usable, merits, strict=True):
         vote = said.get(other.name)
-        if vote and merit > 0.8 * merits[best] and not vote.is_ally and vote.differs.mean() > 0.5:
-            return chosen, other.name
+        if vote and not vote.is_ally and vote.differs.mean() > 0.5:
+            if merit > 0.8 * merits[best]:
+                return Choice(chosen, rival=other.name)
+            clock = other.name if other.beats.steady.mean() > 0.5 and not allies else clock
     agreed = np.any([vote.agrees for vote in allies.values()], axis=0)
     denied = np.any([vote.differs for vote in allies.values()], axis=0) & ~agreed
     log_odds = chosen.beats.log_odds.copy()
     log_odds[:-1] += _FOR * agreed - _AGAINST * denied
-    return chosen._replace(beats=chosen.beats._replace(log_odds=log_odds)), ""
+    return Choice(chosen._replace(beats=chosen.beats._replace(log_odds=log_odds)), clock=clock)
 
 
 def _worth(beats: Candidates) -> float:

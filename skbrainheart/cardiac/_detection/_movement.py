@@ -11,16 +11,25 @@ from ..._kernels import beats as kernels
 from ..._kernels import frozen
 from ._qrs import band_pass
 
-SLOWEST = 10.0  # Hz; a slower accelerometer cannot show steps
+_SLOWEST = 10.0  # Hz; a slower accelerometer cannot show steps
 _WINDOW = 8.0  # s
 _STILL = 0.03  # g; the heartbeat itself shakes a resting body by less
 _IN_G = {"m/s2": 9.81, "m/s^2": 9.81, "m/s²": 9.81, "mg": 1000.0}
 
 
-def doubt_from_movement(times: np.ndarray, acc: Signal) -> np.ndarray:
-    """The log odds to take off each interval between these times: a little for any movement, and much for
-    movement in step with the beats, since they may then be the steps.
-    """
+def doubt_from_movement(times: np.ndarray, acc: Signal) -> tuple[np.ndarray, str]:
+    """The log odds to take off each interval between these times, and a warning if `acc` does not cover them."""
+    middles = (times[1:] + times[:-1]) / 2
+    if acc.sfreq < _SLOWEST or acc.duration < 2:
+        return np.zeros(len(middles)), f"movement is unchecked, since acc needs {_SLOWEST:g} Hz and 2 s"
+    live = np.any([~np.isnan(axis) for _, axis in channels_of(acc)], axis=0)
+    unseen = 1 - np.interp(middles, acc.times, live, left=0, right=0).mean()
+    warning = "movement is unchecked where acc has no samples, so give both signals on one clock"
+    return _doubt(times, middles, acc), warning if unseen > 0.1 else ""
+
+
+def _doubt(times: np.ndarray, middles: np.ndarray, acc: Signal) -> np.ndarray:
+    """A little for any movement, and much for movement in step with the beats, since they may then be the steps."""
     factor = max(int(acc.sfreq // 25), 1)
     rate = acc.sfreq / factor
     axes = np.array([kernels.decimated(frozen(bridged(axis, np.isnan(axis))), factor) for _, axis in channels_of(acc)])
@@ -34,7 +43,7 @@ def doubt_from_movement(times: np.ndarray, acc: Signal) -> np.ndarray:
         in_step += sum(2 * np.abs(uniform_filter1d(axis * wave, size)) ** 2 for axis in moving)
     strength = np.log2(np.sqrt(power.clip(1e-12)) / _STILL).clip(0, 4)
     doubt = strength * 0.5 + strength.clip(0, 1) * 40 * (in_step / power.clip(1e-12) - 0.15).clip(0)
-    return np.interp((times[1:] + times[:-1]) / 2, clock, doubt, left=0, right=0)
+    return np.interp(middles, clock, doubt, left=0, right=0)
 
 
 def _gravity(axes: np.ndarray, moving: np.ndarray, unit: str | None) -> float:

@@ -9,7 +9,7 @@ from ..._kernels import beats as kernels
 from ..._kernels import frozen
 from ..._measures._rhythm import rolling_median
 from ._confidence import Grades, closeness
-from ._followers import followers
+from ._followers import followers, hidden_beats, pitch
 
 WORKING_RATE = 120.0  # Hz; enough to find a QRS complex, whose time is then refined at the full rate
 REFRACTORY = 0.2  # s
@@ -69,8 +69,11 @@ class Lead:
         threshold = np.maximum(0.27 * level, np.minimum(2 * floor, 0.6 * level))
         strong = np.flatnonzero(envelope[peaks] > threshold)
         t_waves, ectopic = (strong[each] for each in followers(self.coarse, self.band, peaks[strong], rate))
-        self.deflections = vertex(envelope, peaks[strong]) * self.factor
         heights, times = envelope[peaks], peaks / rate
+        # Beside a strong machine, a heart's beats are faint, but still sharp and clear of the noise.
+        faint = np.flatnonzero((heights <= threshold) & (heights > np.maximum(0.04 * level, 6 * floor)))
+        notable = np.union1d(strong, faint[pitch(self.band, peaks[faint], rate) > 12])
+        self.deflections = vertex(envelope, peaks[notable]) * self.factor
         heights[t_waves], self.t_waves = 0, peaks[t_waves]
         # A P or T wave lies close to a much larger complex.
         tallest = heights.copy()
@@ -175,6 +178,8 @@ class Lead:
         others[(self.t_waves[:, None] + np.arange(3 * near[0], 3 * near[-1] + 1)).clip(0, len(others) - 1)] = 0
         others[peaks] = heights
         clutter = kernels.leftovers(others, peaks, *(round(lag * self.rate) for lag in (0.15, 0.45, 0.3)))
+        clutter /= np.minimum(heights[1:], heights[:-1])
+        clutter[hidden_beats(self.coarse, peaks, self.rate)] = np.inf
         order, shapes = np.arange(len(peaks)), self._shapes(positions, 0.2, 0.3)
         # Its noise is what it does not share with the most like of its neighbours, since ectopic beats recur.
         unexplained = np.sqrt((1.001 - kernels.kinship(shapes, 8) ** 2) / shapes.shape[1])
@@ -183,5 +188,5 @@ class Lead:
             "likeness": closeness(kernels.likeness(shapes, order, order, 8)),  # to its neighbours' mean shape
             "purity": np.log((np.ptp(shapes, axis=1) / unexplained).clip(1, 30)),  # its height over its noise
             "size": np.log(heights / rolling_median(heights, 15)).clip(-2, 0),
-            "calm": -(clutter / np.minimum(heights[1:], heights[:-1])).clip(0, 1.2),  # nothing else could be a beat
+            "calm": -clutter.clip(0, 1.2),  # nothing else could be a beat
         }

@@ -7,12 +7,15 @@ import numpy as np
 from ._confidence import Candidates
 
 Detect = Callable[[np.ndarray, np.ndarray, float], Candidates]  # of a series, its dead samples, and their rate
-_BRISK, _SLOW = 150.0, 30.0  # per minute; beyond these, a heart may be clearer on the next scale
+_BRISK, _SLOW = 150.0, 45.0  # per minute; beyond these, a heart may be clearer on the next scale
 _TRIAL = 12.0  # s, at five places
 
 
 def scales_for(rate_range: tuple[float, float]) -> list[float]:
-    """The factors of slow motion to try. Some lie above the range, so that users learn of such a rate."""
+    """The factors of slow motion to try. Some lie above the range, so that users learn of such a rate.
+
+    It speeds up only on request, since a human's bigeminy would then pass for a slow heart with late T waves.
+    """
     low, high = rate_range
     return [2.0, 4.0] + [8.0] * (high > 800) + [0.5, 0.25] * (low < 20)
 
@@ -26,7 +29,7 @@ def at_best_scale(
     trial = (np.linspace(0, len(series) - size, 7, dtype=int)[1:-1, None] + np.arange(size)).ravel()
     for scale in scales:
         is_good = best.trusted.sum() > 0.75 * live and _rate(best, sfreq) < _BRISK * max(scale / 2, 1)
-        if is_good or best.machine.sum() > len(best.machine) / 2 or len(series) * scale < 2 * sfreq:
+        if is_good or best.machine.any() or len(series) * scale < 2 * sfreq:
             continue
         if is_long and not _suits(detect(series[trial], dead[trial], sfreq / scale), sfreq, scale, size):
             continue
