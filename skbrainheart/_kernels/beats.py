@@ -154,8 +154,9 @@ def extremes(series: np.ndarray, centres: np.ndarray, reach: int, taps: np.ndarr
             raw[j] = series[min(max(centres[i] - wide - half + j, 0), len(series) - 1)]
         smooth[:] = 0.0
         for k in range(len(taps)):
+            tap, shifted = taps[k], raw[k:]  # a plain index lets the loop use vector instructions
             for j in range(len(smooth)):
-                smooth[j] += taps[k] * raw[j + k]
+                smooth[j] += tap * shifted[j]
         baseline = 0.5 * (smooth[0] + smooth[-1])
         for side in range(2):
             sign = 1.0 - 2 * side
@@ -217,6 +218,19 @@ def broadest_waves(series: np.ndarray, starts: np.ndarray, stops: np.ndarray, ha
             height = abs(series[at] - 0.5 * (series[at - half] + series[at + half]))
             if height > out[i, 1]:
                 out[i, 0], out[i, 1] = at, height
+    return out
+
+
+@kernel
+def partners(times: np.ndarray, shifts: np.ndarray, tolerance: float) -> np.ndarray:
+    """For each of these increasing times, at how many of the `shifts` from it another lies."""
+    out = np.zeros(len(times), np.int64)
+    for shift in shifts:
+        other = 0
+        for i in range(len(times)):
+            while other < len(times) - 1 and times[other] < times[i] + shift - tolerance:
+                other += 1
+            out[i] += abs(times[other] - times[i] - shift) < tolerance
     return out
 
 

@@ -96,7 +96,8 @@ class ECGBeats(Detector):
             return Candidates.none()
         grades = lead.grade(positions)
         found = judged(positions, _holds_heartbeats(grades), grades, ECG)
-        steady, machine = clocklike(positions / sfreq, 0.004), machine_beats(lead, positions, grades)
+        steady = clocklike(positions / sfreq, 0.004)
+        machine = machine_beats(lead, positions, grades, steady)
         return found._replace(missed=_allowing_pauses(found.missed), steady=steady, machine=machine)
 
 

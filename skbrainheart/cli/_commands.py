@@ -46,8 +46,9 @@ def quality(args: Namespace) -> None:
         page /= "quality.html"
     check_writable(page)
     recordings = _read(args)
+    low, high = args.rate_range or RATES
     with job_options(args) as options:
-        found = quality_report(recordings, page, rate_range=tuple(args.rate_range or RATES), **options)
+        found = quality_report(recordings, page, rate_range=(low, high), **options)
     _print(f"{verdict(found)}\nReport: {page}")
 
 

@@ -47,7 +47,8 @@ def hidden_beats(series: np.ndarray, peaks: np.ndarray, rate: float) -> np.ndarr
     if len(found) >= 4:
         at = places[found].astype(np.int64)
         recurs = kernels.kinship(kernels.segments(series, at, half, round(0.35 * rate)), 4) > 0.93
-        hidden[found] = recurs & (_rebound(series, at, (peaks[found + 1] - at) / rate - 0.1, rate) > 0.12)
+        found, at = found[recurs], at[recurs]
+        hidden[found] = _rebound(series, at, (peaks[found + 1] - at) / rate - 0.1, rate) > 0.12
     return hidden
 
 

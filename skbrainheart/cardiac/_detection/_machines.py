@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
+from ..._kernels import beats as kernels
 from ._confidence import Grades
 from ._qrs import Lead
 
@@ -12,13 +13,13 @@ _PARTNERS = np.arange(4, 13)  # periods before and after a tick; even a very ste
 _FEWEST = 10  # ticks
 
 
-def machine_beats(lead: Lead, positions: np.ndarray, grades: Grades) -> np.ndarray:
+def machine_beats(lead: Lead, positions: np.ndarray, grades: Grades, steady: np.ndarray) -> np.ndarray:
     """Which beats lie where a machine ticks, whether or not its ticks were taken for beats."""
     machine, times, events = np.zeros(len(positions), bool), positions / lead.sfreq, lead.deflections / lead.sfreq
     if len(events) < _FEWEST:
         return machine
     period = _period(events)
-    is_on_time = _on_time(events, period)
+    is_on_time = kernels.partners(events, period * np.r_[_PARTNERS, -_PARTNERS], _JITTER) >= 6
     on_time, others = _tallest(events[is_on_time], lead, period), events[~is_on_time]
     for ticks in np.split(on_time, np.flatnonzero(np.diff(on_time) > 12 * period) + 1):
         if len(ticks) < _FEWEST:
@@ -29,7 +30,8 @@ def machine_beats(lead: Lead, positions: np.ndarray, grades: Grades) -> np.ndarr
         lags = (during - ticks[ticks.searchsorted(during) - 1]) % period
         lags = lags[(lags > 0.05) & (lags < period - 0.05)]
         is_cluttered = np.mean(np.r_[grades["calm"][first:last], 0] < -0.05) > 0.15
-        has_company = bool(len(lags) > len(ticks) / 2 or is_cluttered)
+        is_mixed = len(lags) > len(ticks) / 2 and not np.mean(np.r_[steady[first:last], 0]) > 0.5
+        has_company = bool(is_mixed or is_cluttered)
         is_ignored = _second_rhythm(lags, period, np.ptp(ticks))
         machine[first:last] |= is_ignored or _is_no_beat(lead, ticks, period, has_company)
     return machine
@@ -51,17 +53,6 @@ def _period(times: np.ndarray) -> float:
 def _distances_to_nearest(times: np.ndarray, shift: float) -> np.ndarray:
     nearest = np.searchsorted((times[1:] + times[:-1]) / 2, times + shift)
     return times[nearest] - times - shift
-
-
-def _on_time(times: np.ndarray, period: float) -> np.ndarray:
-    """The events with six others whole periods away."""
-    partners, possible = np.zeros(len(times), int), np.arange(len(times))
-    for done, multiple in enumerate((*_PARTNERS, *-_PARTNERS), 1):
-        wanted = times[possible] + multiple * period
-        found = times[times.searchsorted(wanted - _JITTER).clip(0, len(times) - 1)]
-        partners[possible] += np.abs(found - wanted) < _JITTER
-        possible = possible[partners[possible] + 2 * len(_PARTNERS) - done >= 6]
-    return partners >= 6
 
 
 def _tallest(times: np.ndarray, lead: Lead, period: float) -> np.ndarray:

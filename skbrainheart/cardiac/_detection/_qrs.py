@@ -145,6 +145,8 @@ class Lead:
         else:
             found = self._extremes(samples, 0.09)
             self._searched = samples, found
+        sure = np.arange(len(samples))[sure]
+        sure = sure[:: len(sure) // 500 * 2 + 1]  # an odd step meets both kinds of beat in bigeminy
         offsets = found[sure, :, 0].T - samples[sure]
         heights, lags = np.median(found[sure, :, 1], axis=0), np.median(offsets, axis=1)
         # Of two waves of like size the earlier is the R wave, whichever way the lead is connected.
