@@ -26,8 +26,10 @@ def _foot(flank: np.ndarray) -> int:
     """How many bins from the mode the best line from its top reaches zero. Each side fits on its own."""
     counts = np.r_[np.trim_zeros(flank[:1000], "b"), 0]
     feet = np.arange(1, len(counts))
-    lines = counts[0] * np.maximum(1 - np.arange(len(counts)) / feet[:, None], 0)
-    return int(feet[np.argmin(((lines - counts) ** 2).sum(axis=1))])
+    # Each line's squared error, from running sums, without the term that all lines share.
+    own_square = counts[0] * (feet + 1) * (2 * feet + 1) / (6 * feet)
+    overlap = np.cumsum(counts)[:-1] - np.cumsum(np.arange(len(counts)) * counts)[:-1] / feet
+    return int(feet[np.argmin((own_square - 2 * overlap).round(9))])
 
 
 _INDEX = "Intervals over the count of the fullest 1/128 s bin"
