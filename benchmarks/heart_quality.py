@@ -34,7 +34,8 @@ def neurokit_at_its_best(ecg):
 def electrode_motion():
     """The first 10 min of the 11 MIT-BIH records that the weights were not fitted on, in 20 s windows. Real electrode
     motion is added, with a standard deviation of that share of the complexes' height. A window is wrong if its rate is
-    off by 5%, or its RMSSD by half and by 20 ms. Each figure is the share of windows measured, and of those wrong.
+    off by 5%, or its RMSSD by half and by 20 ms. Each pair gives the shares of all windows that are measured and wrong.
+    The fit saw the same noise record, and these records guided the choice of grades.
     """
     motion = np.resize(np.loadtxt(public_files("noise/electrode_motion.txt")[0]), 216_000)
     shares, errors = (0, 0.05, 0.15, 0.3), {}
@@ -58,10 +59,10 @@ def electrode_motion():
         figure(f"Measured, wrong: {name}", "; ".join(cells), f"at noise of {'; '.join(map(str, shares))}")
 
 
-def pulse_hrv(table, length, upright=1):
-    """Ours, and NeuroKit's with Kubios' correction on the first channel, turned the right way up."""
+def pulse_hrv(table, length, upright=1, channel=0):
+    """Ours, and NeuroKit's with Kubios' correction on one channel, turned the right way up."""
     signal = table.ppg.iloc[0]
-    series = pd.Series(upright * signal.data[0]).interpolate(limit_direction="both").to_numpy()
+    series = pd.Series(upright * signal.data[channel]).interpolate(limit_direction="both").to_numpy()
     fine = nk.signal_resample(series, sampling_rate=signal.sfreq, desired_sampling_rate=250)
     peaks = nk.ppg_peaks(nk.ppg_clean(fine, 250), 250, correct_artifacts=True)[1]["PPG_Peaks"]
     ours = PPGBeats().fit_transform(table).beats.iloc[0]
@@ -74,18 +75,20 @@ def pulse_hrv(table, length, upright=1):
 
 def wearables():
     """A phone camera against a chest strap (Welltory, 10 recordings), and two wrist devices on one person in 30 s
-    windows (CogWear, 13 people). The weights were not fitted on either, but both guided the design.
+    windows (CogWear, 13 people). The weights were not fitted on either, but both guided the design. NeuroKit gets
+    the camera's channel on which it does best.
     """
     misses, pairs = {}, {}
     for path in public_files("welltory/*/PPG.csv"):
         truth = np.sqrt(np.mean(np.diff(np.loadtxt(path.with_name("RR.txt"))) ** 2))
-        for name, found in pulse_hrv(read_recording(path, ppg=["R", "G", "B"]), None, upright=-1).items():
-            misses.setdefault(name, []).append(abs(found[0, 1] - truth))
+        by_channel = [pulse_hrv(read_recording(path, ppg=["R", "G", "B"]), None, -1, channel) for channel in range(3)]
+        for name in by_channel[0]:
+            misses.setdefault(name, []).append(np.fmin.reduce([abs(found[name][0, 1] - truth) for found in by_channel]))
     for name, values in misses.items():
         figure(
             f"Camera, error of RMSSD: {name}",
             f"{np.nanmean(values):.1f} ms",
-            f"{np.isfinite(values).mean():.0%} measured",
+            f"median {np.nanmedian(values):.1f}; {np.isfinite(values).mean():.0%} measured",
         )
     for path in public_files("cogwear/*/*/samsung_bvp.csv"):
         other = path.with_name("empatica_bvp.csv")
