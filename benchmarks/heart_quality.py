@@ -81,7 +81,9 @@ def wearables():
     misses, pairs = {}, {}
     for path in public_files("welltory/*/PPG.csv"):
         truth = np.sqrt(np.mean(np.diff(np.loadtxt(path.with_name("RR.txt"))) ** 2))
-        by_channel = [pulse_hrv(read_recording(path, ppg=["R", "G", "B"]), None, -1, channel) for channel in range(3)]
+        table = read_recording(path, ppg=["R", "G", "B"])
+        live = np.flatnonzero(np.nanstd(table.ppg.iloc[0].data, axis=1) > 1e-6)
+        by_channel = [pulse_hrv(table, None, -1, channel) for channel in live]
         for name in by_channel[0]:
             misses.setdefault(name, []).append(np.fmin.reduce([abs(found[name][0, 1] - truth) for found in by_channel]))
     for name, values in misses.items():

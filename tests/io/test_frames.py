@@ -27,6 +27,11 @@ def test_uneven_frames_are_placed_by_their_stamps(tmp_path):
     assert "placed by their time stamps" in inspect_recording(tmp_path / "pulse.csv")
 
 
+def test_an_empty_cell_is_a_dropped_frame(tmp_path):
+    taken = np.cumsum(RNG.uniform(0.02, 0.05, 2000))
+    assert error(tmp_path, np.where(np.arange(2000) == 700, np.nan, taken), taken).max() < 0.02
+
+
 def test_dropped_frames_are_bridged_but_a_gap_is_not(tmp_path):
     taken = np.delete(np.arange(3000) / 30, [*range(10, 2900, 17), *range(1500, 1530)])
     found = error(tmp_path, taken, taken.round(3))

@@ -29,11 +29,13 @@ def in_time_order(samples: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, n
 
 def placed_frames(samples: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, Grid] | None:
     """A pulse wave interpolated to a steady rate, or None where its frames come at one already."""
+    whole = ~np.isnan(samples).any(axis=1)
+    if whole.sum() < max(100, 0.9 * len(whole)) or _is_steady(times):
+        return None
+    samples, times = samples[whole], times[whole]
     steps = np.diff(times)
     step = float(np.median(steps))
-    if len(steps) < 100 or steps.min() <= 0 or not 1 / _FASTEST < step < _BRIDGED or np.isnan(samples).any():
-        return None
-    if np.ptp(times) > 10 * step * len(times):  # mostly gaps
+    if steps.min() <= 0 or not 1 / _FASTEST < step < _BRIDGED or np.ptp(times) > 10 * step * len(times):
         return None
     brief = steps < _BRIDGED
     is_uneven = np.mean(np.abs(steps[brief] / step - 1) > 0.15) > 0.002
@@ -56,6 +58,10 @@ def placed_frames(samples: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, G
     note = f"The frames come unevenly. They are placed by their time stamps, and interpolated to {sfreq:g} Hz."
     note += "" if brief.all() else f" Gaps over {_BRIDGED:g} s are read as missing samples."
     return placed, Grid(sfreq, float(times[0]), np.arange(len(grid)), note)
+
+
+def _is_steady(times: np.ndarray) -> bool:
+    return bool(np.abs(times - np.linspace(times[0], times[-1], len(times))).max() < 0.002)
 
 
 def _follows_stamps(samples: np.ndarray, times: np.ndarray) -> bool:
