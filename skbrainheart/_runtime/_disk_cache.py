@@ -11,6 +11,7 @@ from typing import Any
 
 from ._fingerprint import fingerprint
 from ._output import check_writable, write_whole
+from ._problems import warn
 
 _ENDING = ".skbrainheart.json"
 _KEPT = 30 * 86_400  # seconds since an entry's last use
@@ -28,7 +29,7 @@ class DiskCache:
     """Entries appear whole or not at all, and one that is damaged all the same is computed again."""
 
     def __init__(self, folder: str | os.PathLike) -> None:
-        self.folder = Path(folder).expanduser()
+        self.folder, self._has_failed = Path(folder).expanduser(), False
         check_writable(self._path(None))
         for path in self.folder.glob(f"*{_ENDING}"):
             with suppress(OSError):  # another run may be tidying too
@@ -48,4 +49,9 @@ class DiskCache:
 
     def put(self, key: Any, value: Any) -> None:
         text = json.dumps(value, default=lambda array: array.tolist())
-        write_whole({self._path(key): f"{fingerprint(text)}\n{text}".encode()})
+        try:
+            write_whole({self._path(key): f"{fingerprint(text)}\n{text}".encode()})
+        except OSError as error:
+            if not self._has_failed:
+                warn(f"The cache in {self.folder} cannot be written, so this run cannot resume. {error}")
+            self._has_failed = True

@@ -1,9 +1,14 @@
 """Run a function over recordings: in parallel, with progress, and without redoing what is on disk."""
 
+import multiprocessing
 import os
-from collections.abc import Callable, Sequence
+import threading
+import time
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
+from joblib.parallel import get_active_backend
 from sklearn.utils.parallel import Parallel, delayed
 
 from ._disk_cache import DiskCache
@@ -21,11 +26,33 @@ class JobOptions(NamedTuple):
 
 def job(function: Callable[..., Any], *arguments: Any) -> Any:
     """A task for joblib. Its Dask backend would send large arguments to one worker, and lose them with it."""
-    return delayed(_call)((function, arguments))
+    return delayed(_call)((function, arguments, os.getpid()))
 
 
 def _call(task: tuple) -> Any:
-    return task[0](*task[1])
+    function, arguments, sender = task
+    if os.getppid() == sender and multiprocessing.parent_process() is not None:
+        _end_with(sender)
+    return function(*arguments)
+
+
+@cache
+def _end_with(parent: int) -> None:
+    """A worker would otherwise outlive a parent that is killed, and keep its memory."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def results_of(tasks: Iterable[Any], n_jobs: int | None, *, ordered: bool = True, **options: Any) -> Iterable[Any]:
+    """Each task's result as soon as it is there, or all at the end with a backend that cannot do that."""
+    backend = get_active_backend(prefer=options.get("prefer"))[0]
+    how = "generator" if ordered else "generator_unordered"
+    return Parallel(n_jobs, return_as=how if backend.supports_return_generator else "list", **options)(tasks)
 
 
 def _numbered(number: int, function: Callable[[Any], Any], item: Any) -> tuple[int, Any, bool]:
@@ -45,7 +72,7 @@ def each_recording(
     if not todo:
         return results
     with progress_bar(len(todo), "recordings", jobs.progress) as bar:
-        for number, result, lasting in Parallel(jobs.n_jobs, return_as="generator_unordered", batch_size=1)(tasks):
+        for number, result, lasting in results_of(tasks, jobs.n_jobs, ordered=False, batch_size=1):
             results[number] = result
             if disk and lasting:  # a file that cannot be read now may be readable later
                 disk.put(keys[number], result)

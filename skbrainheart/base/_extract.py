@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from sklearn import config_context
 from sklearn.base import clone
-from sklearn.pipeline import Pipeline
+from sklearn.pipeline import FeatureUnion, Pipeline
 
 from .._data._cells import signal_from, source_of
 from .._data._signal import Signal
@@ -30,7 +30,8 @@ from .._runtime._fingerprint import fingerprint
 from .._runtime._jobs import JobOptions, each_recording
 from .._runtime._problems import Problem, collecting, report
 from .._runtime._sklearn import library_of
-from ._composition import gives_features, learns_nothing, leaves, split_while, steps_of
+from ._composition import gives_features, learns_nothing, leaves, parts_as_given, split_while, steps_of
+from ._stage import BaseStage
 from ._table_stage import BaseTableStage
 
 _SIGNALS = "The transformer gives signals, not numbers. End it with a featurizer such as BandPower."
@@ -105,9 +106,11 @@ def extract_features(
 def _by_recording(pipeline: Pipeline, table: pd.DataFrame, jobs: JobOptions) -> pd.DataFrame:
     groups, columns = list(rows_by_recording(table).values()), list(cell_kinds(table))
     noted = [(vars(leaf).get("on_"), vars(leaf).get("ch_names_"), leaf.sfreq) for leaf in leaves(pipeline)]
+    if not all(isinstance(part, BaseStage | Pipeline | FeatureUnion) for part in parts_as_given(pipeline)):
+        columns = list(table.columns)  # a ColumnTransformer can pass any of them through
 
     def key(rows: pd.DataFrame) -> str:
-        return fingerprint(pipeline, noted, columns, rows[columns].to_numpy(), level(rows, "onset"))
+        return fingerprint(pipeline, noted, columns, rows[columns].to_numpy(object), level(rows, "onset"))
 
     parts = [table.iloc[rows] for rows in groups]
     found = each_recording(partial(_transform, pipeline), parts, key, jobs)

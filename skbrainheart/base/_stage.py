@@ -8,9 +8,10 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed, effective_n_jobs
+from joblib import effective_n_jobs
 from sklearn.base import TransformerMixin, clone
 from sklearn.exceptions import NotFittedError
+from sklearn.utils.parallel import delayed
 from sklearn.utils.validation import validate_data
 
 from .._data._beats import Beats
@@ -18,8 +19,10 @@ from .._data._from_mne import is_epochs, modalities_of
 from .._data._signal import Signal
 from .._data._table import MODALITIES, cell_kinds, cells_of, channel_names
 from .._runtime._fingerprint import fingerprint
+from .._runtime._jobs import results_of
 from .._runtime._problems import Problem, listing, report, warn
 from .._runtime._sklearn import POSITIVE, library_of, validate_params
+from .._runtime._user_code import dependencies
 from ._containers import carried_table, cells_from_rows, panel_instances
 from ._step import BaseStep
 
@@ -261,6 +264,7 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
         if self.on is not None or self.reads.column in table.columns:
             return self.on or self.reads.column
         candidates = [name for name, kind in cell_kinds(table).items() if kind is self._kind]
+        candidates = [name for name in candidates if name != "acc"] or candidates
         if len(candidates) == 1 and (self.reads.any_signal or candidates[0] not in MODALITIES):
             return candidates[0]
         return self.reads.column
@@ -307,7 +311,10 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
             # Users may also set attributes that are no parameters.
             given = self.get_params(deep=False)
             learnt = {k: v for k, v in learnt.items() if k.endswith("_") or not (k.startswith("_") or k in given)}
-        return self._class_id, params, learnt
+        if library_of(type(self)) == "skbrainheart":
+            return self._class_id, params, learnt
+        private = {k: v for k, v in vars(self).items() if k.startswith("_") and not k.startswith("_sklearn")}
+        return self._class_id, params, learnt, dependencies(type(self), private)
 
     def _key(self) -> str:
         return fingerprint(self._identity())
@@ -316,7 +323,7 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
         """Threads by default, which share the cache; joblib's ``parallel_config`` overrides that."""
         if len(items) < 2 or self._n_jobs() == 1:
             return map(function, items)
-        return Parallel(self._n_jobs(), prefer="threads", return_as="generator")(map(delayed(function), items))
+        return results_of(map(delayed(function), items), self._n_jobs(), prefer="threads")
 
     def _n_jobs(self) -> int:
         """No more than the share of the cores that joblib gave this process, if it is a worker."""

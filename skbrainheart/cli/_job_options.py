@@ -12,6 +12,7 @@ import joblib
 from .._runtime._extras import require
 from .._runtime._output import check_writable
 from .._runtime._problems import warn
+from ._cluster import Cluster
 
 
 @contextmanager
@@ -30,15 +31,24 @@ def job_options(args: Namespace) -> Iterator[dict[str, Any]]:
         client = distributed.Client(args.scheduler, timeout=10)
     except (OSError, ValueError):
         raise OSError(f"No Dask scheduler answers at {args.scheduler}. Give the address that it printed.") from None
-    # A job queue can take long to start the first worker.
-    with client, joblib.parallel_config(backend="dask", wait_for_workers_timeout=86_400):
-        if not client.nthreads():
+    with client:
+        if not client.nthreads():  # a job queue can take long to start the first
             warn(f"The scheduler at {args.scheduler} has no worker yet. Waiting for one.")
             client.wait_for_workers(1)
+        cluster = Cluster(client)
         try:
-            yield options | {"n_jobs": -1}
+            with joblib.parallel_config(backend=cluster):
+                yield options | {"n_jobs": -1}
         except distributed.KilledWorker:
             raise OSError("One recording made several workers die. Give them more memory, and run again.") from None
+        except Exception:
+            if cluster.is_deserted:
+                raise OSError("All workers are gone. Give them more memory or time, and run again.") from None
+            if client.status != "running":
+                raise OSError(
+                    f"The scheduler at {args.scheduler} is gone. Start it, and run again to resume."
+                ) from None
+            raise
 
 
 def _cache_dir(args: Namespace) -> Path | None:

@@ -2,7 +2,12 @@
 
 import os
 import re
+import shutil
+import tempfile
+import time
+from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +16,8 @@ from .._runtime._problems import listing
 from ..io import read_dataset
 
 URL = "https://physionet.org/files/eegmat/1.0.0/"
+_SUMS, _N_SUBJECTS = "SHA256SUMS.txt", 36
+_PAUSES = (0.5, 2.0)  # s before each further try
 _LINE = re.compile(r"^([0-9a-f]{64}) +\*?(Subject(\d+)_[12]\.edf)\s*$", re.MULTILINE)
 
 
@@ -46,8 +53,13 @@ def fetch_eegmat(
     folder = Path(path).expanduser() if path is not None else pooch.os_cache("skbrainheart") / "eegmat"
 
     def fetch(name: str, checksum: str | None) -> Path:
+        address, known_hash = f"{url.rstrip('/')}/{name}", checksum and f"sha256:{checksum}"
+        for pause in _PAUSES:
+            with suppress(OSError, ValueError):
+                return Path(pooch.retrieve(address, known_hash, name, folder))
+            time.sleep(pause)
         try:
-            return Path(pooch.retrieve(f"{url.rstrip('/')}/{name}", checksum and f"sha256:{checksum}", name, folder))
+            return Path(pooch.retrieve(address, known_hash, name, folder))
         except OSError as error:
             raise OSError(f"Cannot fetch {name} from {url}: {error}. Check the connection, and call again.") from error
         except ValueError as error:
@@ -55,10 +67,18 @@ def fetch_eegmat(
                 f"{name} from {url} does not match its published checksum, and was not kept. Call again."
             ) from error
 
-    sums = fetch("SHA256SUMS.txt", None)
-    if not (listed := _LINE.findall(sums.read_text("latin-1"))):
+    subjects = None if subjects is None else list(subjects)
+    was_kept, sums = (folder / _SUMS).exists(), fetch(_SUMS, None)
+    listed = _LINE.findall(sums.read_text("latin-1"))
+    counts = Counter(int(number) for _, _, number in listed)
+    # A list that lacks a recording may have been cut short. A mirror may hold fewer, and there may be no network.
+    if was_kept and any(counts[number] < 2 for number in subjects or range(_N_SUBJECTS)):
+        with suppress(OSError), tempfile.TemporaryDirectory() as scratch:
+            shutil.copy(pooch.retrieve(f"{url.rstrip('/')}/{_SUMS}", None, _SUMS, scratch), sums)
+            listed = _LINE.findall(sums.read_text("latin-1"))
+    if not listed:
         sums.unlink()
-        raise ValueError(f"SHA256SUMS.txt from {url} lists no recording. Check the address.")
+        raise ValueError(f"{_SUMS} from {url} lists no recording. Check the address.")
     known = sorted({int(number) for _, _, number in listed})
     wanted = known if subjects is None else list(subjects)
     if not wanted or not set(wanted) <= set(known):

@@ -114,3 +114,12 @@ def test_eegmat_is_fetched_once_and_checked(tmp_path, server):
     pd.testing.assert_index_equal(fetch_eegmat(tmp_path / "kept", subjects=[0], url=server).index, table.index)
     with pytest.raises(OSError, match="Cannot fetch"):
         fetch_eegmat(tmp_path / "kept", subjects=[1], url=server)
+
+
+def test_a_download_is_tried_again_and_a_partial_list_is_replaced(tmp_path, server, monkeypatch):
+    (tmp_path / "kept").mkdir()
+    (tmp_path / "kept/SHA256SUMS.txt").write_text((tmp_path / "site/SHA256SUMS.txt").read_text()[:250])
+    late = tmp_path / "site/Subject01_2.edf"
+    late.rename(tmp_path / "away")
+    monkeypatch.setattr("time.sleep", lambda _: late.exists() or (tmp_path / "away").rename(late))
+    assert len(fetch_eegmat(tmp_path / "kept", url=server)) == 4

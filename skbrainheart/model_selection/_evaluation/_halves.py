@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 from joblib import effective_n_jobs
-from sklearn.utils.parallel import Parallel
 
-from ..._runtime._jobs import job
+from ..._runtime._jobs import job, results_of
 from ..._runtime._progress import progress_bar
 from ..._runtime._sklearn import take_rows
 from .._design._codes import count
@@ -77,7 +76,7 @@ def _refitted(plan: Plan, fit: Fit, measures: Measures, masks: np.ndarray) -> li
     batches = np.array_split(masks, 2 if logistic else min(4 * effective_n_jobs(n_jobs), len(masks)))
     found: list[dict] = []
     with progress_bar(len(masks), "halves", progress) as bar:
-        for some in Parallel(n_jobs, return_as="generator")(job(_figures, work, batch) for batch in batches):
+        for some in results_of((job(_figures, work, batch) for batch in batches), n_jobs):
             found += some
             bar.update(len(some))
     return found

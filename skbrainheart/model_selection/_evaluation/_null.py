@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 from joblib import effective_n_jobs
-from sklearn.utils.parallel import Parallel
 
-from ..._runtime._jobs import job
+from ..._runtime._jobs import job, results_of
 from ..._runtime._progress import progress_bar
 from .._design._plan import Plan
 from .._design._schemes import Scheme
@@ -53,7 +52,7 @@ def null_of(plan: Plan, fit: Fit, question: str, count: int) -> tuple[np.ndarray
     batches = (range(first, min(first + size, count)) for first in range(0, count, size))
     pairs: list[tuple[float, float]] = []
     with progress_bar(count, "permutations", progress) as bar:
-        for found in Parallel(n_jobs, return_as="generator")(job(_score_batch, null, batch) for batch in batches):
+        for found in results_of((job(_score_batch, null, batch) for batch in batches), n_jobs):
             pairs += found
             bar.update(len(found))
     scores, statistics = np.reshape(pairs, (-1, 2)).T
