@@ -13,12 +13,17 @@ _REFERENCE = re.compile(r"ref|le|re|ar|av|avg|avr|car|cle|lm|rm|gnd|[am][12]|a1\
 _EEG_PREFIX = re.compile(r"^(eeg|raw|pol)(?:[\s_.:-]+|(?=[a-z]))", re.IGNORECASE)
 # Matched against the lower-case name, at the start of a word.
 _KINDS = (
-    ("ecg", r"(?<![a-z])e[ck]g|^(lead[ _]?)?(i{1,3}|av[rlf]|v[1-6]|mli{1,3})$"),
+    ("ecg", r"(?<![a-z])e[ck]g|^(lead[ _]?)?(i{1,3}|av[rlf]|v[1-6]|mli{1,3}|mcl[1-6]|cm5|v[3-6]r|v[7-9])$"),
     ("ppg", r"(?<![a-z])(ppg|pleth|plet$|bvp|photopleth)"),
     ("resp", r"(?<![a-z])(resp(?!onse)|rsp|breath|thor|abd|chest|airflow)"),
     ("eye", r"eog|^(loc|roc|io[12]?|so[12]?|lo[12]|pg[12])(?![a-z0-9])"),
     ("muscle", r"emg|chin|(?<![a-z])leg"),
     ("trigger", r"(?<![a-z])(stim?(?![a-z])|status|trig|marker|mkr|event|annot|photic|sync|counter|time|response)"),
+    ("acc", r"(?<![a-z])acc(el\w*?)?([ _.-]\w+?)?[ _.-]?([xyz]|[0-3])(?![a-z0-9])|^[xyz][ _-]?acc"),
+    (
+        "other sensor",
+        r"(?<![a-z])(snor|light|lux|hrv|sound|body|sleep|oxi|flow|press|index|valid)",
+    ),
     ("auxiliary", r"(?<![a-z])(exg|aux|misc|dc\d|gsr|eda|temp|acc|gyro|s[ap]o2|hr(?![a-z])|pulse|erg|batt|pos)"),
 )
 _TYPES = {"ecg": "ecg", "resp": "resp", "eog": "eye", "emg": "muscle", "stim": "trigger"}
@@ -37,6 +42,8 @@ def site_name(name: str) -> str | None:
     parts = _parts(name)
     if len(parts) == 2 and _REFERENCE.fullmatch(parts[1]):
         parts.pop()
+    if len(parts) == 1 and (joined := re.fullmatch(r"(\w+?[\dz])[ _]?[am][12]", parts[0])):  # as C3A2
+        parts = [joined[1]]
     matches = [_SITE.fullmatch(part) for part in parts]
     sites = [_PREFIX[match[1]] + match[2] for match in matches if match]
     if not sites or len(sites) != len(parts) or len(sites) > 2:
@@ -53,11 +60,18 @@ def classify(names: Sequence[str], types: Sequence[str], *, trust_types: bool) -
     # BioSemi's caps are numbered A1 to H32, where A1 is no ear and C3 no 10-20 site.
     numbered = {"a3", "a4"} <= {"-".join(_parts(name)) for name in names}
     found = [_recognise(name.strip(), type_, numbered) for name, type_ in zip(names, types, strict=True)]
-    if trust_types or not any(channel.kind == "eeg" for channel in found):
+    # Beside named sensors, one or two unknown names are more sensors.
+    unknown = sum(channel.kind == "unknown" for channel in found)
+    is_other = unknown <= 2 and any(channel.kind in ("acc", "other sensor") for channel in found)
+    if trust_types or not (is_other or any(channel.kind == "eeg" for channel in found)):
         found = [
             Channel("eeg", channel.name) if (channel.kind, type_) == ("unknown", "eeg") else channel
             for channel, type_ in zip(found, types, strict=True)
         ]
+    # Geodesic caps are numbered from E1, and only their reference has a name. Two such are a sleep study's eyes.
+    on_cap = [channel.kind == "unknown" and bool(re.fullmatch(r"e\d+", channel.name.lower())) for channel in found]
+    if sum(on_cap) > 4:
+        found = [channel._replace(kind="eeg") if on else channel for channel, on in zip(found, on_cap, strict=True)]
     counts = Counter(found)  # two that tidy to one name, as T3 beside T7, keep their own
     return [
         Channel(channel.kind, name) if counts[channel] > 1 else channel
@@ -65,8 +79,16 @@ def classify(names: Sequence[str], types: Sequence[str], *, trust_types: bool) -
     ]
 
 
+def declared(name: str, kind: str | None) -> Channel:
+    """A channel whose kind a standard states. With None the name tells, but never that it is EEG."""
+    found = classify([name], ["misc"], trust_types=False)[0]
+    if kind is None:
+        return found._replace(kind="miscellaneous") if found.kind == "eeg" else found
+    return Channel(kind, found.name if found.kind == kind else name)
+
+
 def _parts(name: str) -> list[str]:
-    bare = _EEG_PREFIX.sub("", name.strip()).lower()
+    bare = _EEG_PREFIX.sub("", name.strip()).lower().strip("()[]")
     return [part for part in (piece.strip(" ._") for piece in re.split(r"[-:/]", bare)) if part]
 
 
@@ -83,7 +105,7 @@ def _recognise(name: str, type_: str, numbered: bool) -> Channel:
             return Channel(kind, _without_echo(name))
     if parts and all(_REFERENCE.fullmatch(part) for part in parts):
         return Channel("reference", name)
-    if type_ == "eeg" and name.lower().startswith("eeg"):
+    if type_ in ("eeg", "misc") and re.match(r"eeg(?![a-z])|eeg.*\d", name.lower()):
         return Channel("eeg", name)
     return Channel("unknown", name)
 

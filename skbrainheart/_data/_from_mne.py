@@ -33,17 +33,27 @@ def modalities_of(instance: Any) -> dict[str, dict[int, str]]:
 
 def raw_samples(raw: Any, picks: Sequence[int]) -> np.ndarray:
     """Samples with NaN for what the user marked as bad, and at each break in the recording."""
-    # Rejecting builds the whole time axis, also where there is nothing to reject.
-    data = raw.get_data(list(picks), reject_by_annotation="NaN" if len(raw.annotations) else None, verbose="error")
-    data[[raw.ch_names[pick] in raw.info["bads"] for pick in picks]] = np.nan
-    for onset, text in zip(raw.annotations.onset, raw.annotations.description, strict=True):
-        # One missing sample keeps filters and beat intervals from bridging two joined pieces.
-        sample = round((onset - raw.first_time) * raw.info["sfreq"])
-        if text.lower().startswith(_BREAKS) and 1 < sample < data.shape[1] - 1:
-            data[:, sample] = np.nan
+    data, names = raw.get_data(list(picks), verbose="error"), [raw.ch_names[pick] for pick in picks]
+    data[[name in raw.info["bads"] for name in names]] = np.nan
+    notes = raw.annotations
+    marks = zip(notes.onset - raw.first_time, notes.duration, notes.description, notes.ch_names, strict=True)
+    for onset, duration, text, only in marks:
+        rows = [name in only for name in names] if len(only) else slice(None)
+        blank(data, raw.info["sfreq"], (onset, duration, text), rows)
     for channel in data:
         channel[np.isinf(channel)] = np.nan
     return data
+
+
+def blank(data: np.ndarray, sfreq: float, event: tuple[float, float, str], rows: Any = slice(None)) -> None:
+    """Put NaN where an event, timed from the first sample, marks a bad stretch or a break."""
+    onset, duration, text = event
+    first, stop = (max(round(time * sfreq), 0) for time in (onset, onset + np.nan_to_num(duration)))
+    if text.lower().startswith("bad"):
+        data[rows, first:stop] = np.nan
+    # One missing sample keeps filters and beat intervals from bridging two joined pieces.
+    if text.lower().startswith(_BREAKS) and 1 < first < data.shape[1] - 1:
+        data[rows, first] = np.nan
 
 
 def signals_of(instance: Any, column: str) -> list[Signal]:

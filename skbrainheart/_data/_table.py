@@ -13,6 +13,7 @@ from ._signal import Signal
 Cell = Signal | Beats
 LEVELS = ("subject", "recording", "onset")
 MODALITIES = ("eeg", "ecg", "ppg", "resp", "fnirs")
+SIGNALS = (*MODALITIES, "acc")  # what readers give; "acc" is not reserved, since it is also short for accuracy
 UNKNOWN_SUBJECT = "unknown"
 
 

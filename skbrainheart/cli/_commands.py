@@ -17,6 +17,7 @@ from ..base._extract import extract_features
 from ..cardiac._detector import RATES
 from ..datasets import simulate_study
 from ..io import inspect_recording, read_dataset
+from ..io._file_source import unsaid
 from ..models._contents import fitted_scalers
 from ..pipelines import feature_pipeline, fit_model, linear_pipeline, load_model, predict_recordings, save_model
 from ._job_options import job_options
@@ -117,7 +118,10 @@ def _hints(args: Namespace) -> dict[str, Any]:
 
 
 def _read(args: Namespace) -> pd.DataFrame:
-    return read_dataset(args.source, args.pattern, **_hints(args))
+    recordings = read_dataset(args.source, args.pattern, **_hints(args))
+    for note in unsaid(recordings):
+        print("skbrainheart: note:", "".join(filter(str.isprintable, note)), file=sys.stderr)
+    return recordings
 
 
 def _windows(recordings: pd.DataFrame, args: Namespace) -> pd.DataFrame:

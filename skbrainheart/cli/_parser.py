@@ -6,7 +6,7 @@ from typing import NoReturn
 from .._version import __version__
 
 PIPELINES = ("cognitive_load", "cross_modal", "motor_planning", "wearable_state")
-CHANNELS = ("eeg", "ecg", "ppg", "resp")
+CHANNELS = ("eeg", "ecg", "ppg", "resp", "acc")
 HINTS = ("beats", "sfreq", "unit", "time", "time_unit", "timezone", "encoding")
 FEATURE_SETS = (
     "hrv, hrv_frequency, hrv_nonlinear, hrv_all, morphology, cardiorespiratory, quality, "
@@ -148,6 +148,6 @@ def _add_hints(parser: argparse.ArgumentParser) -> None:
     add("--sfreq", type=float, metavar="HZ", help="the sampling rate")
     add("--unit", metavar="UNIT", help="of EEG and ECG: V, mV or uV")
     add("--time", metavar="NAME", help="the time column; '' ignores the stamps")
-    add("--time-unit", choices=["s", "ms", "us", "ns"], help="of that column")
+    add("--time-unit", choices=["s", "ms", "us", "ns", "min", "h"], help="of that column")
     add("--timezone", metavar="NAME", help="of files in local time beside files in UTC, as Europe/Rome")
     add("--encoding", metavar="NAME", help="of text that is not UTF-8, UTF-16 or Western European")

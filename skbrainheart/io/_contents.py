@@ -1,6 +1,6 @@
 """What a reader is given, and what it finds in a file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 from .._data._channel_names import Channel
 
 Names = str | Sequence[str] | None
-SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+Event = tuple[float, float, str]  # onset and duration in seconds, and text
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
+FINE = {unit: size for unit, size in SECONDS.items() if size <= 1}  # those that are ever guessed
 _DAY, _LONGEST_DAYS, _MOST_SAMPLES = 86_400, 100, 10**10
 
 
@@ -49,7 +51,8 @@ class Contents:
     format: str
     cells: dict[str, Any] = field(default_factory=dict)
     channels: dict[str, Channel] = field(default_factory=dict)  # by their names in the file
-    events: list[tuple[float, float, str]] = field(default_factory=list)  # onset, duration, text
+    events: list[Event] = field(default_factory=list)
+    triggers: Callable[[], list[Event]] = list  # events that only the samples show, and that take time to read
     notes: list[str] = field(default_factory=list)
     start: Start | None = None
     files: list[Path] = field(default_factory=list)  # others that the samples depend on

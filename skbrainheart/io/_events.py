@@ -1,6 +1,7 @@
 """Events, from a table's recordings or from a file of their own."""
 
 import os
+from functools import reduce
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +11,7 @@ from .._data._table import cell_kinds, cells_of, identities, require_table
 from ._contents import Hints, Unreadable
 from ._file_source import FileSource
 from ._formats._bids_sidecars import sidecar_events
-from ._readers import read_contents
+from ._readers import TEXT, events_in, suffix_of
 from ._studies._manifest import SUBJECT, column_named
 from ._tables._text import MISSING, read_cells, typed
 
@@ -29,8 +30,9 @@ def read_events(source: pd.DataFrame | str | os.PathLike, *, encoding: str | Non
     Parameters
     ----------
     source : pandas.DataFrame or path-like
-        A table as :func:`read_recording` or :func:`read_dataset` returned it, for the markers in its files. Or
-        delimited text or an Excel file with a column ``onset`` in seconds, and any others.
+        A table as :func:`read_recording` or :func:`read_dataset` returned it, for the markers and trigger channels
+        in its files. Or one such file, as a hypnogram in EDF+. Or delimited text or an Excel file with a column
+        ``onset`` in seconds, and any others.
     encoding : str, optional
         Of that file, where it is neither UTF-8, UTF-16 nor Western European.
 
@@ -67,16 +69,19 @@ def read_events(source: pd.DataFrame | str | os.PathLike, *, encoding: str | Non
             found = [
                 (onset + own.offset, *rest)
                 for path, own in files.items()
-                for onset, *rest in read_contents(path, own.hints or Hints(), any_kind=True).events
+                for onset, *rest in events_in(path, own.hints or Hints())
             ]
             events = pd.DataFrame(sorted(set(found)), columns=["onset", "duration", "event"])
-        events["event"] = events.get("event", events.get("trial_type", events.get("value")))
+        named = [events[name] for name in ("event", "trial_type", "value") if name in events]
+        events["event"] = reduce(lambda first, other: first.where(first.notna(), other), named) if named else None
         frames.append(events.assign(subject=subject, recording=recording))
     joined = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
     return joined.reindex(columns=list(dict.fromkeys([*_ROLES, *joined.columns])))
 
 
 def _from_file(path: Path, encoding: str | None) -> pd.DataFrame:
+    if (suffix := suffix_of(path)) and not suffix.startswith(TEXT):
+        return pd.DataFrame(events_in(path, Hints()), columns=["onset", "duration", "event"])
     frame = read_cells(path, lambda names: column_named(names, _ROLES["onset"]) is not None, encoding)
     if frame is None:
         raise Unreadable(f"{path} has no column 'onset'. Add it, in seconds on the recording's clock.")

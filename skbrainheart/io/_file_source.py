@@ -1,16 +1,37 @@
 """Signals that are read from their files when first needed."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from .._data._cells import source_of
+from .._data._from_mne import blank
+from .._data._signal import Signal
 from .._data._source import Layout, Source
+from .._data._table import cell_kinds
 from .._runtime import _cache
-from .._runtime._problems import Unavailable
-from ._contents import Hints, first_line
+from .._runtime._problems import Unavailable, listing
+from ._contents import Event, Hints, first_line
+
+
+class _Blanked(NamedTuple):
+    read: Any
+    sfreq: float
+    marks: list[Event]
+
+    def __call__(self, part: slice | None) -> np.ndarray:
+        data, start = np.array(self.read(part)), part.start / self.sfreq if part else 0.0
+        for onset, duration, text in self.marks:
+            blank(data, self.sfreq, (onset - start, duration, text))
+        return data
+
+    def only(self, part: slice) -> "_Blanked":
+        return self._replace(read=self.read.only(part))
 
 
 class FileSource(Source):
@@ -22,6 +43,9 @@ class FileSource(Source):
 
     offset = 0.0  # of the file's clock on the recording's
     hints: Hints | None = None  # with which it was read
+    left_out: Sequence[str] = ()  # its file's channels that are in no column
+    guessed: Sequence[str] = ()  # notes on what the file did not say
+    _nodes: Sequence[tuple[int, int]] = ()
 
     def __init__(
         self, files: Sequence[Path], read: Any, layout: Layout, settings: Any, *, splits: bool = False
@@ -29,17 +53,26 @@ class FileSource(Source):
         self.splits = splits
         self.files, self._read, self.layout, self._settings = list(files), read, layout, settings
         self._stamps = self._stamps_now()
+        # Two files can have one size and date, and a copy can restore both. It cannot restore these.
+        self._nodes = [(status.st_ino, status.st_ctime_ns) for status in map(Path.stat, self.files)]
 
     def _stamps_now(self) -> list[tuple[int, int]]:
         return [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, self.files)]
 
     def _origin(self) -> Any:
-        return [str(path) for path in self.files], self._stamps, self._settings
+        return [str(path) for path in self.files], self._stamps, self._nodes, self._settings
 
     def _some_channels(self, part: slice) -> Source:
         layout = replace(self.layout, ch_names=self.layout.ch_names[part])
         source = FileSource([], self._read.only(part), layout, (self._settings, part.start))
-        source.files, source._stamps = self.files, self._stamps
+        source.files, source._stamps, source._nodes = self.files, self._stamps, self._nodes
+        return source
+
+    def blanked(self, marks: list[Event]) -> "FileSource":
+        """The same with NaN in these bad stretches, which are timed from its first sample."""
+        source = copy.copy(self)
+        vars(source).pop("key", None)
+        source._read, source._settings = _Blanked(self._read, self.layout.sfreq, marks), (self._settings, marks)
         return source
 
     def compute(self) -> np.ndarray:
@@ -62,3 +95,12 @@ class FileSource(Source):
         if data is None or (part is None and data.shape[1] != self.layout.n_times):
             raise Unavailable(f"{name} has changed since its header was read, so read it again")
         return data
+
+
+def unsaid(table: pd.DataFrame) -> list[str]:
+    """What a command should say once of how a study was read: the channels left out, and the units guessed."""
+    cells = (cell for name in cell_kinds(table) for cell in table[name] if isinstance(cell, Signal))
+    sources = [source for source in map(source_of, cells) if isinstance(source, FileSource)]
+    left_out = list(dict.fromkeys(name for source in sources for name in source.left_out))
+    notes = [f"Channels left out: {listing(left_out, 12)}. To use one, name it with a hint such as --ecg."]
+    return (notes if left_out else []) + list(dict.fromkeys(note for source in sources for note in source.guessed))

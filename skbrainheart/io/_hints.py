@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._data._channel_names import Channel
+from .._data._table import MODALITIES
 from .._runtime._problems import listing
 from ._contents import SECONDS, Hints, Unreadable
 from ._units import VOLTS
@@ -15,7 +16,9 @@ from ._units import VOLTS
 
 def given_hints(arguments: dict[str, Any]) -> Hints:
     """From the arguments of a public reader, by their names."""
-    channels = {kind: arguments[kind] for kind in ("eeg", "ecg", "ppg", "resp") if arguments[kind] is not None}
+    channels = {
+        kind: arguments[kind] for kind in ("eeg", "ecg", "ppg", "resp", "acc") if arguments.get(kind) is not None
+    }
     channels = {
         kind: str(names) if isinstance(names, str | int) else list(map(str, names)) for kind, names in channels.items()
     }
@@ -50,6 +53,10 @@ def with_hints(
                 channels[matches[0]] = Channel(kind, found[matches[0]].name)
             elif matches or not hints.shared:
                 raise Unreadable(f"{path} has no single channel {hint!r}. Choose from {listing(list(found), 40)}.")
+    # Movement serves only to judge a pulse, which may be in another of the recording's files.
+    kinds = {channel.kind for channel in channels.values()}
+    if "acc" not in hints.channels and "ppg" not in kinds and (kinds & set(MODALITIES) or not hints.shared):
+        return {name: own._replace(kind="movement") if own.kind == "acc" else own for name, own in channels.items()}
     return channels
 
 

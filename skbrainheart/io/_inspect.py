@@ -28,6 +28,7 @@ def inspect_recording(
     ecg: Names = None,
     ppg: Names = None,
     resp: Names = None,
+    acc: Names = None,
     beats: str | None = None,
     sfreq: float | None = None,
     unit: str | None = None,
@@ -42,7 +43,7 @@ def inspect_recording(
     ----------
     path : path-like
         The file.
-    eeg, ecg, ppg, resp, beats, sfreq, unit, time, time_unit, timezone, encoding
+    eeg, ecg, ppg, resp, acc, beats, sfreq, unit, time, time_unit, timezone, encoding
         Hints, as in :func:`read_recording`.
 
     Returns
@@ -68,8 +69,8 @@ def inspect_recording(
         lines.append(f"Renamed: {listing(renamed)}")
     if unused := [f"{name} ({own.kind})" for name, own in contents.channels.items() if own.kind not in contents.cells]:
         lines.append(f"Left out: {listing(unused, 40)}. To use one, name it with a hint such as --ecg.")
-    if contents.events:
-        counts = Counter(text for _, _, text in contents.events)
+    if events := {*contents.events, *contents.triggers()}:
+        counts = Counter(text for _, _, text in sorted(events))
         lines.append(f"Events: {listing([f'{text} ({count})' for text, count in counts.most_common()])}")
     return "\n".join("".join(filter(str.isprintable, line)) for line in lines + contents.notes)
 

@@ -12,6 +12,7 @@ from .._data._beats import Beats
 from .._data._cells import beats_from, source_of
 from .._data._signal import Signal
 from .._runtime._problems import listing, warn
+from ._clocks._grid import DISAGREEING
 from ._contents import Contents, Hints, Unreadable
 from ._readers import read_contents
 
@@ -20,9 +21,7 @@ def read_together(paths: Sequence[Path], hints: Hints, starts: Sequence[float] |
     """The cells of all files. The clock is the first one's, unless `starts` says when each began."""
     parts = [read_contents(path, hints._replace(shared=len(paths) > 1)) for path in paths]
     for part, path in zip(parts, paths, strict=True):
-        for note in part.notes:
-            if note.startswith("The file gives no voltage unit") and part.format not in ("EDF", "BDF"):
-                warn(f"{path}: {note}")
+        warn_of(part, path)
     names = listing([path.name for path in paths])
     if starts is not None and (len(starts) != len(paths) or not np.isfinite(starts).all()):
         raise Unreadable(f"The starts of {names} are {list(starts)}. Give a number of seconds for each file.")
@@ -45,6 +44,13 @@ def read_together(paths: Sequence[Path], hints: Hints, starts: Sequence[float] |
     if absent := [kind for kind, wanted in hints.channels.items() if len(wanted) and kind not in cells]:
         raise Unreadable(f"None of {names} has the channel {hints.channels[absent[0]]!r}. Check {absent[0]}=.")
     return cells
+
+
+def warn_of(contents: Contents, path: Path) -> None:
+    """The notes that bear on the numbers."""
+    for note in contents.notes:
+        if note.startswith(("The file gives no voltage unit", DISAGREEING)):
+            warn(f"{path}: {note}")
 
 
 def _offsets(parts: list[Contents], names: str, hints: Hints) -> list[float]:

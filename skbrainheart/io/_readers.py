@@ -11,29 +11,40 @@ from .._data._signal import Signal
 from .._data._source import ArraySource
 from .._runtime import _cache
 from .._runtime._problems import listing
-from ._contents import Contents, Hints, Unreadable
+from ._contents import Contents, Event, Hints, Unreadable
 from ._file_source import FileSource
+from ._formats._arrays import ARRAYS, read_arrays
 from ._formats._bids_physio import read_physio
+from ._formats._biopac import read_acq
 from ._formats._delimited import read_delimited
 from ._formats._intervals import read_hrm
 from ._formats._mne_files import MNE_FORMATS, read_mne_file
-from ._formats._wfdb import read_wfdb
+from ._formats._wfdb import read_annotations, read_wfdb
 from ._formats._xdf import read_xdf
 
 TEXT = (".csv", ".tsv", ".txt", ".xlsx")
 READERS: dict[str, Callable[[Path, Hints], Contents]] = {
     **{suffix: partial(read_mne_file, format=format) for suffix, format in MNE_FORMATS.items()},
     **dict.fromkeys((*TEXT, ".csv.gz", ".tsv.gz"), read_delimited),
+    **dict.fromkeys(ARRAYS, read_arrays),
+    ".acq": read_acq,
     ".hea": read_wfdb,
     ".hrm": read_hrm,
     ".xdf": read_xdf,
 }
-_COMPANIONS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set", ".dat": ".hea", ".atr": ".hea"}
+_COMPANIONS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set", ".dat": ".hea", ".atr": ".hea", ".mat": ".hea"}
 
 
 def suffix_of(path: Path) -> str | None:
     """The ending by which a readable file is known."""
-    return next((suffix for suffix in READERS if path.name.lower().endswith(suffix)), None)
+    suffix = next((suffix for suffix in READERS if path.name.lower().endswith(suffix)), None)
+    # Several formats share these endings.
+    if suffix == ".eeg":
+        is_nihon_kohden = any(path.with_suffix(other).is_file() for other in (".21E", ".21e", ".PNT", ".pnt", ".LOG"))
+        return suffix if is_nihon_kohden else None
+    if suffix == ".hdr":
+        return suffix if path.with_suffix(".wl1").is_file() else None
+    return None if suffix == ".mat" and path.with_suffix(".hea").is_file() else suffix
 
 
 def stem_of(path: Path) -> str:
@@ -43,16 +54,20 @@ def stem_of(path: Path) -> str:
 def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Contents:
     if not path.exists():
         raise FileNotFoundError(f"{path} does not exist. Check the path.")
-    if path.is_dir():
+    if path.is_dir() and path.suffix.lower() != ".mff":
         raise IsADirectoryError(f"{path} is a folder. Give one file in it, or read it as a data set.")
     if path.stat().st_size == 0:
         raise Unreadable(f"{path} is empty. Copy or export it again.")
+    if path.suffix.lower() in (".atr", ".qrs") and not path.with_suffix(".dat").exists():
+        return read_annotations(path, hints)
     if (suffix := suffix_of(path)) is None:
         header = _COMPANIONS.get(path.suffix.lower())
         remedy = f"Give the {header} file beside it" if header else f"The formats are {', '.join(READERS)}"
         raise Unreadable(f"{path} is in no format that can be read. {remedy}.")
     reader = read_physio if path.name.lower().endswith("_physio.tsv.gz") else READERS[suffix]
     contents = reader(path, hints)
+    if not contents.cells and not contents.channels and contents.events and not any_kind:
+        raise Unreadable(f"{path} holds events and no signal. Give it to io.read_events.")
     if not contents.cells and not any_kind:
         raise Unreadable(
             f"{path} has no channel recognised as EEG, ECG, PPG or respiration among "
@@ -77,8 +92,18 @@ def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Conten
         if isinstance(source_of(cell), FileSource):
             source = source_of(cell)
             source.hints, source.format = hints, contents.format
+            source.left_out = [
+                name for name, channel in contents.channels.items() if channel.kind not in contents.cells
+            ]
+            source.guessed = [note for note in contents.notes if note.startswith(f"The unit of {kind} is taken")]
             source.start = None if contents.start is None else contents.start.seconds
     return contents
+
+
+def events_in(path: Path, hints: Hints) -> list[Event]:
+    """The file's annotations, and what its trigger channels show."""
+    contents = read_contents(path, hints, any_kind=True)
+    return sorted({*contents.events, *contents.triggers()})
 
 
 def _read_again(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._data._make_table import make_table
 from ._contents import Names
+from ._devices._empatica import session_files
 from ._hints import given_hints
 from ._joining import read_together
 from ._readers import stem_of
@@ -22,6 +23,7 @@ def read_recording(
     ecg: Names = None,
     ppg: Names = None,
     resp: Names = None,
+    acc: Names = None,
     beats: str | None = None,
     sfreq: float | None = None,
     unit: str | None = None,
@@ -32,22 +34,23 @@ def read_recording(
 ) -> pd.DataFrame:
     """Read a recording as a table of one row.
 
-    It takes EDF, BDF, FIF, BrainVision, EEGLAB, SNIRF, WFDB and XDF files, delimited text and Excel, and the
-    exports of Muse, OpenBCI, OpenSignals and Polar. Channels are sorted into modalities by their names and types,
+    It takes EDF and the other formats that MNE reads, WFDB, XDF, Biopac, arrays, delimited text and Excel, and the
+    exports of many devices. Channels are sorted into modalities by their names and types,
     voltages are in volts, and gaps are NaN. ``skbrainheart inspect FILE`` shows what was recognised and inferred.
 
     Parameters
     ----------
     path : path-like, or list of them
-        The file: for BrainVision the ``.vhdr``, for EEGLAB the ``.set``, for WFDB the ``.hea``. Several files with
-        different modalities are put on the first one's clock, by the times at which they say that they began.
+        The file: for BrainVision the ``.vhdr``, for EEGLAB the ``.set``, for WFDB the ``.hea``, for an Empatica E4 its
+        folder. Several files with different modalities are put on the first one's clock, by the times at which they
+        say that they began.
     subject : str, optional
         Who was recorded. By default ``"unknown"``.
     starts : list of float, optional
         For each file, the second of the recording at which its clock was 0, in place of what the files say.
-    eeg, ecg, ppg, resp : str or list of str, optional
+    eeg, ecg, ppg, resp, acc : str or list of str, optional
         The channels of that modality, where their names do not tell. An empty list leaves it out. Columns without
-        a header are ``"1"``, ``"2"`` and so on.
+        a header are ``"1"``, ``"2"`` and so on. Without a hint, an accelerometer is read only beside a pulse.
     beats : str, optional
         The column of heartbeat intervals, or the ending of a WFDB annotation file. ``""`` leaves them out.
     sfreq : float, optional
@@ -56,7 +59,7 @@ def read_recording(
         Of EEG and ECG, where the file does not tell.
     time : str, optional
         The time column. ``""`` or an empty list ignores the stamps.
-    time_unit : {"s", "ms", "us", "ns"}, optional
+    time_unit : {"s", "ms", "us", "ns", "min", "h"}, optional
         Its unit.
     timezone : str, optional
         Of files that keep local time, beside others that keep UTC.
@@ -80,6 +83,8 @@ def read_recording(
     """
     hints = given_hints(locals())
     files = [Path(each).expanduser() for each in ([path] if isinstance(path, str | os.PathLike) else path)]
+    name = stem_of(files[0]) if files else ""
+    files = [part for file in files for part in (file.is_dir() and session_files(file)) or [file]]
     if not files:
         raise ValueError("path is an empty list. Give the recording's files.")
-    return make_table(subject, stem_of(files[0]), **read_together(files, hints, starts))
+    return make_table(subject, name, **read_together(files, hints, starts))

@@ -12,7 +12,7 @@ def in_volts(
 ) -> tuple[np.ndarray, str | None, list[str]]:
     """The samples, their unit, and what a user should know of it. `stated` is the file's word on each channel."""
     if kind not in _SWINGS:
-        return data, None, []
+        return data, (stated[0] if kind == "acc" and len(set(stated)) == 1 else None), []
     gains = [VOLTS.get((unit or "").lower()) or VOLTS.get((hint or "").lower()) for unit in stated]
     if all(gains):
         return data * np.c_[gains], "V", []

@@ -57,7 +57,8 @@ def test_rows_saved_out_of_order_are_sorted(tmp_path):
     assert "out of order" in inspect_recording(tmp_path / "pulse.csv")
 
 
-def test_a_clock_that_is_set_back_is_still_refused(tmp_path):
+def test_a_clock_that_is_set_back_by_a_second_loses_nothing_but_by_a_minute_is_refused(tmp_path):
     taken = np.arange(3000) / 25
+    assert error(tmp_path, taken, taken - 1.3 * (taken > 60)).max() < 1e-9
     with pytest.raises(ValueError, match="runs backwards"):
-        error(tmp_path, taken, taken - 1.3 * (taken > 60))
+        error(tmp_path, taken, taken - 50 * (taken > 60))

@@ -130,7 +130,7 @@ def test_hints_override_names_and_a_wrong_one_lists_the_channels(tmp_path):
         ("EEG LOC-REF", "eye", "EEG LOC-REF"),
         ("EMG submental", "muscle", "EMG submental"),
         ("Status", "trigger", "Status"),
-        ("Light", "unknown", "Light"),
+        ("Light", "other sensor", "Light"),
     ],
 )
 def test_channels_are_recognised_as_files_spell_them(name, kind, tidy):

@@ -14,7 +14,7 @@ from ._qrs import band_pass
 _SLOWEST = 10.0  # Hz; a slower accelerometer cannot show steps
 _WINDOW = 8.0  # s
 _STILL = 0.03  # g; the heartbeat itself shakes a resting body by less
-_IN_G = {"m/s2": 9.81, "m/s^2": 9.81, "m/s²": 9.81, "mg": 1000.0}
+_IN_G = {"m/s2": 9.81, "m/s^2": 9.81, "m/(s^2)": 9.81, "m/s²": 9.81, "mg": 1000.0}
 
 
 def doubt_from_movement(times: np.ndarray, acc: Signal) -> tuple[np.ndarray, str]:

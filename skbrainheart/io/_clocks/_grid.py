@@ -10,6 +10,8 @@ from scipy.ndimage import minimum_filter1d
 from ..._runtime._problems import plural
 from .._contents import Unreadable, check_size
 
+DISAGREEING = "The time stamps and the rate disagree:"
+_BACK = 2.0  # s by which a device's clock can step back
 _WANDER = 5.0  # s that stamps may stray from a steady rate
 
 
@@ -65,12 +67,16 @@ def _spread(values: np.ndarray) -> float:
     return float(np.median(np.abs(values - np.median(values)))) if len(values) > 4 else 0.0
 
 
-def regular_grid(stamps: np.ndarray, n_channels: int, path: Path, nominal: float | None = None) -> Grid:
-    """Samples are taken to come at a steady rate, whatever their stamps' jitter. `stamps` are seconds."""
-    origin, steps = stamps[0], np.diff(stamps)
-    stamps = stamps - origin
-    step = typical_step(stamps)
-    if len(steps) and (steps.min() < -max(0.5, 3 * step) or (step <= 0 and steps.min() < 0)):
+def regular_grid(
+    stamps: np.ndarray, n_channels: int, path: Path, nominal: float | None = None, *, slack: float = 0.05
+) -> Grid:
+    """Samples are taken to come at a steady rate, whatever their stamps' jitter. `stamps` are seconds.
+
+    The rate is rounded to the `nominal` one if that puts no sample off by over `slack` seconds.
+    """
+    origin, (stamps, n_resets) = stamps[0], _without_resets(stamps - stamps[0])
+    steps, step = np.diff(stamps), typical_step(stamps)
+    if len(steps) and (steps.min() < -max(_BACK, 3 * step) or (step <= 0 and steps.min() < 0)):
         raise Unreadable(
             f"The time in {path} runs backwards by {-steps.min():.6g} s after sample {steps.argmin() + 1:,}. "
             "Sort its rows by time, or save each recording in a file of its own."
@@ -89,9 +95,9 @@ def regular_grid(stamps: np.ndarray, n_channels: int, path: Path, nominal: float
             step = _fitted_step(np.split(stamps, breaks + 1)) or step
     pieces = np.split(stamps, breaks + 1)
     sfreq = 1 / (_fitted_step(pieces) or step)
-    # Files of one device then share one rate, unless that would put their clocks off by 50 ms.
+    # Files of one device then share one rate, unless that would put their clocks off.
     stated = nominal or round(sfreq) or sfreq
-    if abs(sfreq / stated - 1) < min(2e-2 if nominal else 1e-3, 0.05 * sfreq / max(map(len, pieces))):
+    if abs(sfreq / stated - 1) < min(2e-2 if nominal else 1e-3, slack * sfreq / max(map(len, pieces))):
         sfreq = float(stated)
     check_size(path, stamps[-1] * sfreq, n_channels, sfreq, gaps=steps[breaks].sum())
     lateness = [piece - np.arange(len(piece)) / sfreq for piece in pieces]
@@ -106,8 +112,24 @@ def regular_grid(stamps: np.ndarray, n_channels: int, path: Path, nominal: float
             "If only the stamps are wrong, give sfreq= (--sfreq) and time=[] (--time '')."
         )
     note = f"The rate of {sfreq:.6g} Hz is from the time stamps, which stray from it by up to {1e3 * stray:.3g} ms."
+    if nominal and abs(sfreq / nominal - 1) > 0.01:
+        note = f"{DISAGREEING} {nominal:g} Hz is stated, but they give {sfreq:.6g} Hz, which is used."
+    note += f" The clock was set back {plural(n_resets, 'time')}, and the samples go on." if n_resets else ""
     note += f" They leave {plural(len(breaks), 'gap')}, read as missing samples." if len(breaks) else ""
     return Grid(sfreq, float(origin), np.concatenate(places), note)
+
+
+def _without_resets(stamps: np.ndarray) -> tuple[np.ndarray, int]:
+    """The stamps as if the clock had never been set back, and how often it was. A late packet is no such reset."""
+    steps = np.diff(stamps)
+    back = np.flatnonzero((steps < -0.5) & (steps > -_BACK))
+    if len(back) == 0 or not (step := np.median(steps)) > 0:
+        return stamps, 0
+    lateness, reach, lost = stamps - step * np.arange(len(stamps)), round(2 * _BACK / step) + 2, np.zeros(len(stamps))
+    for at in back.tolist():
+        if np.median(lateness[max(at - reach, 0) : at + 1]) - np.median(lateness[at + 1 : at + 1 + reach]) > 0.4:
+            lost[at + 1] = step - steps[at]
+    return stamps + np.cumsum(lost), int(np.count_nonzero(lost))
 
 
 def _fitted_step(pieces: list[np.ndarray]) -> float:
@@ -125,3 +147,25 @@ def counted_places(counter: np.ndarray) -> np.ndarray:
         return np.arange(len(counter))
     advances = np.where(steps < 0, steps + np.ptp(counter) + step, steps) // step
     return np.r_[0, np.cumsum(np.maximum(advances, 1))].astype(np.int64)
+
+
+def arrival_grid(stamps: np.ndarray, places: np.ndarray, sfreq: float, n_channels: int, path: Path) -> Grid:
+    """For stamps of when samples reached the computer. The device's rate and counter, as `places`, come first.
+
+    The stamps add only a pause: a delay of over a second that is never caught up, or any where the counter jumps.
+    """
+    lateness, reach = stamps - stamps[0] - places / sfreq, round(3 * sfreq)
+    steps, jumps = np.diff(lateness), np.diff(places) > 1
+    # The least late sample on each side tells the delay best, since a burst arrives all at once.
+    ahead = minimum_filter1d(lateness, reach, origin=-(reach // 2), mode="nearest")
+    behind = minimum_filter1d(lateness, reach, origin=(reach - 1) // 2, mode="nearest")
+    delays = np.minimum(ahead[1:] - behind[:-1], steps)
+    paused = np.where(jumps, delays > 0.25, delays > 1.0)
+    added = np.r_[0, np.cumsum(np.round(delays * paused * sfreq))].astype(np.int64)
+    check_size(path, places[-1] + added[-1], n_channels, sfreq, gaps=added[-1] / sfreq)
+    places = places + added
+    note, seconds = f"The rate of {sfreq:g} Hz is the device's.", places[-1] / sfreq
+    if abs(stamps[-1] - stamps[0] - seconds) > max(0.02 * seconds, 2):
+        note = f"{DISAGREEING} they span {stamps[-1] - stamps[0]:.1f} s, and the samples {seconds:.1f} s. {note}"
+    note += f" The stamps show {plural(int(paused.sum()), 'pause')}, read as missing samples." if paused.any() else ""
+    return Grid(sfreq, float(stamps[0]), places, note)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._contents import SECONDS, Hints, Start, Unreadable
+from .._contents import FINE, SECONDS, Hints, Start, Unreadable
 from .._tables._sheet import Sheet
 from ._grid import typical_step
 
-_NAME = re.compile(r"time|date|^(t|s|ms|secs?|seconds|milliseconds|elapsed|zeit|temps|tiempo)$")
+_NAME = re.compile(r"time|date|^(t|s|ms|secs?|seconds|minutes|hours|milliseconds|elapsed|zeit|temps|tiempo)$")
 _TIME_OF_DAY = re.compile(r"(\d{1,2}:)?\d{1,2}:\d\d(\.\d+)?")
 _RECENT = 1e9, 4e9  # epoch seconds from 2001 to 2096
 
@@ -58,12 +58,12 @@ def _column(sheet: Sheet, name: str, hints: Hints, expected: float | None) -> St
         return _date_times(sheet, name)
     values = sheet.numbers(name)
     first, step = _first(values), typical_step(np.sort(values[~np.isnan(values)]))
-    epoch = next((unit for unit, size in SECONDS.items() if _RECENT[0] < first * size < _RECENT[1]), None)
+    epoch = next((unit for unit, size in FINE.items() if _RECENT[0] < first * size < _RECENT[1]), None)
     unit = hints.time_unit or sheet.time_unit(name) or epoch or _likely_unit(step, expected)
     if unit is None:
         raise Unreadable(
             f"The time column {name!r} of {sheet.path} advances by {step:.4g} a row, which does not tell its unit. "
-            "Give time_unit= (--time-unit) as s, ms, us or ns. If it counts samples, give sfreq= (--sfreq)."
+            "Give time_unit= (--time-unit) as h, min, s, ms, us or ns. If it counts samples, give sfreq= (--sfreq)."
         )
     note = f"The time column {name!r} is read in {unit}."
     if unit == "samples":
@@ -75,7 +75,7 @@ def _column(sheet: Sheet, name: str, hints: Hints, expected: float | None) -> St
 
 def _likely_unit(step: float, expected: float | None) -> str | None:
     if expected:
-        fitting = (unit for unit, size in {**SECONDS, "samples": expected}.items() if 0.5 < step * size / expected < 2)
+        fitting = (unit for unit, size in {**FINE, "samples": expected}.items() if 0.5 < step * size / expected < 2)
         return (
             "samples"
             if abs(step - 1) < 1e-9 and abs(expected / 1e-3 - 1) > 0.01 and expected < 0.5

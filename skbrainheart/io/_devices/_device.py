@@ -2,8 +2,9 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
-from .._contents import Start
+from .._contents import Event, Start
 from .._tables._sheet import Sheet
 
 
@@ -14,8 +15,11 @@ class Device:
     t0: float = 0.0
     start: Start | None = None
     counter: str | None = None  # the column that counts samples
+    arrival: bool = False  # whether its stamps tell when a sample reached the computer, not when it was taken
     kinds: dict[str, str] = field(default_factory=dict)  # of columns whose names do not tell
     unit: str | None = None  # of all its voltages
+    events: list[Event] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)  # others that it was read from
     if_slow: str = "Export the raw samples"
 
 

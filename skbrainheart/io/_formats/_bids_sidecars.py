@@ -1,38 +1,65 @@
 """The files that describe a BIDS recording."""
 
+import json
 import re
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from .._tables._text import read_cells, typed
+from .._contents import Unreadable
+from .._tables._text import MISSING, read_cells, read_text, typed
 
 NAME = re.compile(r"(sub-[^_]+(?:_[a-z]+-[^_]+)*?)(?:_recording-[^_]+)?_(eeg|ecg|ppg|nirs|physio)(\.[a-z.]+)")
-_STANDARD = ("onset", "duration", "trial_type", "value", "participant_id", "name", "type", "status")
+_STANDARD = ("onset", "duration", "trial_type", "value", "participant_id", "name", "type", "status", "units")
 
 
 def sidecar_events(path: Path) -> pd.DataFrame | None:
+    """The rows of the recording's ``events.tsv`` that have an onset."""
     frame = read_tsv(sidecar(path, "events.tsv"), "onset") if NAME.fullmatch(path.name) else None
-    return (
-        None
-        if frame is None
-        else pd.DataFrame(
-            {name: typed(list(frame[name]), f"Column {name!r} of the events of {path}") for name in frame}
-        )
-    )
+    if frame is None:
+        return None
+    frame = frame[~frame["onset"].str.lower().isin(MISSING)]
+    return pd.DataFrame({name: typed(list(frame[name]), f"Column {name!r} of the events of {path}") for name in frame})
+
+
+def sidecars(path: Path, ending: str) -> list[Path]:
+    """The files that apply to a recording, from the most general to its own."""
+    entities = set(path.name.split("_")[:-1])
+    folders = list(path.absolute().parents)[: 4 if "_ses-" in path.name else 3]
+    return [
+        found
+        for folder in reversed(folders)
+        for found in sorted(folder.glob(f"*{ending}"), key=lambda each: len(each.name))
+        if found.name.split("_")[-1] == ending and set(found.name.split("_")[:-1]) <= entities
+    ]
 
 
 def sidecar(path: Path, ending: str) -> Path:
-    """The nearest file that applies: beside the recording, or inherited from a folder above it."""
-    entities = set(path.name.split("_")[:-1])
-    for folder in list(path.absolute().parents)[: 4 if "_ses-" in path.name else 3]:
-        if found := [
-            p
-            for p in folder.glob(f"*{ending}")
-            if p.name.split("_")[-1] == ending and set(p.name.split("_")[:-1]) <= entities
-        ]:
-            return max(found, key=lambda p: len(p.name))
-    return path.with_name(ending)
+    """The nearest file that applies. Of tables, only that one counts."""
+    return (sidecars(path, ending) or [path.with_name(ending)])[-1]
+
+
+def described(path: Path, ending: str) -> dict[str, Any]:
+    """The keys of all JSON sidecars that apply. A nearer one overrides the others."""
+    merged: dict[str, Any] = {}
+    for file in sidecars(path, ending):
+        try:
+            merged |= json.loads(read_text(file))
+        except (ValueError, TypeError):
+            raise Unreadable(f"{file} is no valid JSON object. Mend it.") from None
+    return merged
+
+
+def acquired(path: Path) -> float | None:
+    """When ``scans.tsv`` says that the file began, in seconds."""
+    for file in path.parent.parent.glob("sub-*_scans.tsv"):
+        scans = read_tsv(file, "filename")
+        if scans is not None and "acq_time" in scans:
+            times = scans["acq_time"][scans["filename"] == f"{path.parent.name}/{path.name}"]
+            began = pd.to_datetime(next(iter(times), None), format="ISO8601", utc=True, errors="coerce")
+            return None if pd.isna(began) else began.timestamp()
+    return None
 
 
 def read_tsv(path: Path, key: str) -> pd.DataFrame | None:

@@ -8,36 +8,45 @@ import pandas as pd
 
 from ..._data._channel_names import Channel, classify
 from ..._data._signal import Signal
-from ..._data._table import MODALITIES
+from ..._data._table import SIGNALS
 from .._clocks._frames import in_time_order, placed_frames
-from .._clocks._grid import Grid, counted_places, regular_grid
+from .._clocks._grid import Grid, arrival_grid, counted_places, regular_grid
 from .._clocks._stamps import read_stamps, time_columns
 from .._contents import Contents, Hints, Unreadable, check_size
 from .._devices._device import Device
-from .._devices._recognise import recognise
+from .._devices._recognise import OWN_LAYOUTS, recognise
 from .._hints import with_hints
-from .._tables._sheet import Sheet, read_sheet
+from .._tables._layouts import as_bare_list
+from .._tables._sheet import Sheet, parse_sheet
+from .._tables._text import read_text
 from .._units import in_volts
-from ._intervals import interval_column, read_intervals
+from ._intervals import interval_column, peak_column, read_intervals, read_peaks
 
 _EVENTS = re.compile(r"marker|event|trigger|elements|annotation|stim", re.IGNORECASE)
 _SLOWEST = {"eeg": 30, "ecg": 30, "ppg": 8, "resp": 1}  # Hz
 
 
 def read_delimited(path: Path, hints: Hints) -> Contents:
-    sheet = read_sheet(path, hints.encoding)
+    text = read_text(path, hints.encoding)
+    for read in OWN_LAYOUTS:
+        if found := read(path, text):
+            return found if isinstance(found, Contents) else sheet_contents(*found, hints)
+    sheet = parse_sheet(path, text if hints.channels else as_bare_list(text))
     return sheet_contents(sheet, recognise(sheet), hints)
 
 
 def sheet_contents(sheet: Sheet, device: Device, hints: Hints) -> Contents:
-    clocks, contents = time_columns(sheet, hints), Contents(device.format, start=device.start)
+    clocks, contents = time_columns(sheet, hints), Contents(device.format, start=device.start, files=device.files)
     names = [name for name in sheet.names if name not in clocks]
     found = dict(zip(names, classify(names, ["misc"] * len(names), trust_types=False), strict=True))
     found |= {name: Channel(kind, name) for name, kind in device.kinds.items()}
+    hints = hints._replace(shared=True) if set(device.kinds.values()) == {"acc"} else hints  # a file of movement alone
     contents.channels = with_hints(found, hints, sheet.path, sheet.units)
-    columns = {kind: [name for name in names if contents.channels[name].kind == kind] for kind in MODALITIES}
+    columns = {kind: [name for name in names if contents.channels[name].kind == kind] for kind in SIGNALS}
     columns = {kind: own for kind, own in columns.items() if own}
     if not columns:
+        if name := peak_column(sheet, hints):
+            return read_peaks(sheet, name, hints, device.format)
         name = interval_column(sheet, hints)
         return contents if name is None else read_intervals(sheet, name, hints, device.format)
 
@@ -74,8 +83,10 @@ def sheet_contents(sheet: Sheet, device: Device, hints: Hints) -> Contents:
             grid = Grid(rate or 1.0, device.t0, np.arange(len(samples)), "")
             times[rows] = grid.t0 + places / grid.sfreq
         else:
-            samples, grid = _stamped(samples, places, stamps.seconds[rows], sheet.path, rate, kind)
+            samples, grid = _stamped(samples, places, stamps.seconds[rows], sheet.path, rate, kind, device)
             contents.notes += [] if grid.note in contents.notes else [grid.note]
+            if device.arrival and rate:  # events go with their rows, and not with their stamps
+                times[rows] = grid.t0 + grid.places / grid.sfreq
         if grid.sfreq < _SLOWEST.get(kind, 0):
             raise Unreadable(
                 f"{sheet.path} has {kind} at {grid.sfreq:.3g} Hz, too slow to be that signal, which needs "
@@ -87,11 +98,18 @@ def sheet_contents(sheet: Sheet, device: Device, hints: Hints) -> Contents:
         contents.cells[kind] = Signal(data, grid.sfreq, tidy, t0=grid.t0, unit=unit)
         contents.notes += notes
     contents.events = sorted(event for name in markers for event in _events(sheet.frame[name], times))
+    contents.events += device.events
     return contents
 
 
 def _stamped(
-    samples: np.ndarray, places: np.ndarray, stamps: np.ndarray, path: Path, rate: float | None, kind: str
+    samples: np.ndarray,
+    places: np.ndarray,
+    stamps: np.ndarray,
+    path: Path,
+    rate: float | None,
+    kind: str,
+    device: Device,
 ) -> tuple[np.ndarray, Grid]:
     known = np.flatnonzero(~np.isnan(stamps))
     numbers, present = np.arange(len(samples)), ~np.isnan(samples).all(axis=1)
@@ -103,6 +121,8 @@ def _stamped(
     # A slower signal beside a faster one fills only every few rows.
     if present.sum() > 2 and np.mean(present[1:] & present[:-1]) < 0.1 * present.mean():
         samples, times, rate = samples[present], times[present], None
+    if device.arrival and rate:
+        return samples[places], arrival_grid(times[places], places, rate, samples.shape[1], path)
     samples, times, sorting = in_time_order(samples, times)
     frames = placed_frames(samples, times) if kind == "ppg" and rate is None else None
     samples, grid = frames or (samples, regular_grid(times, samples.shape[1], path, rate))

@@ -19,6 +19,7 @@ from .._tables._sheet import Sheet
 from .._tables._text import read_text
 
 INTERVALS = re.compile(r"(r-?r|nn|pp)i?([ _-]?interval\w*)?|ibis?|(inter-?beat[ _-]?)?intervals?", re.IGNORECASE)
+_PEAKS = re.compile(r"(ecg[ _-]?)?(r[ _-]?peaks?|peaks?|beat[ _-]?times?)([ _-]?(times?|samples?))?", re.IGNORECASE)
 _POSSIBLE = 0.2, 3.0  # s: 300 to 20 beats a minute
 
 
@@ -28,7 +29,8 @@ def interval_column(sheet: Sheet, hints: Hints) -> str | None:
         return sheet.find(hints.beats, "interval") if hints.beats else None
     if named := [name for name in sheet.names if INTERVALS.fullmatch(name)]:
         return named[0]
-    if len(sheet.names) > 1 or hints.sfreq or sheet.has_header:
+    is_title = sheet.has_header and len(sheet.names[0].split()) > 1
+    if len(sheet.names) > 1 or hints.sfreq or (sheet.has_header and not is_title):
         return None
     changes = np.nan_to_num(np.diff(sheet.numbers(sheet.names[0])))
     is_wave = changes[1:] @ changes[:-1] > 0.85 * (changes @ changes) and len(changes) > 100
@@ -44,6 +46,33 @@ def read_intervals(sheet: Sheet, name: str, hints: Hints, format: str) -> Conten
         contents.start = stamps.start
         contents.notes.append(stamps.note)
     contents.cells["beats"] = beats_of(seconds, None if stamps is None else stamps.seconds, sheet.path, contents.notes)
+    return contents
+
+
+def peak_column(sheet: Sheet, hints: Hints) -> str | None:
+    """The column of beat times, if there is one and none of intervals."""
+    if hints.beats is not None:
+        names = [sheet.find(hints.beats, "interval")] if hints.beats else []
+    elif any(INTERVALS.fullmatch(name) for name in sheet.names):
+        names = []
+    else:
+        names = [name for name in sheet.names if _PEAKS.fullmatch(name)]
+    # Intervals never rise all the way, and times always do.
+    return next((name for name in names if len(sheet.frame) > 9 and np.all(np.diff(sheet.numbers(name)) > 0)), None)
+
+
+def read_peaks(sheet: Sheet, name: str, hints: Hints, format: str) -> Contents:
+    contents, values = Contents(f"{format}, heartbeat times"), sheet.numbers(name)
+    unit, step = hints.time_unit or sheet.time_unit(name), float(np.median(np.diff(values)))
+    scale = SECONDS[unit] if unit else 1 / hints.sfreq if hints.sfreq else 1.0
+    if not _POSSIBLE[0] <= step * scale <= _POSSIBLE[1]:
+        raise Unreadable(
+            f"The beats in column {name!r} of {sheet.path} are {step:g} apart, which does not tell their unit. "
+            "Give sfreq= (--sfreq) if they count samples, or else time_unit= (--time-unit)."
+        )
+    contents.notes.append(f"The values are read as beat times in {unit or ('samples' if hints.sfreq else 's')}.")
+    beats = beats_of(np.diff(values) * scale, None, sheet.path, contents.notes)
+    contents.cells["beats"] = beats_from(source_of(beats).shifted(float(values[0] * scale)))
     return contents
 
 

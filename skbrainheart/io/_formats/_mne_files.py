@@ -1,8 +1,10 @@
-"""EDF, BDF, FIF, BrainVision, EEGLAB and SNIRF files, through MNE."""
+"""The formats that MNE reads."""
 
+import glob
 import re
 import warnings
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +12,18 @@ import numpy as np
 
 from ..._data._cells import signal_from
 from ..._data._channel_names import classify
-from ..._data._from_mne import raw_samples, with_optodes
+from ..._data._from_mne import blank, raw_samples, with_optodes
 from ..._data._source import Layout
-from ..._data._table import MODALITIES
+from ..._data._table import SIGNALS
 from ..._runtime._extras import require
-from .._contents import Contents, Hints, Start, Unreadable, check_size, first_line
+from .._contents import Contents, Event, Hints, Start, Unreadable, check_size, first_line
 from .._file_source import FileSource
 from .._hints import with_hints
 from .._units import VOLTS, no_unit
 from ._edf_header import EDFHeader, read_header
+from ._epochs import read_epochs
+from ._snirf import add_auxiliary, in_plain_layout, read_auxiliary, read_clock
+from ._triggers import trigger_events
 
 MNE_FORMATS = {
     ".edf": "EDF",
@@ -28,8 +33,23 @@ MNE_FORMATS = {
     ".vhdr": "BrainVision",
     ".set": "EEGLAB",
     ".snirf": "SNIRF",
+    ".gdf": "GDF",
+    ".cnt": "CNT",
+    ".mff": "MFF",
+    ".egi": "EGI",
+    ".eeg": "Nihon Kohden",
+    ".hdr": "NIRx",
+    ".cdt": "Curry",
+    ".lay": "Persyst",
+    ".nedf": "NEDF",
+    ".nxe": "eXimia",
 }
+_TRIGGER = re.compile(r"(?i)status|trig|^sti(m|[ _]?(014|101))?$|marker|mkr|event")
 _AGAIN = "Copy or export it again."
+
+
+class _HoldsEpochs(Exception):
+    """A file of MNE's or EEGLAB's is not continuous."""
 
 
 @dataclass(frozen=True)
@@ -40,22 +60,26 @@ class _Reading:
     format: str
     names: list[str]
     gains: list[float]
-    record_offsets: list[int] | None = None  # in samples, where the records of an EDF file leave gaps
+    record_offsets: list[int] | None = None  # in samples, where the file's records leave gaps
+    marks: tuple[float, list[Event]] | None = None  # the rate and the events, where MNE would misplace them
 
     def __call__(self, part: slice | None) -> np.ndarray:
         raw = _open(self.path, self.format, self.names, verbose="error")
         picks = [raw.ch_names.index(name) for name in self.names]
         if part is not None and self.record_offsets is None:
             return raw.get_data(picks, start=part.start, stop=part.stop, verbose="error") * np.c_[self.gains]
-        if self.record_offsets is not None:
-            raw.set_annotations(None)  # MNE places them as if there were no gaps
+        if self.marks is not None:
+            raw.set_annotations(None)
         data = raw_samples(raw, picks)
         data *= np.c_[self.gains]
         if self.record_offsets is not None:
-            records = np.split(data, len(self.record_offsets), axis=1)
-            data = np.full((len(picks), self.record_offsets[-1] + records[0].shape[1]), np.nan)
-            for offset, record in zip(self.record_offsets, records, strict=True):
-                data[:, offset : offset + record.shape[1]] = record
+            places = (np.c_[self.record_offsets] + np.arange(data.shape[1] // len(self.record_offsets))).ravel()
+            packed, data = data, np.full((len(picks), places[-1] + 1), np.nan)
+            data[:, places] = packed
+        sfreq, events = self.marks or (0.0, [])
+        for onset, duration, text in events:
+            text, _, only = text.partition("@@")  # which is how MNE writes a mark for one channel
+            blank(data, sfreq, (onset, duration, text), [only in ("", name) for name in self.names])
         return data if part is None else data[:, part]
 
     def only(self, part: slice) -> "_Reading":
@@ -67,15 +91,27 @@ def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
     if contents.format == "SNIRF":
         require("h5py", f"Reading {path}")
     header = read_header(path) if contents.format in ("EDF", "BDF") else None
-    raw = _open_checked(path, contents.format)
+    if header is not None and not header.units:  # annotations alone, as a hypnogram
+        return replace(contents, events=header.events or [])
+    try:
+        raw = _open_checked(path, contents.format)
+    except _HoldsEpochs:
+        return read_epochs(path, hints, format)
+    clock = read_clock(path, raw.n_times) if format == "SNIRF" else None
+    own_events = clock.events if clock else header.events if header else None
     found = classify(raw.ch_names, raw.get_channel_types(), trust_types=contents.format == "FIF")
-    contents.channels = with_hints(dict(zip(raw.ch_names, found, strict=True)), hints, path)
-    files = list(dict.fromkeys([path.absolute(), *(Path(name).absolute() for name in raw.filenames if name)]))
-    for kind in MODALITIES:
+    others = read_auxiliary(path) if clock else {}
+    found += classify(list(others), ["misc"] * len(others), trust_types=False)
+    contents.channels = with_hints(dict(zip([*raw.ch_names, *others], found, strict=True)), hints, path)
+    files = _files(path.absolute(), raw, format)
+    for kind in SIGNALS:
         names = [name for name, channel in contents.channels.items() if channel.kind == kind]
         if not names:
             continue
-        picks = [raw.ch_names.index(name) for name in names]
+        if names[0] in others:
+            add_auxiliary(contents, kind, {name: others[name] for name in names if name in others}, path, hints)
+            continue
+        picks = [raw.ch_names.index(name) for name in names if name not in others]
         in_volts = kind in ("eeg", "ecg") and all(_is_voltage(raw, pick) for pick in picks)
         tidy = tuple(contents.channels[name].name for name in names)
         layout = Layout(float(raw.info["sfreq"]), tidy, int(raw.n_times), 0.0, "V" if in_volts else None)
@@ -84,6 +120,14 @@ def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
             layout, reading = _as_in_header(
                 layout, reading, header, picks, hints.unit if kind in ("eeg", "ecg") else None
             )
+        if clock and clock.grid:
+            layout = replace(layout, sfreq=clock.grid.sfreq, n_times=int(clock.grid.places[-1]) + 1)
+            reading = replace(reading, record_offsets=clock.grid.places.tolist())
+            contents.notes.append(clock.grid.note)
+        if own_events is not None:
+            reading = replace(reading, marks=(layout.sfreq, own_events))
+        if kind == "acc" and header is not None:
+            layout = replace(layout, unit=header.units[picks[0]] or None)
         if kind == "fnirs":
             layout = with_optodes(layout, raw, picks)
         if layout.unit is None and kind in ("eeg", "ecg"):
@@ -99,11 +143,45 @@ def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
     # Anonymised files carry a date of 1985 or before.
     if (began := raw.info["meas_date"]) and began.year > 1985:
         start = Start.on_the_wall(began)
-        contents.start = Start(start.seconds + raw.first_time, universal=format == "FIF")
+        contents.start = Start(
+            start.seconds + (header.first_start if header else raw.first_time), universal=format == "FIF"
+        )
     notes = raw.annotations
     onsets = (notes.onset - raw.first_time).tolist()
     contents.events = list(zip(onsets, notes.duration.tolist(), map(str, notes.description), strict=True))
+    contents.events = contents.events if own_events is None else own_events
+    contents.start = clock.start if clock else contents.start
+    triggers = [
+        name for name, channel in contents.channels.items() if channel.kind == "trigger" and _TRIGGER.search(name)
+    ]
+    contents.triggers = partial(_triggers, files[0], format, triggers, raw.ch_names, header)
     return contents
+
+
+def _triggers(path: Path, format: str, names: list[str], every: list[str], header: EDFHeader | None) -> list[Event]:
+    events = []
+    for name in names:
+        layout, reading = Layout(0.0, (name,), 0), _Reading(path, format, [name], [1.0], marks=(0.0, []))
+        if header is None:
+            layout = replace(layout, sfreq=_open(path, format, None, verbose="error").info["sfreq"])
+        else:
+            layout, reading = _as_in_header(layout, reading, header, [every.index(name)], None)
+            reading = replace(reading, gains=[1 / header.scale_by_mne(every.index(name))])
+        events += trigger_events(reading(None)[0], layout.sfreq, is_status=format == "BDF" and name == "Status")
+    return sorted(set(events))
+
+
+def _files(path: Path, raw: Any, format: str) -> list[Path]:
+    """All that the samples and their marks come from."""
+    others = [Path(name).absolute() for name in raw.filenames if name]
+    if format == "BrainVision":
+        named = re.findall(r"(?im)^MarkerFile\s*=\s*(.*?)\s*$", path.read_text("utf-8", errors="replace"))
+        others += [*(path.parent / name for name in named), path.with_suffix(".vmrk")]
+    elif path.is_dir():
+        others += sorted(path.iterdir())
+    elif format in ("Nihon Kohden", "NIRx", "Curry", "Persyst"):
+        others += sorted(path.parent.glob(f"{glob.escape(path.stem)}.*"))
+    return list(dict.fromkeys([path, *(other for other in others if other.is_file())]))
 
 
 def _is_voltage(raw: Any, pick: int) -> bool:
@@ -142,9 +220,13 @@ def _open(path: Path, format: str, only: list[str] | None, verbose: str) -> Any:
         "FIF": mne.io.read_raw_fif,
         "BrainVision": mne.io.read_raw_brainvision,
         "EEGLAB": mne.io.read_raw_eeglab,
+        "Nihon Kohden": mne.io.read_raw_nihon,
         "SNIRF": mne.io.read_raw_snirf,
     }
-    return readers[format](path, verbose=verbose)
+    if format == "SNIRF":
+        with in_plain_layout(path) as plain:
+            return readers[format](plain, preload=plain != path, verbose=verbose)
+    return readers.get(format, mne.io.read_raw)(path, verbose=verbose)
 
 
 def _open_checked(path: Path, format: str) -> Any:
@@ -159,8 +241,8 @@ def _open_checked(path: Path, format: str) -> Any:
         cause = first_line(error)
         if "pymatreader" in cause or "v7.3" in cause:
             require("pymatreader", f"Reading {path}, a MATLAB 7.3 file,")
-        if "trials" in cause or re.search(r"[-_]epo\.fif", path.name):
-            raise Unreadable(f"{path} holds epochs. Read it with MNE, and give them to make_table.") from error
+        if (format == "EEGLAB" and "trials" in cause) or re.search(r"[-_]epo\.fif", path.name):
+            raise _HoldsEpochs from error
         raise Unreadable(f"{path} cannot be read as {format}: {cause}. It may be truncated. {_AGAIN}") from error
     if raw.n_times == 0 or any("Invalid tag" in str(item.message) for item in caught) or _ends_early(raw, path, format):
         raise Unreadable(f"{path} is truncated: its samples end before they should. {_AGAIN}")

@@ -1,6 +1,5 @@
 """Studies in the Brain Imaging Data Structure."""
 
-import json
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
@@ -11,28 +10,25 @@ import numpy as np
 import pandas as pd
 
 from ..._data._cells import signal_from, source_of
-from ..._data._channel_names import classify
+from ..._data._channel_names import Channel, classify, declared
 from ..._data._source import Layout
-from ..._data._table import MODALITIES
+from ..._data._table import SIGNALS
+from ..._runtime._problems import warn
 from .._contents import Hints, Unreadable, check_size
 from .._file_source import FileSource
-from .._formats._bids_sidecars import NAME, read_tsv, sidecar, sidecar_events
+from .._formats._bids_sidecars import NAME, acquired, described, read_tsv, sidecar, sidecar_events
 from .._hints import with_hints
-from .._joining import shifted
+from .._joining import shifted, warn_of
 from .._readers import READERS, read_contents
-from .._tables._text import read_text
+from .._units import VOLTS
 
 _ENTITIES = {"ses": "session", "task": "task", "acq": "acquisition", "run": "run"}
-_TYPES = {
-    "EEG": "eeg",
-    "ECG": "ecg",
-    "RESP": "resp",
-    "TRIG": "stim",
-    "EMG": "emg",
-    "EOG": "eog",
-    "HEOG": "eog",
-    "VEOG": "eog",
-}
+_TYPES = {"EEG": "eeg", "ECG": "ecg", "PPG": "ppg", "RESP": "resp", "TRIG": "trigger", "EMG": "muscle"}
+_TYPES |= dict.fromkeys(("EOG", "HEOG", "VEOG"), "eye") | {"ACCEL": "acc", "REF": "reference", "GSR": "auxiliary"}
+_UNTYPED = ("", "N/A")
+_SCANNERS = ("func", "dwi", "perf", "pet", "anat", "meg")  # folders whose physio belongs to another instrument
+_LONGEST_SITTING = 3600.0  # s, where no sidecar gives a length
+_SAME_EVENTS = 0.05  # s by which two logs of one event may differ
 
 
 def is_bids(folder: Path) -> bool:
@@ -40,7 +36,7 @@ def is_bids(folder: Path) -> bool:
 
 
 def find_recordings(root: Path) -> list[tuple[list[Path], dict[str, str]]]:
-    """Files that differ only in their modality are one recording, whatever folder each is in."""
+    """Files that differ only in their modality are one recording, if they are of one sitting."""
     groups: dict[str, list[Path]] = {}
     for path in sorted([*root.glob("sub-*/*/sub-*"), *root.glob("sub-*/ses-*/*/sub-*")]):
         if (match := NAME.fullmatch(path.name)) and match[3] in READERS and match[3] not in (".tsv", ".txt"):
@@ -54,8 +50,9 @@ def find_recordings(root: Path) -> list[tuple[list[Path], dict[str, str]]]:
         {} if people is None else people.drop_duplicates("participant_id").set_index("participant_id").to_dict("index")
     )
     found = []
-    for name, paths in sorted(groups.items()):
-        entities = dict(part.split("-", 1) for part in name.split("_"))
+    sittings = [(stem, *sitting) for stem in sorted(groups) for sitting in _sittings(stem, groups[stem])]
+    for stem, name, paths in sittings:
+        entities = dict(part.split("-", 1) for part in stem.split("_"))
         own = {column: entities[key] for key, column in _ENTITIES.items() if key in entities}
         found.append(
             (paths, {"subject": entities["sub"], "recording": name, **own, **about.get(f"sub-{entities['sub']}", {})})
@@ -64,32 +61,94 @@ def find_recordings(root: Path) -> list[tuple[list[Path], dict[str, str]]]:
     return [(paths, {column: cells.get(column, "") for column in columns}) for paths, cells in found]
 
 
+def _sittings(stem: str, paths: list[Path]) -> list[tuple[str, list[Path]]]:
+    """The name and the files of each. Those after the first are named for their folder."""
+    sittings: list[list[Path]] = []
+    for path in sorted(paths, key=lambda path: ("_eeg." not in path.name, "_physio." in path.name)):
+        own = next((files for files in sittings if _are_one_sitting(files[0], path)), None)
+        if own is None:
+            sittings.append([path])
+        else:
+            own.append(path)
+    first, *others = sittings
+    return [
+        (stem, first),
+        *((f"{stem}_{files[0].parent.name}{n if n > 1 else ''}", files) for n, files in enumerate(others, 1)),
+    ]
+
+
+def _are_one_sitting(first: Path, other: Path) -> bool:
+    starts = [acquired(first), acquired(other)]
+    if starts[0] is None or starts[1] is None:
+        return first.parent == other.parent or not {first.parent.name, other.parent.name} & set(_SCANNERS)
+    earlier, seconds = first if starts[0] <= starts[1] else other, None
+    with suppress(Unreadable):
+        seconds = _about(earlier).get("RecordingDuration")
+    return abs(starts[0] - starts[1]) < (seconds if isinstance(seconds, int | float) else _LONGEST_SITTING)
+
+
+def _about(path: Path) -> dict[str, Any]:
+    return described(path, f"{path.name.split('_')[-1].split('.')[0]}.json")
+
+
 def read_bids_recording(paths: list[Path], hints: Hints) -> tuple[dict[str, Any], list[str]]:
     """The recording's signals on its first file's clock, and the faults of the files that cannot be read."""
     cells: dict[str, Any] = {}
-    faults, clock = [], None
-    for path in sorted(paths, key=lambda path: "_eeg." not in path.name):
+    faults: list[str] = []
+    shifts: dict[Path, float] = {}  # of each folder's main file, from which its physio counts
+    first: tuple[Path, pd.DataFrame | None] | None = None
+    for path in paths:
         try:
             events = sidecar_events(path)
             found = _signals(path, hints)
         except (Unreadable, OSError) as error:
             faults.append(str(error))
             continue
-        clock = events if clock is None else clock
-        shift = _offset(clock, events)
+        first = first or (path, events)
+        if "_physio." not in path.name or path.parent not in shifts:
+            shifts[path.parent] = _offset(*first, path, events)
         for kind, signal in found.items():
-            if kind not in cells or f"_{kind}." in path.name:
-                cells[kind] = shifted(signal, shift)
+            if kind in cells and f"_{kind}." not in path.name:
+                warn(f"{path.name} also holds {kind}, which is left out. To use it, name its channel with {kind}=.")
+            else:
+                cells[kind] = shifted(_without_bad_stretches(signal, path, events), shifts[path.parent])
     return cells, faults
 
 
-def _offset(clock: pd.DataFrame | None, events: pd.DataFrame | None) -> float:
-    """How much later than the first file another began, where both logged the same events."""
-    if clock is None or events is None or len(clock) != len(events) or len(clock) < 3:
-        return 0.0
-    return float(
-        np.nanmedian(pd.to_numeric(clock["onset"], errors="coerce") - pd.to_numeric(events["onset"], errors="coerce"))
-    )
+def _offset(first: Path, clock: pd.DataFrame | None, path: Path, events: pd.DataFrame | None) -> float:
+    """How much later than the first file another began: by events that both logged, or else by ``scans.tsv``."""
+    if clock is not None and events is not None and len(clock) == len(events) >= 3:
+        ours, theirs = (pd.to_numeric(each["onset"], errors="coerce").to_numpy(float) for each in (clock, events))
+        shift, allowed = np.median(ours - theirs), _SAME_EVENTS + 1e-4 * np.ptp(ours)  # clocks drift apart
+        labels = [name for name in ("trial_type", "value") if name in clock and name in events]
+        has_labels = all(clock[name].equals(events[name]) for name in labels[:1])
+        # Where both lists are one inherited file, they say nothing.
+        is_own = sidecar(first, "events.tsv") != sidecar(path, "events.tsv")
+        if is_own and has_labels and np.quantile(np.abs(ours - theirs - shift), 0.9) < allowed:
+            return float(shift)
+    began, own = acquired(first), acquired(path)
+    return 0.0 if began is None or own is None else round(own - began, 6)
+
+
+def _without_bad_stretches(signal: Any, path: Path, events: pd.DataFrame | None) -> Any:
+    """With NaN in the rows of ``events.tsv`` whose type begins with BAD."""
+    if events is None or not isinstance(source_of(signal), FileSource):
+        return signal
+    rows = events.reindex(columns=["onset", "duration", "trial_type"])
+    rows = rows[rows["trial_type"].astype(str).str.lower().str.startswith("bad")]
+    onsets, durations = (pd.to_numeric(rows[name], errors="coerce").fillna(0) for name in ("onset", "duration"))
+    marks = list(zip((onsets - signal.t0).tolist(), durations.tolist(), rows["trial_type"].tolist(), strict=True))
+    return signal_from(source_of(signal).blanked(marks)) if marks else signal
+
+
+def _channels(listed: pd.DataFrame) -> dict[str, Channel]:
+    """By their stated types, and by their names only where there is none."""
+    names, types = list(listed["name"]), [type_.upper() for type_ in listed["type"]]
+    by_name = classify(names, ["eeg" if type_ == "EEG" else "misc" for type_ in types], trust_types=True)
+    return {
+        name: guess if type_ in _UNTYPED or guess.kind == _TYPES.get(type_) else declared(name, _TYPES.get(type_))
+        for name, type_, guess in zip(names, types, by_name, strict=True)
+    }
 
 
 def _signals(path: Path, hints: Hints) -> dict[str, Any]:
@@ -97,27 +156,25 @@ def _signals(path: Path, hints: Hints) -> dict[str, Any]:
         raise Unreadable(f"{path} is a link to a file that is not there. Download it, as with datalad get.")
     listed = read_tsv(sidecar(path, "channels.tsv"), "name")
     if listed is None or "type" not in listed or path.name.endswith((".snirf", ".tsv.gz")):
-        return read_contents(path, hints._replace(shared=True), any_kind=True).cells
-    names, types = list(listed["name"]), [type_.upper() for type_ in listed["type"]]
-    found = dict(
-        zip(names, classify(names, [_TYPES.get(type_, "misc") for type_ in types], trust_types=True), strict=True)
-    )
-    found |= {
-        name: found[name]._replace(kind="ppg") for name, type_ in zip(names, types, strict=True) if type_ == "PPG"
-    }
+        return _cells(path, hints._replace(shared=True))
     good = listed["name"][listed.get("status", listed["name"]).str.lower() != "bad"]
-    channels = with_hints(found, hints._replace(shared=True), path)
-    chosen = {kind: [name for name in good if channels[name].kind == kind] for kind in MODALITIES}
+    channels = with_hints(_channels(listed), hints._replace(shared=True), path)
+    chosen = {kind: [name for name in good if channels[name].kind == kind] for kind in SIGNALS}
+    voltages = listed[listed["name"].isin(chosen["eeg"] + chosen["ecg"])]
+    units = {unit.lower() for unit in voltages.get("units", [])}
+    if hints.unit is None and len(units) == 1 and units <= VOLTS.keys():  # it serves where the file itself has none
+        hints = hints._replace(unit=units.pop())
 
-    described: Mapping[str, Any] = {}
-    with suppress(OSError, ValueError):
-        described = json.loads(read_text(sidecar(path, f"{path.stem.split('_')[-1]}.json")))
-    sfreq, seconds = described.get("SamplingFrequency"), described.get("RecordingDuration")
+    about: Mapping[str, Any] = {}
+    with suppress(OSError, Unreadable):
+        about = _about(path)
+    sfreq, seconds = about.get("SamplingFrequency"), about.get("RecordingDuration")
     if path.suffix != ".set" or not (
         isinstance(sfreq, int | float) and isinstance(seconds, int | float) and sfreq > 0 < seconds
     ):
-        return read_contents(path, hints._replace(channels=chosen), any_kind=True).cells
+        return _cells(path, hints._replace(channels=chosen))
     # An EEGLAB file can hold its samples inside its header, so the sidecars stand in until they are needed.
+    files = [file.absolute() for file in (path, path.with_suffix(".fdt")) if file.is_file()]
     cells = {}
     for kind, picked in chosen.items():
         if picked:
@@ -125,11 +182,15 @@ def _signals(path: Path, hints: Hints) -> dict[str, Any]:
             check_size(path, seconds * sfreq, len(picked), sfreq)
             layout = Layout(float(sfreq), tidy, round(seconds * sfreq), 0.0, unit)
             cells[kind] = signal_from(
-                FileSource(
-                    [path.absolute()], partial(_read_later, path.absolute(), kind, picked, layout), layout, picked
-                )
+                FileSource(files, partial(_read_later, path.absolute(), kind, picked, layout), layout, picked)
             )
     return cells
+
+
+def _cells(path: Path, hints: Hints) -> dict[str, Any]:
+    contents = read_contents(path, hints, any_kind=True)
+    warn_of(contents, path)
+    return contents.cells
 
 
 def _read_later(path: Path, kind: str, names: list[str], layout: Layout, part: slice | None) -> np.ndarray:

@@ -1,19 +1,22 @@
 """Read a whole study."""
 
 import os
+import warnings
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ..._data._make_table import make_table
-from ..._data._table import MODALITIES, UNKNOWN_SUBJECT, group_rows
+from ..._data._table import MODALITIES, SIGNALS, UNKNOWN_SUBJECT, group_rows
 from ..._runtime._problems import UnusableDataWarning, plural, warn
-from .._contents import Names, Unreadable
+from .._contents import Hints, Names, Unreadable
+from .._devices._empatica import OTHER_FILES, session_files
 from .._hints import given_hints
 from .._joining import read_together
-from .._readers import TEXT, stem_of
+from .._readers import TEXT, read_contents, stem_of
 from .._tables._text import typed
 from ._bids import find_recordings, is_bids, read_bids_recording
 from ._manifest import names_subjects, read_manifest
@@ -37,6 +40,7 @@ def read_dataset(
     ecg: Names = None,
     ppg: Names = None,
     resp: Names = None,
+    acc: Names = None,
     beats: str | None = None,
     sfreq: float | None = None,
     unit: str | None = None,
@@ -60,7 +64,7 @@ def read_dataset(
         values are plain numbers; ``subject`` and ``recording`` stay text. Files that differ only in
         a field ``{modality}`` are one recording. By default every
         recording in the folder is read, with the subject ``"unknown"``.
-    eeg, ecg, ppg, resp, beats, sfreq, unit, time, time_unit, timezone, encoding
+    eeg, ecg, ppg, resp, acc, beats, sfreq, unit, time, time_unit, timezone, encoding
         Hints for every file, as in :func:`read_recording`.
     strict : bool, default=False
         Whether one unreadable file is an error. Otherwise it is left out, and named in a warning,
@@ -105,7 +109,10 @@ def read_dataset(
     if not signals:
         raise ValueError(f"None of the {len(entries)} recordings can be read. The first: {left_out[0][2]}")
 
-    kinds = [kind for kind in (*MODALITIES, "beats") if any(kind in cells for cells in signals.values())]
+    kinds = [kind for kind in (*SIGNALS, "beats") if any(kind in cells for cells in signals.values())]
+    if "acc" in kinds and "acc" in fields:
+        warn("The accelerometer is left out, since the study has a column 'acc' of its own. Rename that to use both.")
+        kinds.remove("acc")
     table = make_table(
         [subjects[number] for number in signals],
         [recordings[number] for number in signals],
@@ -124,8 +131,8 @@ def read_dataset(
 def _entries(root: Path, pattern: str | None, encoding: str | None) -> list[Entry]:
     if root.is_dir() and pattern is None and is_bids(root):
         return [Entry(files, None, True, cells) for files, cells in find_recordings(root)]
-    if root.is_dir():
-        return _joined(find_files(root, pattern), root)
+    if root.is_dir() and root.suffix.lower() != ".mff":
+        return _with_sessions(_joined(find_files(root, pattern), root), whole_folders=pattern is None)
     if not root.exists():
         raise FileNotFoundError(f"{root} does not exist. Check the path.")
     if pattern is not None:
@@ -136,25 +143,36 @@ def _entries(root: Path, pattern: str | None, encoding: str | None) -> list[Entr
     return _joined(listed or [(root, {})], root)
 
 
+def _with_sessions(entries: list[Entry], whole_folders: bool) -> list[Entry]:
+    """An Empatica E4's pulse brings its movement along. With `whole_folders`, its other files are no recordings."""
+    sessions = {folder: session_files(folder) for folder in {entry.files[0].parent for entry in entries}}
+    kept = []
+    for entry in entries:
+        session = sessions[entry.files[0].parent]
+        if session and entry.files == session[:1] and entry.starts is None:
+            kept.append(entry._replace(files=session))
+        elif not (session and whole_folders and entry.files[0].name.startswith(OTHER_FILES)):
+            kept.append(entry)
+    return kept
+
+
 def _joined(files: list[tuple[Path, dict[str, str]]], root: Path) -> list[Entry]:
     """One entry for the files that name one recording, or that differ only in their modality."""
+
+    # A user's own column of that name, such as visual or auditory, tells recordings apart.
+    is_device = _names_devices(files)
+    skipped = ("modality", "start") if is_device else ("start",)
 
     def owner(number: int, cells: dict[str, str]) -> Any:
         if "recording" in cells:
             return cells.get("subject"), cells["recording"]
-        return (
-            tuple(text for name, text in cells.items() if name not in ("modality", "start"))
-            if "modality" in cells
-            else number
-        )
+        return tuple(text for name, text in cells.items() if name not in skipped) if is_device else number
 
     entries = []
     for numbers in group_rows(owner(number, cells) for number, (_, cells) in enumerate(files)).values():
         paths, rows = zip(*(files[number] for number in numbers), strict=True)
         values = {
-            name: list(dict.fromkeys(row[name] for row in rows if row[name]))
-            for name in rows[0]
-            if name not in ("modality", "start")
+            name: list(dict.fromkeys(row[name] for row in rows if row[name])) for name in rows[0] if name not in skipped
         }
         if len(set(paths)) < len(paths) or any(len(own) > 1 for own in values.values()):
             raise ValueError(
@@ -168,6 +186,21 @@ def _joined(files: list[tuple[Path, dict[str, str]]], root: Path) -> list[Entry]
         cells = {name: next(iter(own), "") for name, own in values.items()}
         entries.append(Entry(list(paths), None if isinstance(starts, list) else starts.tolist(), False, cells))
     return entries
+
+
+def _names_devices(files: list[tuple[Path, dict[str, str]]]) -> bool:
+    """Whether there is a field `modality`, and it says what each file holds or what recorded it."""
+    values = {cells["modality"].lower() for _, cells in files if "modality" in cells}
+    if not values or any(kind in value for value in values for kind in (*SIGNALS, "rr", "ibi", "nirs")):
+        return bool(values)
+    # Files of one kind hold the same signals, and so are no parts of one recording.
+    firsts = {cells["modality"]: path for path, cells in reversed(files)}
+    held = []
+    for path in firsts.values():
+        with suppress(Unreadable, OSError), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            held.append(set(read_contents(path, Hints(), any_kind=True).cells))
+    return len(values) > 1 and not (len(held) > 1 and set.intersection(*held))
 
 
 def _recording_names(entries: list[Entry], subjects: list[str], root: Path) -> list[str]:

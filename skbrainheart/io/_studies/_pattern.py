@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from ..._runtime._problems import listing
+from .._formats._arrays import ARRAYS
 from .._readers import suffix_of
 
 _TOKEN = re.compile(r"(\{[^{}]*\}|\*\*/|\*)")
@@ -38,6 +39,7 @@ def find_files(folder: Path, pattern: str | None) -> list[tuple[Path, dict[str, 
     matched = [(path, match.groupdict()) for path, match in matches if match]
     # "*" also matches a recording's companion files, and the later parts of a split FIF file.
     found = [(path, fields) for path, fields in matched if suffix_of(path) and not _is_continuation(path)]
+    found = [(path, fields) for path, fields in found if pattern or suffix_of(path) not in ARRAYS]  # may be anything
     if found or (matched and pattern):
         return found or matched
     examples = [path for path in everything if suffix_of(path)] or everything
@@ -53,6 +55,8 @@ def _walk(folder: Path) -> list[Path]:
         real = os.path.realpath(root)
         folders[:] = [] if real in seen else sorted(name for name in folders if not name.startswith("."))
         files += [] if real in seen else [Path(root, name) for name in names if not name.startswith(".")]
+        files += [Path(root, name) for name in folders if name.lower().endswith(".mff")]
+        folders[:] = [name for name in folders if not name.lower().endswith(".mff")]
         seen.add(real)
     return files
 

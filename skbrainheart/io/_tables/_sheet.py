@@ -12,7 +12,8 @@ import pandas as pd
 
 from ..._runtime._problems import listing
 from .._contents import Hints, Unreadable
-from ._text import MISSING, plain_number, read_text, split_line, tidy
+from ._layouts import as_table
+from ._text import MISSING, plain_number, read_text, split_line, thousands, tidy
 
 _DELIMITERS = "\t;|, "
 _HEAD = 300  # lines in which the samples must begin
@@ -24,8 +25,9 @@ _FRACTION = re.compile(r"[+-]?\d*[.,]\d+")
 _ERROR = re.compile(r"#(?:[^\sa-z,;|]+[!?]|\w/\w|NV)")
 _COMMENT = re.compile(rf"(?!{_ERROR.pattern} *(?:[\t,;|\d+.#-]|$)|##+[\t,;|]+ *[\d+.-])[#%].*")
 _TIME_UNITS = {"s": "s", "sec": "s", "secs": "s", "seconds": "s", "ms": "ms", "msec": "ms", "milliseconds": "ms"}
+_TIME_UNITS |= {"min": "min", "mins": "min", "minutes": "min", "h": "h", "hr": "h", "hrs": "h", "hours": "h"}
 _TIME_UNITS |= {"us": "us", "µs": "us", "μs": "us", "ns": "ns"}
-_UNIT = "|".join([*_TIME_UNITS, "[mnuµμ]?v"])
+_UNIT = "|".join([*(unit for unit in _TIME_UNITS if unit not in ("min", "h", "hr")), "[mnuµμ]?v"])
 _WITH_UNIT = re.compile(rf"(.+?)(?:\s*[\[(]([^\])]*)[\])]|(?:_|\s+in\s+|\s*/\s*|\s+(?=\w\w))((?!v$)(?:{_UNIT})))", re.I)
 
 
@@ -43,7 +45,8 @@ class Sheet:
         return list(self.frame.columns)
 
     def time_unit(self, name: str) -> str | None:
-        return _TIME_UNITS.get(self.units.get(name, name).lower())
+        unit = self.units.get(name, name).lower()
+        return _TIME_UNITS.get(unit) or ("min" if unit.endswith(("time_min", "time min")) else None)
 
     def find(self, hint: str, what: str) -> str:
         bare = _split_unit(str(hint))[0].lower()
@@ -64,7 +67,7 @@ class Sheet:
             self.check_parsed(name, column.to_numpy(float), "number")
         values = column.to_numpy(float, copy=True)
         values[np.isinf(values)] = np.nan
-        if len(odd := _thousands(values)):
+        if len(odd := thousands(values)):
             raise Unreadable(
                 f"Column {name!r} of {self.path} has {odd[0]:.3f} among whole numbers in the hundreds, so its "
                 "separator may mark thousands. Save the numbers without that separator."
@@ -82,19 +85,12 @@ class Sheet:
             )
 
 
-def _thousands(values: np.ndarray) -> np.ndarray:
-    """Values such as 1.024 among others such as 987."""
-    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    whole = sizes == sizes.round()
-    if whole.mean() < 0.02 or whole.all() if len(sizes) else True:
-        return np.empty(0)
-    odd = sizes[~whole]
-    grouped = odd.min() > 1 and np.allclose(odd, odd.round(3), rtol=0, atol=1e-9)
-    return odd if grouped and 20 * np.median(odd) < np.median(sizes[whole]) < 1000 else np.empty(0)
-
-
 def read_sheet(path: Path, encoding: str | None) -> Sheet:
-    text = read_text(path, encoding)
+    return parse_sheet(path, read_text(path, encoding))
+
+
+def parse_sheet(path: Path, text: str) -> Sheet:
+    text = as_table(text)
     lines = text.split("\n", _HEAD)[:_HEAD]
     layouts = [layout for delimiter in _DELIMITERS if (layout := _layout(lines, delimiter))]
     if not layouts:
@@ -197,8 +193,8 @@ def _layout(lines: list[str], delimiter: str) -> tuple[tuple, str, int, int, lis
         [tidy(cell).strip("'") for cell in _trimmed(split_line(lines[n].lstrip("#% "), delimiter))] for n in above[-2:]
     ]
     names, header_at = (heads[-1], above[-1]) if heads else ([], first)
-    if len(heads) == 2 and len(heads[0]) == width and _are_units(names):
-        units = [name.strip("[]()") for name in names] + [""] * width
+    if len(heads) == 2 and len(heads[0]) == width and (_are_units(names) or heads[0][0].startswith("Shimmer_")):
+        units = [re.sub(r"[][()]", "", name) for name in names] + [""] * width
         names, header_at = [f"{name} [{unit}]" for name, unit in zip(heads[0], units, strict=False)], above[-2]
     is_comment = bool(names) and not _has_content(lines[header_at])
     if (is_comment and len(names) != width) or "=" in "".join(names):

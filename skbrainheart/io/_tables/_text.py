@@ -38,13 +38,17 @@ _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ,.'])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    """The text of a file, which may be compressed or an Excel workbook. Its lines end in a line feed."""
-    text = _workbook_text(path) if path.suffix.lower() == ".xlsx" else _decoded(path, encoding)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def read_text(path: Path, encoding: str | None = None, wanted: Callable[[str], bool] | None = None) -> str:
+    """The text of a file, which may be compressed or an Excel workbook. Its lines end in a line feed.
+
+    Of a workbook it is the first sheet that is `wanted`, or else the first with any content.
+    """
+    text = _workbook_text(path, wanted) if path.suffix.lower() == ".xlsx" else _decoded(path, encoding)
+    return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _decoded(path: Path, encoding: str | None) -> str:
+    _check_bytes(path, path.stat().st_size)
     try:
         with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
             content = b"".join(islice(iter(partial(file.read, 10**7), b""), _MOST_BYTES // 10**7 + 1))
@@ -66,7 +70,7 @@ def _decoded(path: Path, encoding: str | None) -> str:
             f"{path} is not UTF-8, and was read as Western European (cp1252). "
             "If its letters come out wrong, give encoding= (--encoding)."
         )
-    return unicodedata.normalize("NFC", text).rstrip("\x1a\0")
+    return text.rstrip("\x1a\0")
 
 
 def _check_bytes(path: Path, count: int) -> None:
@@ -74,25 +78,29 @@ def _check_bytes(path: Path, count: int) -> None:
         raise Unreadable(f"{path} holds over {_MOST_BYTES / 1e9:g} GB of text. Split it, or export it as EDF.")
 
 
-def _workbook_text(path: Path) -> str:
-    """The first sheet that holds anything, with tabs between its cells."""
-    openpyxl, text = require("openpyxl", f"Reading {path}"), io.StringIO()
+def _workbook_text(path: Path, wanted: Callable[[str], bool] | None) -> str:
+    """One sheet, with tabs between its cells."""
+    openpyxl, sheets = require("openpyxl", f"Reading {path}"), {}
     try:
         with zipfile.ZipFile(path) as archive:
             _check_bytes(path, sum(member.file_size for member in archive.infolist()))
         with closing(openpyxl.load_workbook(path, read_only=True, data_only=True)) as book:
             for sheet in book:
                 sheet.reset_dimensions()  # which a file can claim to be huge
+                text = io.StringIO()
                 csv.writer(text, delimiter="\t").writerows(sheet.iter_rows(values_only=True))
-                if text.getvalue().strip('\t\r\n"'):
-                    if len(book.sheetnames) > 1 and sheet.title != book.sheetnames[-1]:
+                if not text.getvalue().strip('\t\r\n"'):
+                    continue
+                sheets[sheet.title] = text.getvalue()
+                if wanted is None or wanted(text.getvalue()):
+                    if sheet.title != book.sheetnames[-1]:
                         warn(f"Of the sheets in {path}, only {sheet.title!r} is read. Save any other as its own file.")
-                    break
+                    return text.getvalue()
     except Unreadable:
         raise
     except Exception as error:  # openpyxl fails on damaged files in every possible way
         raise Unreadable(f"{path} cannot be read as Excel: {first_line(error)}. Save it again as .xlsx.") from None
-    return text.getvalue()
+    return next(iter(sheets.values()), "")
 
 
 def tidy(cell: str) -> str:
@@ -101,13 +109,21 @@ def tidy(cell: str) -> str:
 
 def read_cells(path: Path, is_header: Callable[[list[str]], bool], encoding: str | None = None) -> pd.DataFrame | None:
     """The cells below the first line that `is_header` accepts, as text and indexed by line number."""
-    lines = io.StringIO(read_text(path, encoding)).readlines()
+    text = read_text(path, encoding, lambda sheet: _header(sheet.splitlines(), is_header) is not None)
+    lines = io.StringIO(text).readlines()
+    if (found := _header(lines, is_header)) is None:
+        return None
+    number, names, delimiter = found
+    return _rows(path, lines[number + 1 :], names, delimiter, number + 1)
+
+
+def _header(lines: list[str], is_header: Callable[[list[str]], bool]) -> tuple[int, list[str], str] | None:
+    """Its line's number, its names and its delimiter."""
     for number, line in enumerate(lines[:200]):
         splits = [([tidy(cell) for cell in split_line(line, delimiter)], delimiter) for delimiter in DELIMITERS]
         headers = [(names, delimiter) for names, delimiter in splits if is_header(names)]
         if headers and not line.lstrip().startswith("#"):
-            names, delimiter = max(headers, key=lambda header: len(header[0]))
-            return _rows(path, lines[number + 1 :], names, delimiter, number + 1)
+            return number, *max(headers, key=lambda header: len(header[0]))
     return None
 
 
@@ -151,6 +167,9 @@ def typed(cells: Sequence[str], where: str) -> Any:
     # A mark before exactly three digits is a decimal one only where other cells show that.
     sure = {mark for cell in plain if not _GROUPED.fullmatch(cell) for mark in re.findall(r"([.,])[^.,]*$", cell)}
     doubtful = [cell for cell in plain if _GROUPED.fullmatch(cell) and (sure or {"."}) != {cell[-4]}]
+    values = np.array([float(plain[cell]) for cell in present])
+    if not sure and len(grouped := thousands(values)):
+        doubtful.append(present[int(np.argmax(np.abs(values) == grouped[0]))])
     if doubtful:
         raise Unreadable(
             f"{where} has {doubtful[0]!r}, whose separator could mark decimals or thousands. "
@@ -167,3 +186,14 @@ def plain_number(cell: str) -> str:
     if not _GROUPED.fullmatch(text) and (grouped := _THOUSANDS.fullmatch(text)):
         text = text.replace(grouped[1], "")
     return text.replace(",", ".")
+
+
+def thousands(values: np.ndarray) -> np.ndarray:
+    """Values such as 1.024 among others such as 987."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    whole = sizes == sizes.round()
+    if whole.mean() < 0.02 or whole.all() if len(sizes) else True:
+        return np.empty(0)
+    odd = sizes[~whole]
+    grouped = odd.min() > 1 and np.allclose(odd, odd.round(3), rtol=0, atol=1e-9)
+    return odd if grouped and 20 * np.median(odd) < np.median(sizes[whole]) < 1000 else np.empty(0)
