@@ -12,12 +12,13 @@ from .. import model_selection
 from .._data._table import cell_kinds
 from .._data._windows import make_windows
 from .._runtime._output import check_writable
+from .._runtime._problems import listing
 from .._survey._report import quality_report, verdict
 from ..base._extract import extract_features
 from ..cardiac._detector import RATES
 from ..datasets import simulate_study
 from ..io import inspect_recording, read_dataset
-from ..io._file_source import unsaid
+from ..io._file_source import channels_left_out
 from ..models._contents import fitted_scalers
 from ..pipelines import feature_pipeline, fit_model, linear_pipeline, load_model, predict_recordings, save_model
 from ._job_options import job_options
@@ -119,8 +120,11 @@ def _hints(args: Namespace) -> dict[str, Any]:
 
 def _read(args: Namespace) -> pd.DataFrame:
     recordings = read_dataset(args.source, args.pattern, **_hints(args))
-    for note in unsaid(recordings):
-        print("skbrainheart: note:", "".join(filter(str.isprintable, note)), file=sys.stderr)
+    if names := channels_left_out(recordings):
+        shown = "".join(filter(str.isprintable, listing(names, 12)))
+        print(
+            f"skbrainheart: note: channels left out: {shown}. To use one, give a hint such as --ecg.", file=sys.stderr
+        )
     return recordings
 
 

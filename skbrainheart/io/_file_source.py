@@ -15,7 +15,7 @@ from .._data._signal import Signal
 from .._data._source import Layout, Source
 from .._data._table import cell_kinds
 from .._runtime import _cache
-from .._runtime._problems import Unavailable, listing
+from .._runtime._problems import Unavailable
 from ._contents import Event, Hints, first_line
 
 
@@ -44,7 +44,6 @@ class FileSource(Source):
     offset = 0.0  # of the file's clock on the recording's
     hints: Hints | None = None  # with which it was read
     left_out: Sequence[str] = ()  # its file's channels that are in no column
-    guessed: Sequence[str] = ()  # notes on what the file did not say
     _nodes: Sequence[tuple[int, int]] = ()
 
     def __init__(
@@ -72,7 +71,7 @@ class FileSource(Source):
         """The same with NaN in these bad stretches, which are timed from its first sample."""
         source = copy.copy(self)
         vars(source).pop("key", None)
-        source._read, source._settings = _Blanked(self._read, self.layout.sfreq, marks), (self._settings, marks)
+        vars(source).update(_read=_Blanked(self._read, self.layout.sfreq, marks), _settings=(self._settings, marks))
         return source
 
     def compute(self) -> np.ndarray:
@@ -97,10 +96,8 @@ class FileSource(Source):
         return data
 
 
-def unsaid(table: pd.DataFrame) -> list[str]:
-    """What a command should say once of how a study was read: the channels left out, and the units guessed."""
+def channels_left_out(table: pd.DataFrame) -> list[str]:
+    """Of all files of a study, each name once."""
     cells = (cell for name in cell_kinds(table) for cell in table[name] if isinstance(cell, Signal))
     sources = [source for source in map(source_of, cells) if isinstance(source, FileSource)]
-    left_out = list(dict.fromkeys(name for source in sources for name in source.left_out))
-    notes = [f"Channels left out: {listing(left_out, 12)}. To use one, name it with a hint such as --ecg."]
-    return (notes if left_out else []) + list(dict.fromkeys(note for source in sources for note in source.guessed))
+    return list(dict.fromkeys(name for source in sources for name in source.left_out))

@@ -51,6 +51,8 @@ def warn_of(contents: Contents, path: Path) -> None:
     for note in contents.notes:
         if note.startswith(("The file gives no voltage unit", DISAGREEING)):
             warn(f"{path}: {note}")
+        elif note.startswith("The unit of"):
+            warn(note)  # without the path, so that a study says it once
 
 
 def _offsets(parts: list[Contents], names: str, hints: Hints) -> list[float]:

@@ -95,7 +95,6 @@ def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Conten
             source.left_out = [
                 name for name, channel in contents.channels.items() if channel.kind not in contents.cells
             ]
-            source.guessed = [note for note in contents.notes if note.startswith(f"The unit of {kind} is taken")]
             source.start = None if contents.start is None else contents.start.seconds
     return contents
 

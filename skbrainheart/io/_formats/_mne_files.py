@@ -1,8 +1,6 @@
 """The formats that MNE reads."""
 
-import glob
 import re
-import warnings
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -16,13 +14,14 @@ from ..._data._from_mne import blank, raw_samples, with_optodes
 from ..._data._source import Layout
 from ..._data._table import SIGNALS
 from ..._runtime._extras import require
-from .._contents import Contents, Event, Hints, Start, Unreadable, check_size, first_line
+from .._contents import Contents, Event, Hints, Start, check_size
 from .._file_source import FileSource
 from .._hints import with_hints
 from .._units import VOLTS, no_unit
 from ._edf_header import EDFHeader, read_header
 from ._epochs import read_epochs
-from ._snirf import add_auxiliary, in_plain_layout, read_auxiliary, read_clock
+from ._mne_opening import HoldsEpochs, files_of, open_checked, open_raw
+from ._snirf import add_auxiliary, read_auxiliary, read_clock
 from ._triggers import trigger_events
 
 MNE_FORMATS = {
@@ -45,11 +44,6 @@ MNE_FORMATS = {
     ".nxe": "eXimia",
 }
 _TRIGGER = re.compile(r"(?i)status|trig|^sti(m|[ _]?(014|101))?$|marker|mkr|event")
-_AGAIN = "Copy or export it again."
-
-
-class _HoldsEpochs(Exception):
-    """A file of MNE's or EEGLAB's is not continuous."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +58,7 @@ class _Reading:
     marks: tuple[float, list[Event]] | None = None  # the rate and the events, where MNE would misplace them
 
     def __call__(self, part: slice | None) -> np.ndarray:
-        raw = _open(self.path, self.format, self.names, verbose="error")
+        raw = open_raw(self.path, self.format, self.names, verbose="error")
         picks = [raw.ch_names.index(name) for name in self.names]
         if part is not None and self.record_offsets is None:
             return raw.get_data(picks, start=part.start, stop=part.stop, verbose="error") * np.c_[self.gains]
@@ -94,8 +88,8 @@ def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
     if header is not None and not header.units:  # annotations alone, as a hypnogram
         return replace(contents, events=header.events or [])
     try:
-        raw = _open_checked(path, contents.format)
-    except _HoldsEpochs:
+        raw = open_checked(path, contents.format)
+    except HoldsEpochs:
         return read_epochs(path, hints, format)
     clock = read_clock(path, raw.n_times) if format == "SNIRF" else None
     own_events = clock.events if clock else header.events if header else None
@@ -103,7 +97,7 @@ def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
     others = read_auxiliary(path) if clock else {}
     found += classify(list(others), ["misc"] * len(others), trust_types=False)
     contents.channels = with_hints(dict(zip([*raw.ch_names, *others], found, strict=True)), hints, path)
-    files = _files(path.absolute(), raw, format)
+    files = files_of(path.absolute(), raw, format)
     for kind in SIGNALS:
         names = [name for name, channel in contents.channels.items() if channel.kind == kind]
         if not names:
@@ -140,17 +134,8 @@ def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
         contents.notes.append(f"Marked as bad, and read as missing: {', '.join(raw.info['bads'])}.")
     if header is not None and header.record_starts is not None:
         contents.notes.append("The recording is discontinuous: its gaps are read as missing samples.")
-    # Anonymised files carry a date of 1985 or before.
-    if (began := raw.info["meas_date"]) and began.year > 1985:
-        start = Start.on_the_wall(began)
-        contents.start = Start(
-            start.seconds + (header.first_start if header else raw.first_time), universal=format == "FIF"
-        )
-    notes = raw.annotations
-    onsets = (notes.onset - raw.first_time).tolist()
-    contents.events = list(zip(onsets, notes.duration.tolist(), map(str, notes.description), strict=True))
-    contents.events = contents.events if own_events is None else own_events
-    contents.start = clock.start if clock else contents.start
+    contents.start = clock.start if clock else _start(raw, header, format)
+    contents.events = _annotations(raw) if own_events is None else own_events
     triggers = [
         name for name, channel in contents.channels.items() if channel.kind == "trigger" and _TRIGGER.search(name)
     ]
@@ -158,30 +143,30 @@ def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
     return contents
 
 
+def _start(raw: Any, header: EDFHeader | None, format: str) -> Start | None:
+    began = raw.info["meas_date"]
+    if not began or began.year <= 1985:  # the date of an anonymised file
+        return None
+    return Start(Start.on_the_wall(began).seconds + (header.first_start if header else raw.first_time), format == "FIF")
+
+
+def _annotations(raw: Any) -> list[Event]:
+    notes = raw.annotations
+    onsets = (notes.onset - raw.first_time).tolist()
+    return list(zip(onsets, notes.duration.tolist(), map(str, notes.description), strict=True))
+
+
 def _triggers(path: Path, format: str, names: list[str], every: list[str], header: EDFHeader | None) -> list[Event]:
     events = []
     for name in names:
         layout, reading = Layout(0.0, (name,), 0), _Reading(path, format, [name], [1.0], marks=(0.0, []))
         if header is None:
-            layout = replace(layout, sfreq=_open(path, format, None, verbose="error").info["sfreq"])
+            layout = replace(layout, sfreq=open_raw(path, format, None, verbose="error").info["sfreq"])
         else:
             layout, reading = _as_in_header(layout, reading, header, [every.index(name)], None)
             reading = replace(reading, gains=[1 / header.scale_by_mne(every.index(name))])
         events += trigger_events(reading(None)[0], layout.sfreq, is_status=format == "BDF" and name == "Status")
     return sorted(set(events))
-
-
-def _files(path: Path, raw: Any, format: str) -> list[Path]:
-    """All that the samples and their marks come from."""
-    others = [Path(name).absolute() for name in raw.filenames if name]
-    if format == "BrainVision":
-        named = re.findall(r"(?im)^MarkerFile\s*=\s*(.*?)\s*$", path.read_text("utf-8", errors="replace"))
-        others += [*(path.parent / name for name in named), path.with_suffix(".vmrk")]
-    elif path.is_dir():
-        others += sorted(path.iterdir())
-    elif format in ("Nihon Kohden", "NIRx", "Curry", "Persyst"):
-        others += sorted(path.parent.glob(f"{glob.escape(path.stem)}.*"))
-    return list(dict.fromkeys([path, *(other for other in others if other.is_file())]))
 
 
 def _is_voltage(raw: Any, pick: int) -> bool:
@@ -204,63 +189,3 @@ def _as_in_header(
         replace(layout, sfreq=sfreq, n_times=n_times, unit="V" if all(gains) else None),
         replace(reading, gains=[gain or 1.0 for gain in gains], record_offsets=offsets),
     )
-
-
-def _open(path: Path, format: str, only: list[str] | None, verbose: str) -> Any:
-    import mne
-
-    if format in ("EDF", "BDF"):
-        read = mne.io.read_raw_edf if format == "EDF" else mne.io.read_raw_bdf
-        options = {"include": only, "exclude_after_unique": True, "stim_channel": None, "verbose": verbose}
-        try:
-            return read(path, **options)
-        except Exception:  # annotations in a Windows code page raise a bare Exception
-            return read(path, encoding="latin1", **options)
-    readers = {
-        "FIF": mne.io.read_raw_fif,
-        "BrainVision": mne.io.read_raw_brainvision,
-        "EEGLAB": mne.io.read_raw_eeglab,
-        "Nihon Kohden": mne.io.read_raw_nihon,
-        "SNIRF": mne.io.read_raw_snirf,
-    }
-    if format == "SNIRF":
-        with in_plain_layout(path) as plain:
-            return readers[format](plain, preload=plain != path, verbose=verbose)
-    return readers.get(format, mne.io.read_raw)(path, verbose=verbose)
-
-
-def _open_checked(path: Path, format: str) -> Any:
-    """Open a file, and refuse one whose samples end before they should."""
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            raw = _open(path, format, None, verbose="warning" if format == "FIF" else "error")
-    except FileNotFoundError as error:
-        raise Unreadable(f"{path} needs a file that is missing: {first_line(error)}. Keep them together.") from error
-    except Exception as error:  # MNE fails on damaged files in every possible way
-        cause = first_line(error)
-        if "pymatreader" in cause or "v7.3" in cause:
-            require("pymatreader", f"Reading {path}, a MATLAB 7.3 file,")
-        if (format == "EEGLAB" and "trials" in cause) or re.search(r"[-_]epo\.fif", path.name):
-            raise _HoldsEpochs from error
-        raise Unreadable(f"{path} cannot be read as {format}: {cause}. It may be truncated. {_AGAIN}") from error
-    if raw.n_times == 0 or any("Invalid tag" in str(item.message) for item in caught) or _ends_early(raw, path, format):
-        raise Unreadable(f"{path} is truncated: its samples end before they should. {_AGAIN}")
-    return raw
-
-
-def _ends_early(raw: Any, path: Path, format: str) -> bool:
-    data_file = Path(raw.filenames[0])
-    if format == "EEGLAB" and data_file.suffix.lower() == ".fdt":
-        return data_file.stat().st_size < 4 * raw.n_times * len(raw.ch_names)
-    if format != "BrainVision":
-        return False
-    # Its header seldom states the length, but a cut rarely falls between two frames or after the last marker.
-    text = path.read_text("latin-1")
-    stated = re.search(r"(?im)^DataPoints\s*=\s*(\d+)", text)
-    binary = re.search(r"(?im)^DataFormat\s*=\s*BINARY", text)
-    markers = path.with_suffix(".vmrk")
-    marked = re.findall(r"(?m)^Mk\d+=[^,]*,[^,]*,(\d+)", markers.read_text("latin-1")) if markers.is_file() else []
-    if binary and data_file.stat().st_size % (raw.n_times * len(raw.ch_names)):
-        return True
-    return raw.n_times < max([int(stated[1]) if stated else 0, *(int(sample) - raw.info["sfreq"] for sample in marked)])
