@@ -11,9 +11,10 @@ _SITE = re.compile(rf"({'|'.join(_PREFIX)})(z|(?:[1-9]|10|11|12)h?)")
 _RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _REFERENCE = re.compile(r"ref|le|re|ar|av|avg|avr|car|cle|lm|rm|gnd|[am][12]|a1\+?a2|m1\+?m2|a12")
 _EEG_PREFIX = re.compile(r"^(eeg|raw|pol)(?:[\s_.:-]+|(?=[a-z]))", re.IGNORECASE)
+_LEAD = re.compile(r"(lead[ _]?)?(i{1,3}|av[rlf]|v[1-9]|v[3-6]r|mli{1,3}|mcl[1-6]|cm5)")
 # Matched against the lower-case name, at the start of a word.
 _KINDS = (
-    ("ecg", r"(?<![a-z])e[ck]g|^(lead[ _]?)?(i{1,3}|av[rlf]|v[1-6]|mli{1,3}|mcl[1-6]|cm5|v[3-6]r|v[7-9])$"),
+    ("ecg", rf"(?<![a-z])e[ck]g|^{_LEAD.pattern}$"),
     ("ppg", r"(?<![a-z])(ppg|pleth|plet$|bvp|photopleth)"),
     ("resp", r"(?<![a-z])(resp(?!onse)|rsp|breath|thor|abd|chest|airflow)"),
     ("eye", r"eog|^(loc|roc|io[12]?|so[12]?|lo[12]|pg[12])(?![a-z0-9])"),
@@ -25,6 +26,11 @@ _KINDS = (
         r"(?<![a-z])(snor|light|lux|hrv|sound|body|sleep|oxi|flow|press|index|valid)",
     ),
     ("auxiliary", r"(?<![a-z])(exg|aux|misc|dc\d|gsr|eda|temp|acc|gyro|s[ap]o2|hr(?![a-z])|pulse|erg|batt|pos)"),
+)
+# What a device or a program computed from a signal, and named after it.
+_DERIVED = re.compile(
+    r"(e[cek]g|ppg|resp|rsp|breath|pleth)(.*[^a-z]|)"
+    r"(rate|quality|peaks?|phase|status|ibi|interpolated|rawcq|tohr|amplitude|onsets|offsets|troughs|rvt|symmetry)"
 )
 _TYPES = {"ecg": "ecg", "resp": "resp", "eog": "eye", "emg": "muscle", "stim": "trigger"}
 _TYPES |= dict.fromkeys(("fnirs_cw_amplitude", "fnirs_od", "hbo", "hbr"), "fnirs")
@@ -60,6 +66,9 @@ def classify(names: Sequence[str], types: Sequence[str], *, trust_types: bool) -
     # BioSemi's caps are numbered A1 to H32, where A1 is no ear and C3 no 10-20 site.
     numbered = {"a3", "a4"} <= {"-".join(_parts(name)) for name in names}
     found = [_recognise(name.strip(), type_, numbered) for name, type_ in zip(names, types, strict=True)]
+    # Where someone has set the types, they come before the names. A file of all "eeg" has only MNE's default.
+    if trust_types and "eeg" in types and {"ecg", "misc", "eog", "emg", "resp"} & set(types):
+        found = [_by_type(channel, type_) for channel, type_ in zip(found, types, strict=True)]
     # Beside named sensors, one or two unknown names are more sensors.
     unknown = sum(channel.kind == "unknown" for channel in found)
     is_other = unknown <= 2 and any(channel.kind in ("acc", "other sensor") for channel in found)
@@ -77,6 +86,12 @@ def classify(names: Sequence[str], types: Sequence[str], *, trust_types: bool) -
         Channel(channel.kind, name) if counts[channel] > 1 else channel
         for channel, name in zip(found, names, strict=True)
     ]
+
+
+def _by_type(channel: Channel, type_: str) -> Channel:
+    if type_ == "misc" and channel.kind == "eeg":
+        return channel._replace(kind="miscellaneous")
+    return channel._replace(kind="eeg") if type_ == "eeg" and _LEAD.fullmatch(channel.name.lower()) else channel
 
 
 def declared(name: str, kind: str | None) -> Channel:
@@ -100,12 +115,16 @@ def _recognise(name: str, type_: str, numbered: bool) -> Channel:
         return Channel("eeg", parts[0].upper())
     if type_ in ("eeg", "misc") and (site := site_name(name)):
         return Channel("eeg", site)
+    if name.lower().startswith("eeg") and _LEAD.fullmatch("-".join(parts)):  # EDF's type, before the name
+        return Channel("eeg", name)
+    if _DERIVED.search(name.lower()):
+        return Channel("derived", name)
     for kind, pattern in _KINDS:
         if re.search(pattern, name.lower()) or re.search(pattern, "-".join(parts)):
             return Channel(kind, _without_echo(name))
     if parts and all(_REFERENCE.fullmatch(part) for part in parts):
         return Channel("reference", name)
-    if type_ in ("eeg", "misc") and re.match(r"eeg(?![a-z])|eeg.*\d", name.lower()):
+    if re.match(r"eeg" if type_ == "eeg" else r"eeg([ _.-]*(ch(annel)?)?[ _]?\d+)?$", name.lower()):
         return Channel("eeg", name)
     return Channel("unknown", name)
 

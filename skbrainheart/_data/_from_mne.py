@@ -1,5 +1,6 @@
 """Turn MNE's objects into signals."""
 
+import re
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -49,7 +50,7 @@ def blank(data: np.ndarray, sfreq: float, event: tuple[float, float, str], rows:
     """Put NaN where an event, timed from the first sample, marks a bad stretch or a break."""
     onset, duration, text = event
     first, stop = (max(round(time * sfreq), 0) for time in (onset, onset + np.nan_to_num(duration)))
-    if text.lower().startswith("bad"):
+    if re.match(r"BAD|[Bb]ad(?![a-z])", text):
         data[rows, first:stop] = np.nan
     # One missing sample keeps filters and beat intervals from bridging two joined pieces.
     if text.lower().startswith(_BREAKS) and 1 < first < data.shape[1] - 1:

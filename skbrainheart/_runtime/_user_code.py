@@ -3,12 +3,13 @@
 import dis
 import sys
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 _CHANGING = {"append", "extend", "add", "update", "setdefault", "insert"}
 
@@ -37,7 +38,21 @@ def dependencies(cls: type, private: dict[str, Any]) -> list[Any]:
             todo += _reached(value, read)
         elif _is_plain(value):
             found.append((name, value))
+        elif isinstance(value, pd.Series | pd.DataFrame):
+            found.append((name, pd.util.hash_pandas_object(value).to_numpy()))
+        elif id(value) not in seen:
+            seen.add(id(value))
+            found.append((name, id(value)))  # which shows that the name was given to another object
+            todo += [(name, inner) for inner in _wrapped(value)]
     return [item for item in found if item[0] not in written]
+
+
+def _wrapped(value: Any) -> list[Any]:
+    """The functions and arguments inside a property, a partial, a vectorised or a decorated function."""
+    if isinstance(value, partial):
+        return [value.func, *value.args, *value.keywords.values()]
+    inner = (getattr(value, name, None) for name in ("fget", "func", "pyfunc", "py_func", "__wrapped__"))
+    return [each for each in inner if isinstance(each, FunctionType)]
 
 
 def _reached(function: FunctionType, read: tuple[str, ...]) -> Iterator[tuple[str, Any]]:

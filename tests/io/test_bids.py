@@ -35,7 +35,7 @@ def test_what_mne_bids_writes_is_read_as_it_reads_it(tmp_path):
     raw.set_annotations(mne.Annotations([2, 10], [0, 3], ["go", "BAD_move"]))
     where = mne_bids.BIDSPath("01", "pre", "a", root=tmp_path)
     mne_bids.write_raw_bids(raw, where, allow_preload=True, format="BrainVision", verbose="error")
-    theirs, table = mne_bids.read_raw_bids(where, verbose="error"), read_dataset(tmp_path)
+    theirs, table = mne_bids.read_raw_bids(where, verbose="error"), read_dataset(tmp_path, strict=True)
     for kind, picks in (("eeg", ["Fz", "V1"]), ("ecg", ["EXG1"])):
         assert table[kind].iloc[0].ch_names == picks
         assert_allclose(table[kind].iloc[0].data, theirs.get_data(picks, reject_by_annotation="NaN"))
@@ -57,6 +57,11 @@ def test_events_without_an_onset_are_dropped_and_without_a_type_take_their_value
     rows = "onset\tduration\ttrial_type\tvalue\n1\tn/a\tgo\ta\nn/a\tn/a\tlost\tb\n3\t0\tn/a\tc\n"
     (study / "sub-01/eeg/sub-01_task-a_events.tsv").write_text(rows)
     assert read_events(read_dataset(study))[["onset", "event"]].to_numpy().tolist() == [[1, "go"], [3, "c"]]
+
+
+def test_a_condition_that_begins_with_bad_erases_nothing(study):
+    (study / "task-a_events.tsv").write_text("onset\tduration\ttrial_type\n1\t2\tbad_feedback\n5\t1\tBAD_move\n")
+    assert np.isnan(read_dataset(study).eeg.iloc[0].data).sum() == 100
 
 
 def test_the_unit_in_channels_tsv_serves_where_the_file_has_none(study):

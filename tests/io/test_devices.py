@@ -220,3 +220,61 @@ def test_the_commands_say_once_what_they_left_out_and_guessed(tmp_path, capsys):
         assert main(["features", str(tmp_path), "--quiet"]) == 0
     said = capsys.readouterr().err
     assert (said.count("left out: Snore"), said.count("taken to be µV")) == (1, 1)
+
+
+@pytest.mark.parametrize("columns", [["Fz"], ["Fz", "Cz"]])
+@pytest.mark.parametrize("name", ["a.csv", "a.xlsx"])
+def test_a_dropout_of_empty_rows_shifts_nothing(tmp_path, columns, name):
+    frame = pd.DataFrame(noise(500, len(columns)), columns=columns)
+    frame[100:150] = np.nan
+    (frame.to_csv if name.endswith("csv") else frame.to_excel)(tmp_path / name, index=False)
+    assert_allclose(cell(tmp_path / name, "eeg", sfreq=100, unit="V").data, frame.T)
+
+
+def test_intervals_logged_on_a_clock_are_refused_until_the_stamps_are_ignored(save):
+    path = save("Time (s),RR (ms)\n" + "".join(f"{n / 4},{value}\n" for n, value in enumerate(RR)))
+    with pytest.raises(ValueError, match="no successive beats"):
+        read_recording(path)
+    assert cell(path, "beats", time=[]).rr_ms.tolist() == RR.tolist()
+
+
+def test_what_was_computed_from_a_signal_is_none(tmp_path):
+    names = [
+        "ECG_Clean",
+        "ECG_Rate",
+        "ECG_R_Peaks",
+        "RSP_Phase",
+        "PPG_Quality",
+        "EEG.AF3",
+        "EEG.Interpolated",
+        "EEG.RawCq",
+    ]
+    pd.DataFrame(noise(100, 8), columns=names).to_csv(tmp_path / "a.csv", index=False)
+    row = read_recording(tmp_path / "a.csv", sfreq=100, unit="mV").iloc[0]
+    assert {kind: signal.ch_names for kind, signal in row.items()} == {"eeg": ["AF3"], "ecg": ["ECG_Clean"]}
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "hints"),
+    [
+        ("0,1\n", "{value},{value}\n", {"ecg": "1", "sfreq": 100}),
+        ('"ecg","other"\n', '"{number}",{value},0\n', {"sfreq": 100}),
+        ("min\tCH1\n\t300\n", "{minutes}\t{value}\n", {"ecg": "CH1", "time": "min"}),
+        ("time,ecg\n", "{days:.12f},{value}\n", {}),
+    ],
+)
+def test_other_programs_habits(save, head, row, hints):
+    values = noise(300).round(4)
+    rows = (
+        row.format(value=value, number=n + 1, minutes=n / 6000, days=45352 + n / 8_640_000)
+        for n, value in enumerate(values)
+    )
+    ecg = cell(save(head + "".join(rows)), "ecg", unit="V", **hints)
+    assert ecg.sfreq == 100
+    assert_allclose(ecg.data[0], values)
+
+
+def test_an_e4_that_writes_its_start_as_a_date(save):
+    save("2024-03-01 14:00:03\n", "tags.csv")
+    table = read_recording(save("2024-03-01 14:00:00\n64.0\n" + "1.5\n-2.5\n" * 200, "BVP.csv").parent)
+    assert (table.ppg.iloc[0].n_times, read_events(table).onset.tolist()) == (400, [3])

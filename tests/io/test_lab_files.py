@@ -31,7 +31,7 @@ def events(table):
     ("names", "eeg"),
     [
         (["EEG", "ECG"], ["EEG"]),
-        (["EEG 1", "EEG 2", "Cz"], ["EEG 1", "EEG 2", "Cz"]),
+        (["EEG 1", "EEG V2", "Cz"], ["EEG 1", "EEG V2", "Cz"]),
         (["EEG (C4-A1)", "C3A2", "Snore", "Light", "E1", "E2"], ["C4", "C3"]),
         ([*(f"E{number}" for number in range(1, 9)), "Cz"], [*(f"E{number}" for number in range(1, 9)), "Cz"]),
         (["MCL1", "HRV", "Marker", "Counter"], []),
@@ -232,3 +232,17 @@ def test_acqknowledge_channels_keep_their_rates(tmp_path, monkeypatch):
     table = read_recording(tmp_path / "a.acq")
     assert_allclose(table.ecg.iloc[0].data[0], 1e-3 * channels[0].data)
     assert (table.resp.iloc[0].sfreq, events(table)) == (125, [[2.5, "go"]])
+
+
+def test_each_variable_gets_its_own_rate(tmp_path):
+    savemat(tmp_path / "a.mat", {"ecg": noise(2500), "fs": 250, "ppg": noise(640), "ppg_fs": 64})
+    assert cell(tmp_path / "a.mat", "ecg", unit="mV").sfreq == 250
+    assert cell(tmp_path / "a.mat", "ppg", ppg="ppg").sfreq == 64
+    assert cell(tmp_path / "a.mat", "ppg", ppg="ppg", sfreq=32).sfreq == 32
+
+
+def test_types_that_were_set_come_before_names(tmp_path):
+    info = mne.create_info(["Fp1", "Cz", "V1", "EXG1"], 100, ["misc", "eeg", "eeg", "ecg"])
+    mne.io.RawArray(1e-5 * noise(4, 200), info, verbose="error").save(tmp_path / "a_raw.fif")
+    row = read_recording(tmp_path / "a_raw.fif").iloc[0]
+    assert (row.eeg.ch_names, row.ecg.ch_names) == (["Cz", "V1"], ["EXG1"])

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from argparse import Namespace
+from functools import lru_cache, partial
 
 import joblib
 import mne
@@ -113,12 +114,14 @@ def test_a_users_stage_follows_its_helpers_and_attributes(monkeypatch):
         lambda: monkeypatch.setitem(WEIGHTS, "own", 3),
         lambda: monkeypatch.setattr(Product, "factor", 5),
         lambda: setattr(stage, "_private", 7),
+        lambda: monkeypatch.setitem(globals(), "helper", partial(abs, 4)),
+        lambda: monkeypatch.setitem(globals(), "helper", lru_cache(lambda: 6)),
     ]
     found = [stage.transform(TABLE)[0, 0]]
     for edit in edits:
         edit()
         found.append(stage.transform(TABLE)[0, 0])
-    assert found == [1, 2, 6, 30, 210]
+    assert found == [1, 2, 6, 30, 210, 420, 630]
     calls.clear()
     stage.transform(TABLE)
     assert not calls

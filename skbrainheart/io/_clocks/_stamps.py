@@ -14,6 +14,8 @@ from ._grid import typical_step
 
 _NAME = re.compile(r"time|date|^(t|s|ms|secs?|seconds|minutes|hours|milliseconds|elapsed|zeit|temps|tiempo)$")
 _TIME_OF_DAY = re.compile(r"(\d{1,2}:)?\d{1,2}:\d\d(\.\d+)?")
+DAYS_TO_1970 = 25_569  # in Excel's calendar
+_EXCEL_DAYS = 36_000, 60_000  # from 1998 to 2064
 _RECENT = 1e9, 4e9  # epoch seconds from 2001 to 2096
 
 
@@ -59,11 +61,14 @@ def _column(sheet: Sheet, name: str, hints: Hints, expected: float | None) -> St
     values = sheet.numbers(name)
     first, step = _first(values), typical_step(np.sort(values[~np.isnan(values)]))
     epoch = next((unit for unit, size in FINE.items() if _RECENT[0] < first * size < _RECENT[1]), None)
+    if not (hints.time_unit or sheet.time_unit(name)) and _EXCEL_DAYS[0] < first < _EXCEL_DAYS[1] and 0 < step < 2e-5:
+        start = Start((first - DAYS_TO_1970) * 86_400, universal=False)
+        return Stamps((values - first) * 86_400, start, f"The time column {name!r} is read as Excel's days.")
     unit = hints.time_unit or sheet.time_unit(name) or epoch or _likely_unit(step, expected)
     if unit is None:
         raise Unreadable(
             f"The time column {name!r} of {sheet.path} advances by {step:.4g} a row, which does not tell its unit. "
-            "Give time_unit= (--time-unit) as h, min, s, ms, us or ns. If it counts samples, give sfreq= (--sfreq)."
+            "Give time_unit= (--time-unit) as h, min, s, ms, us or ns. Or give sfreq= (--sfreq), and time=[]."
         )
     note = f"The time column {name!r} is read in {unit}."
     if unit == "samples":

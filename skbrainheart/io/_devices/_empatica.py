@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from ..._data._beats import Beats
 from .._contents import Contents, Event, Start, Unreadable, check_size
@@ -14,7 +15,7 @@ from ._device import Device
 
 OTHER_FILES = ("ACC", "EDA", "HR", "IBI", "TEMP", "tags", "info")
 _FORMAT = "Empatica E4"
-_STAMP = r"[1-3]\d{9}(?:\.\d+)?"
+_STAMP = r"(?:[1-3]\d{9}|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)(?:\.\d+)?"  # in UTC
 _HEAD = re.compile(rf"({_STAMP})(?:, *\1)*\n(\d{{1,2}}(?:\.0*)?)(?:, *\2)*\n")
 _INTERVALS = re.compile(rf"({_STAMP}), *IBI\n")
 _COUNTS_IN_A_G = 64
@@ -32,11 +33,12 @@ def session_files(folder: Path) -> list[Path]:
 
 def empatica(path: Path, text: str) -> tuple[Sheet, Device] | Contents | None:
     if listed := _INTERVALS.match(text):
-        return _intervals(path, text[listed.end() :], float(listed[1]))
+        return _intervals(path, text[listed.end() :], _seconds(listed[1]))
     if not (head := _HEAD.match(text)):
         return None
     sheet, rate = parse_sheet(path, "\n\n" + text[head.end() :]), float(head[2])
-    device = Device(_FORMAT, rate, start=Start(float(head[1]), universal=True), events=_tags(path, float(head[1])))
+    start = _seconds(head[1])
+    device = Device(_FORMAT, rate, start=Start(start, universal=True), events=_tags(path, start))
     if len(sheet.names) == 3:
         for name in sheet.names:
             sheet.frame[name] = sheet.numbers(name) / _COUNTS_IN_A_G
@@ -48,11 +50,15 @@ def empatica(path: Path, text: str) -> tuple[Sheet, Device] | Contents | None:
     return sheet, device
 
 
+def _seconds(stamp: str) -> float:
+    return pd.Timestamp(stamp, tz="UTC").timestamp() if ":" in stamp else float(stamp)
+
+
 def _tags(path: Path, start: float) -> list[Event]:
     """The presses of its button."""
     files = sorted(path.parent.glob("tags*.csv"))
     stamps = re.findall(_STAMP, read_text(files[0])) if len(files) == 1 else []
-    return [(round(float(stamp) - start, 6), 0.0, "tag") for stamp in stamps]
+    return [(round(_seconds(stamp) - start, 6), 0.0, "tag") for stamp in stamps]
 
 
 def _intervals(path: Path, text: str, start: float) -> Contents:

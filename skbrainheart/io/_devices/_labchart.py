@@ -3,13 +3,13 @@
 import re
 from pathlib import Path
 
+from .._clocks._stamps import DAYS_TO_1970
 from .._contents import Start, Unreadable
 from .._tables._sheet import Sheet, parse_sheet
 from ._device import Device
 
 _SETTING = re.compile(r"(?m)^(\w+)=\t?(.*)$")
 _COMMENT = re.compile(r"(?m)\t#.*$")
-_DAYS_TO_1970 = 25_569  # in Excel's calendar
 
 
 def labchart(path: Path, text: str) -> tuple[Sheet, Device] | None:
@@ -51,4 +51,4 @@ def _start(settings: dict[str, list[str]], body: str) -> Start | None:
     except (KeyError, ValueError):
         return None
     is_within_block = settings.get("TimeFormat") == ["StartOfBlock"]
-    return Start((days - _DAYS_TO_1970) * 86_400 + first, universal=False) if is_within_block else None
+    return Start((days - DAYS_TO_1970) * 86_400 + first, universal=False) if is_within_block else None

@@ -15,13 +15,12 @@ from .._tables._sheet import Sheet
 from ._delimited import sheet_contents
 
 ARRAYS = {".npy": "NumPy", ".npz": "NumPy", ".mat": "MATLAB"}
-_RATE = re.compile(r"(.*\.)?(fs|sfreq|srate|fsample|sampl\w*_?(rate|freq\w*))", re.IGNORECASE)
+_RATE = re.compile(r"(.*[._])?(fs|sfreq|srate|fsample|sampl\w*_?(rate|freq\w*))(_.*)?", re.IGNORECASE)
 
 
 def read_arrays(path: Path, hints: Hints) -> Contents:
     """The variables of the longest usual length. Time runs along the longer axis of each."""
     variables = dict(_numeric("", _load(path)))
-    rates = [float(value) for name, value in variables.items() if value.ndim == 0 and _RATE.fullmatch(name)]
     tables = {
         name: values.reshape(-1, 1) if values.ndim == 1 else values if len(values) >= values.shape[1] else values.T
         for name, values in variables.items()
@@ -46,8 +45,21 @@ def read_arrays(path: Path, hints: Hints) -> Contents:
         for kind, wanted in hints.channels.items()
     }
     sheet = Sheet(path, "", "", pd.DataFrame(columns), {}, has_header="" not in tables)
-    device = Device(ARRAYS[path.suffix.lower()], rates[0] if len(set(rates)) == 1 and rates[0] > 0 else None)
+    device = Device(ARRAYS[path.suffix.lower()], hints.sfreq or _rate(variables, list(parts)))
     return sheet_contents(sheet, device, hints._replace(channels=channels))
+
+
+def _rate(variables: dict[str, np.ndarray], used: list[str]) -> float | None:
+    """The one rate that is named for a variable in use, as ``ppg_fs``, or else the one that is named for none."""
+    rates = {name: float(value) for name, value in variables.items() if value.ndim == 0 and _RATE.fullmatch(name)}
+    signals = [name for name, value in variables.items() if value.ndim and name]
+    owners = {
+        name: {own for own in signals if own.split(".")[-1].lower() in re.split(r"[._]", name.lower())}
+        for name in rates
+    }
+    found = {rate for name, rate in rates.items() if owners[name] & set(used)}
+    found = found or {rate for name, rate in rates.items() if not owners[name]}
+    return found.pop() if len(found) == 1 and min(found) > 0 else None
 
 
 def _load(path: Path) -> Any:

@@ -43,10 +43,22 @@ def read_intervals(sheet: Sheet, name: str, hints: Hints, format: str) -> Conten
     clocks = [other for other in time_columns(sheet, hints) if other != name]
     stamps = read_stamps(sheet, clocks, hints, float(np.nanmedian(seconds)))
     if stamps is not None:
+        _check_beat_by_beat(seconds, stamps.seconds, sheet.path)
         contents.start = stamps.start
         contents.notes.append(stamps.note)
     contents.cells["beats"] = beats_of(seconds, None if stamps is None else stamps.seconds, sheet.path, contents.notes)
     return contents
+
+
+def _check_beat_by_beat(intervals: np.ndarray, stamps: np.ndarray, path: Path) -> None:
+    """Refuse a log that gives the latest interval at fixed times, since it repeats some beats and skips others."""
+    steps, total = np.diff(stamps[~np.isnan(stamps)]), np.nansum(intervals[1:])
+    is_clocked = len(steps) > 30 and steps.min() > 0 and np.ptp(steps) < 0.02 * steps.mean()
+    if is_clocked and abs(total / steps.sum() - 1) > 0.03:
+        raise Unreadable(
+            f"{path} has a row every {steps.mean():.3g} s, whatever the interval, so its rows are no successive beats. "
+            "Export the intervals beat by beat. If only the stamps are wrong, give time=[] (--time '')."
+        )
 
 
 def peak_column(sheet: Sheet, hints: Hints) -> str | None:
@@ -79,6 +91,11 @@ def read_peaks(sheet: Sheet, name: str, hints: Hints, format: str) -> Contents:
 def _in_seconds(values: np.ndarray, unit: str | None, path: Path, contents: Contents) -> np.ndarray:
     typical = np.median(values[values > 0]) if np.any(values > 0) else 0
     likely = next((name for name in ("s", "ms") if _POSSIBLE[0] <= typical * SECONDS[name] <= _POSSIBLE[1]), None)
+    if (likely, unit) == ("s", "ms"):
+        raise Unreadable(
+            f"The values in {path} are about {typical:g} ms. If their separator marks thousands, save them without "
+            "it. If they are seconds, say so in the column's name."
+        )
     if likely is None or unit not in (None, likely):
         raise Unreadable(
             f"The values in {path} are about {typical:g} {unit or ''}".rstrip() + ", which is no heartbeat interval. "

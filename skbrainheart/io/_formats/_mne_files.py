@@ -43,6 +43,7 @@ MNE_FORMATS = {
     ".nedf": "NEDF",
     ".nxe": "eXimia",
 }
+_IN_UTC = ("FIF", "MFF")
 _TRIGGER = re.compile(r"(?i)status|trig|^sti(m|[ _]?(014|101))?$|marker|mkr|event")
 
 
@@ -147,7 +148,9 @@ def _start(raw: Any, header: EDFHeader | None, format: str) -> Start | None:
     began = raw.info["meas_date"]
     if not began or began.year <= 1985:  # the date of an anonymised file
         return None
-    return Start(Start.on_the_wall(began).seconds + (header.first_start if header else raw.first_time), format == "FIF")
+    return Start(
+        Start.on_the_wall(began).seconds + (header.first_start if header else raw.first_time), format in _IN_UTC
+    )
 
 
 def _annotations(raw: Any) -> list[Event]:

@@ -16,15 +16,17 @@ from ..._data._table import SIGNALS
 from ..._runtime._problems import warn
 from .._contents import Hints, Unreadable, check_size
 from .._file_source import FileSource
+from .._formats._arrays import ARRAYS
 from .._formats._bids_sidecars import NAME, acquired, described, read_tsv, sidecar, sidecar_events
 from .._hints import with_hints
 from .._joining import shifted, warn_of
-from .._readers import READERS, read_contents
+from .._readers import read_contents, suffix_of
 from .._units import VOLTS
 
 _ENTITIES = {"ses": "session", "task": "task", "acq": "acquisition", "run": "run"}
 _TYPES = {"EEG": "eeg", "ECG": "ecg", "PPG": "ppg", "RESP": "resp", "TRIG": "trigger", "EMG": "muscle"}
 _TYPES |= dict.fromkeys(("EOG", "HEOG", "VEOG"), "eye") | {"ACCEL": "acc", "REF": "reference", "GSR": "auxiliary"}
+_BAD = r"BAD|(?i:bad[ _]?(interval|segment|epoch|data)?$)"  # a condition may be called bad_feedback
 _UNTYPED = ("", "N/A")
 _SCANNERS = ("func", "dwi", "perf", "pet", "anat", "meg")  # folders whose physio belongs to another instrument
 _LONGEST_SITTING = 3600.0  # s, where no sidecar gives a length
@@ -39,7 +41,11 @@ def find_recordings(root: Path) -> list[tuple[list[Path], dict[str, str]]]:
     """Files that differ only in their modality are one recording, if they are of one sitting."""
     groups: dict[str, list[Path]] = {}
     for path in sorted([*root.glob("sub-*/*/sub-*"), *root.glob("sub-*/ses-*/*/sub-*")]):
-        if (match := NAME.fullmatch(path.name)) and match[3] in READERS and match[3] not in (".tsv", ".txt"):
+        if (
+            (match := NAME.fullmatch(path.name))
+            and suffix_of(path) == match[3]
+            and match[3] not in (".tsv", ".txt", *ARRAYS)
+        ):
             groups.setdefault(match[1], []).append(path)
     if not groups:
         raise FileNotFoundError(
@@ -135,7 +141,7 @@ def _without_bad_stretches(signal: Any, path: Path, events: pd.DataFrame | None)
     if events is None or not isinstance(source_of(signal), FileSource):
         return signal
     rows = events.reindex(columns=["onset", "duration", "trial_type"])
-    rows = rows[rows["trial_type"].astype(str).str.lower().str.startswith("bad")]
+    rows = rows[rows["trial_type"].astype(str).str.match(_BAD)]
     onsets, durations = (pd.to_numeric(rows[name], errors="coerce").fillna(0) for name in ("onset", "duration"))
     marks = list(zip((onsets - signal.t0).tolist(), durations.tolist(), rows["trial_type"].tolist(), strict=True))
     return signal_from(source_of(signal).blanked(marks)) if marks else signal
@@ -144,7 +150,7 @@ def _without_bad_stretches(signal: Any, path: Path, events: pd.DataFrame | None)
 def _channels(listed: pd.DataFrame) -> dict[str, Channel]:
     """By their stated types, and by their names only where there is none."""
     names, types = list(listed["name"]), [type_.upper() for type_ in listed["type"]]
-    by_name = classify(names, ["eeg" if type_ == "EEG" else "misc" for type_ in types], trust_types=True)
+    by_name = classify(names, ["misc"] * len(names), trust_types=False)
     return {
         name: guess if type_ in _UNTYPED or guess.kind == _TYPES.get(type_) else declared(name, _TYPES.get(type_))
         for name, type_, guess in zip(names, types, by_name, strict=True)

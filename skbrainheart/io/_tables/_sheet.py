@@ -24,6 +24,8 @@ _FRACTION = re.compile(r"[+-]?\d*[.,]\d+")
 # A spreadsheet's errors, in any language, begin as comments do. To skip such a row would shift all later samples.
 _ERROR = re.compile(r"#(?:[^\sa-z,;|]+[!?]|\w/\w|NV)")
 _COMMENT = re.compile(rf"(?!{_ERROR.pattern} *(?:[\t,;|\d+.#-]|$)|##+[\t,;|]+ *[\d+.-])[#%].*")
+# One or two empty rows are spacing. More of them between samples are missing ones.
+_DROPOUT = re.compile(r'(?m)^(?:(?:[\t;,|]+|"")\n){3,}')
 _TIME_UNITS = {"s": "s", "sec": "s", "secs": "s", "seconds": "s", "ms": "ms", "msec": "ms", "milliseconds": "ms"}
 _TIME_UNITS |= {"min": "min", "mins": "min", "minutes": "min", "h": "h", "hr": "h", "hrs": "h", "hours": "h"}
 _TIME_UNITS |= {"us": "us", "µs": "us", "μs": "us", "ns": "ns"}
@@ -99,12 +101,16 @@ def parse_sheet(path: Path, text: str) -> Sheet:
     _, delimiter, first, header_at, names = max(layouts, key=lambda layout: layout[0])
     rows = [split_line(line, delimiter) for line in lines[first:] if _has_content(line)]
     width = max(len(names), *(len(_trimmed(row)) for row in rows[:20]))
+    if names and width == len(names) + 1 and [tidy(row[0]) for row in rows[:3]] == ["1", "2", "3"]:
+        names = ["row", *names]  # R leaves its row numbers without a name
     if names and width > len(names):
         raise Unreadable(
             f"The rows of {path} have {width} values for {len(names)} names. If commas mark decimals, "
             "save it with semicolons between the values."
         )
     body = text[sum(map(len, lines[:first])) + first :]
+    end = len(body.rstrip('\n\t;,| "'))
+    body = _DROPOUT.sub(lambda empty: "nan\n" * empty[0].count("\n"), body[:end]) + body[end:]
     repeated = f"|{re.escape(lines[header_at])}" if names else ""
     body = re.sub(rf"(?m)^(?:[ \t;,|\"]+|{_COMMENT.pattern}{repeated})$", "", body)
     with_comma, with_point = (
@@ -141,6 +147,7 @@ def parse_sheet(path: Path, text: str) -> Sheet:
         and len(split_line(body[body.rfind("\n") + 1 :], delimiter)) < len(_trimmed(rows[0]))
     ):
         frame = frame.iloc[:-1]  # the recorder stopped inside this row
+    frame = frame.iloc[1:].reset_index(drop=True) if _begins_with_no_sample(frame, bool(names)) else frame
     parts = [_split_unit(name) for name in names] or [("", "")] * width
     counts = Counter(name.lower() for name, _ in parts)
     frame.columns = [
@@ -149,6 +156,17 @@ def parse_sheet(path: Path, text: str) -> Sheet:
     ]
     units = {name: unit for name, (_, unit) in zip(frame.columns, parts, strict=True) if unit}
     return Sheet(path, text, "\n".join(lines[: header_at if names else first]), frame, units, bool(names))
+
+
+def _begins_with_no_sample(frame: pd.DataFrame, has_header: bool) -> bool:
+    """Whether the first row is pandas' column numbers, or AcqKnowledge's count of the samples below it."""
+    if len(frame) < 20 or frame.shape[1] < 2 or any(dtype.kind not in "if" for dtype in frame.dtypes):
+        return False
+    first, below = frame.iloc[0].to_numpy(float), frame.iloc[1:20].to_numpy(float)
+    if has_header:
+        return bool(np.isnan(first[0]) and np.all(first[1:] == len(frame) - 1))
+    has_fractions, has_time = np.all(np.any(below % 1 != 0, axis=0)), np.all(np.diff(below[:, 0]) > 0)
+    return bool(np.array_equal(first, np.arange(len(first))) and has_fractions and not has_time)
 
 
 def _has_content(line: str) -> bool:
