@@ -145,7 +145,8 @@ def test_movement_is_read_beside_a_pulse_or_on_request(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "seconds"), [("Time (min)", 60), ("time [h]", 3600), ("minutes", 60), ("time_min", 60)]
+    ("name", "seconds"),
+    [("Time (min)", 60), ("Time\uff08min\uff09", 60), ("time [h]", 3600), ("minutes", 60), ("time_min", 60)],
 )
 def test_time_in_minutes_or_hours(tmp_path, name, seconds):
     pd.DataFrame({name: np.arange(2500) / 250 / seconds, "Fz": noise(2500)}).to_csv(tmp_path / "a.csv", index=False)
@@ -166,6 +167,11 @@ def test_time_in_minutes_or_hours(tmp_path, name, seconds):
 )
 def test_intervals_as_people_type_them(save, text):
     assert cell(save(text), "beats").rr_ms.tolist() == RR.tolist()
+
+
+def test_a_faulty_first_interval_is_no_title(save):
+    with pytest.raises(ValueError, match="about 813"):
+        read_recording(save("RR\nabout 813\n" + "\n".join(map(str, RR))))
 
 
 def test_beat_times_need_a_unit_that_fits(save):

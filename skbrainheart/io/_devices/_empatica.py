@@ -16,8 +16,9 @@ from ._device import Device
 OTHER_FILES = ("ACC", "EDA", "HR", "IBI", "TEMP", "tags", "info")
 _FORMAT = "Empatica E4"
 _STAMP = r"(?:[1-3]\d{9}|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)(?:\.\d+)?"  # in UTC
-_HEAD = re.compile(rf"({_STAMP})(?:, *\1)*\n(\d{{1,2}}(?:\.0*)?)(?:, *\2)*\n")
-_INTERVALS = re.compile(rf"({_STAMP}), *IBI\n")
+_END = r'"?[,;\t ]*\n(?:[",;\t ]*\n)*'  # of a row, as a spreadsheet may save it
+_HEAD = re.compile(rf'"?({_STAMP})(?:[",;\t ]+\1)*{_END}"?(\d{{1,2}}(?:\.0*)?)(?:[",;\t ]+\2)*{_END}')
+_INTERVALS = re.compile(rf'"?({_STAMP})[",;\t ]+IBI{_END}')
 _COUNTS_IN_A_G = 64
 
 

@@ -29,7 +29,8 @@ def interval_column(sheet: Sheet, hints: Hints) -> str | None:
         return sheet.find(hints.beats, "interval") if hints.beats else None
     if named := [name for name in sheet.names if INTERVALS.fullmatch(name)]:
         return named[0]
-    is_title = sheet.has_header and len(sheet.names[0].split()) > 1
+    # Words before a number such as 813 are a faulty first cell.
+    is_title = sheet.has_header and " " in sheet.names[0] and not re.search(r" (1?\d{3}|\d[.,]\d+)$", sheet.names[0])
     if len(sheet.names) > 1 or hints.sfreq or (sheet.has_header and not is_title):
         return None
     changes = np.nan_to_num(np.diff(sheet.numbers(sheet.names[0])))

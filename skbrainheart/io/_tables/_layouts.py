@@ -23,12 +23,13 @@ def _without_people(text: str) -> str:
     """Without the lines that name a person, which could pass for a header. Other lines keep their numbers."""
 
     def blanked(match: re.Match) -> str:
-        below = text[match.end() :][:200].lstrip().split("\n")[0]
+        below = text[match.end() : match.end() + 200].lstrip().split("\n")[0]
         # A table's first column may be called "name" too, and then its rows are as wide.
         is_header = any(below.count(mark) == match[0].count(mark) > 1 for mark in ",;\t")
         return match[0] if is_header else ""
 
-    return _PERSONAL.sub(blanked, text[:_HEAD]) + text[_HEAD:]
+    head = _PERSONAL.sub(blanked, text[:_HEAD])
+    return text if head == text[:_HEAD] else head + text[_HEAD:]
 
 
 def _upright(text: str) -> str:
@@ -37,7 +38,7 @@ def _upright(text: str) -> str:
     delimiter = next(
         (mark for mark in "\t;" if mark in first), ", " if ", " in first else "," if " " not in first.strip() else " "
     )
-    n_lines = text.strip().count("\n") + 1
+    n_lines = text.count("\n") + 1 if len(text) > 10**6 else text.strip().count("\n") + 1
     if first.strip().count(delimiter) < (9 if n_lines == 1 else max(4 * n_lines, 300)):
         return text
     rows = [line.split() if delimiter == " " else line.strip().split(delimiter) for line in text.strip().split("\n")]

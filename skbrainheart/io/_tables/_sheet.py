@@ -24,8 +24,9 @@ _FRACTION = re.compile(r"[+-]?\d*[.,]\d+")
 # A spreadsheet's errors, in any language, begin as comments do. To skip such a row would shift all later samples.
 _ERROR = re.compile(r"#(?:[^\sa-z,;|]+[!?]|\w/\w|NV)")
 _COMMENT = re.compile(rf"(?!{_ERROR.pattern} *(?:[\t,;|\d+.#-]|$)|##+[\t,;|]+ *[\d+.-])[#%].*")
-# One or two empty rows are spacing. More of them between samples are missing ones.
-_DROPOUT = re.compile(r'(?m)^(?:(?:[\t;,|]+|"")\n){3,}')
+_EMPTY_ROWS = re.compile(r'\n(?:[\t;,|]+|"")(?=\n)(?:\n(?:[\t;,|]+|"")(?=\n)){2,}')
+_CONTENT = re.compile(r'[^\s;,|"]')
+_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # as East Asian keyboards type them
 _TIME_UNITS = {"s": "s", "sec": "s", "secs": "s", "seconds": "s", "ms": "ms", "msec": "ms", "milliseconds": "ms"}
 _TIME_UNITS |= {"min": "min", "mins": "min", "minutes": "min", "h": "h", "hr": "h", "hrs": "h", "hours": "h"}
 _TIME_UNITS |= {"us": "us", "µs": "us", "μs": "us", "ns": "ns"}
@@ -109,8 +110,7 @@ def parse_sheet(path: Path, text: str) -> Sheet:
             "save it with semicolons between the values."
         )
     body = text[sum(map(len, lines[:first])) + first :]
-    end = len(body.rstrip('\n\t;,| "'))
-    body = _DROPOUT.sub(lambda empty: "nan\n" * empty[0].count("\n"), body[:end]) + body[end:]
+    body = _with_dropouts(body)
     repeated = f"|{re.escape(lines[header_at])}" if names else ""
     body = re.sub(rf"(?m)^(?:[ \t;,|\"]+|{_COMMENT.pattern}{repeated})$", "", body)
     with_comma, with_point = (
@@ -156,6 +156,15 @@ def parse_sheet(path: Path, text: str) -> Sheet:
     ]
     units = {name: unit for name, (_, unit) in zip(frame.columns, parts, strict=True) if unit}
     return Sheet(path, text, "\n".join(lines[: header_at if names else first]), frame, units, bool(names))
+
+
+def _with_dropouts(body: str) -> str:
+    """One or two empty rows are spacing. More of them between samples are missing ones."""
+
+    def filled(empty: re.Match) -> str:
+        return "\nnan" * empty[0].count("\n") if _CONTENT.search(body, empty.end()) else empty[0]
+
+    return _EMPTY_ROWS.sub(filled, body)
 
 
 def _begins_with_no_sample(frame: pd.DataFrame, has_header: bool) -> bool:
@@ -229,10 +238,10 @@ def _layout(lines: list[str], delimiter: str) -> tuple[tuple, str, int, int, lis
 def _are_units(cells: list[str]) -> bool:
     """Whether this is a row of units below the names. "V" alone may be a lead, and "t" or "s" the time."""
     bare = [cell.strip("[]()").lower() for cell in cells if cell]
-    known = [bool(re.fullmatch(rf"{_UNIT}|n\.?u\.?|a\.?u\.?|-|%|g|bpm|.*:ss.*", cell)) for cell in bare]
+    known = [bool(re.fullmatch(rf"{_UNIT}|min|h|n\.?u\.?|a\.?u\.?|-|%|g|bpm|.*:ss.*", cell)) for cell in bare]
     return bool(known) and all(known)
 
 
 def _split_unit(name: str) -> tuple[str, str]:
-    match = _WITH_UNIT.fullmatch(name.strip())
+    match = _WITH_UNIT.fullmatch(name.strip().translate(_BRACKETS))
     return (match[1].strip(), (match[2] or match[3] or "").strip()) if match else (name.strip(), "")
