@@ -1,6 +1,7 @@
 """Which reader takes which file."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from .._data._cells import signal_from, source_of
 from .._data._signal import Signal
 from .._data._source import ArraySource
 from .._runtime import _cache
-from .._runtime._problems import listing
+from .._runtime._problems import listing, warn
 from ._contents import Contents, Event, Hints, Unreadable
 from ._file_source import FileSource
 from ._formats._arrays import ARRAYS, read_arrays
@@ -65,7 +66,7 @@ def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Conten
         remedy = f"Give the {header} file beside it" if header else f"The formats are {', '.join(READERS)}"
         raise Unreadable(f"{path} is in no format that can be read. {remedy}.")
     reader = read_physio if path.name.lower().endswith("_physio.tsv.gz") else READERS[suffix]
-    contents = reader(path, hints)
+    contents, hints = _read(reader, path, hints)
     if not contents.cells and not contents.channels and contents.events and not any_kind:
         raise Unreadable(f"{path} holds events and no signal. Give it to io.read_events.")
     if not contents.cells and not any_kind:
@@ -97,6 +98,20 @@ def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Conten
             ]
             source.start = None if contents.start is None else contents.start.seconds
     return contents
+
+
+def _read(reader: Callable[[Path, Hints], Contents], path: Path, hints: Hints) -> tuple[Contents, Hints]:
+    """The contents, and the hints that gave them. An accelerometer that nobody asked for stops nothing."""
+    try:
+        return reader(path, hints), hints
+    except Unreadable as error:
+        if "acc" not in hints.channels:
+            without = hints._replace(channels={**hints.channels, "acc": []})
+            with suppress(Unreadable):
+                if (contents := reader(path, without)).cells:
+                    warn(f"The accelerometer is left out. {error}")
+                    return contents, without
+        raise
 
 
 def events_in(path: Path, hints: Hints) -> list[Event]:

@@ -162,11 +162,19 @@ def test_time_in_minutes_or_hours(tmp_path, name, seconds):
         "".join(f"{value},0\n" for value in RR),
         "RR,\n" + "".join(f"{value},\n" for value in RR),
         " ".join(map(str, RR)),
+        "patient_id,RR\n" + "".join(f"7,{value}\n" for value in RR),
+        "who,RR\n" + "".join(f"Max,{value}\n" for value in RR),
         ",".join(map(str, RR)) + "\n",
     ],
 )
 def test_intervals_as_people_type_them(save, text):
     assert cell(save(text), "beats").rr_ms.tolist() == RR.tolist()
+
+
+def test_an_empty_accelerometer_does_not_stop_the_pulse(save):
+    path = save("time,ppg,acc_x\n" + "".join(f"{n / 50},{n % 7},\n" for n in range(200)))
+    with pytest.warns(UserWarning, match="accelerometer is left out"):
+        assert read_recording(path).columns.tolist() == ["ppg"]
 
 
 def test_a_faulty_first_interval_is_no_title(save):

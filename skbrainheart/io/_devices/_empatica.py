@@ -37,7 +37,7 @@ def empatica(path: Path, text: str) -> tuple[Sheet, Device] | Contents | None:
         return _intervals(path, text[listed.end() :], _seconds(listed[1]))
     if not (head := _HEAD.match(text)):
         return None
-    sheet, rate = parse_sheet(path, "\n\n" + text[head.end() :]), float(head[2])
+    sheet, rate = parse_sheet(path, "\n\n" + re.sub(r"(?m)[,;]+$", "", text[head.end() :])), float(head[2])
     start = _seconds(head[1])
     device = Device(_FORMAT, rate, start=Start(start, universal=True), events=_tags(path, start))
     if len(sheet.names) == 3:

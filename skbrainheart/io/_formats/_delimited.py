@@ -31,7 +31,7 @@ def read_delimited(path: Path, hints: Hints) -> Contents:
     for read in OWN_LAYOUTS:
         if found := read(path, text):
             return found if isinstance(found, Contents) else sheet_contents(*found, hints)
-    sheet = parse_sheet(path, text if hints.channels else as_bare_list(text))
+    sheet = parse_sheet(path, text if hints.channels or hints.beats else as_bare_list(text))
     return sheet_contents(sheet, recognise(sheet), hints)
 
 

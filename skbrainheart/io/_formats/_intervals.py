@@ -70,8 +70,12 @@ def peak_column(sheet: Sheet, hints: Hints) -> str | None:
         names = []
     else:
         names = [name for name in sheet.names if _PEAKS.fullmatch(name)]
-    # Intervals never rise all the way, and times always do.
-    return next((name for name in names if len(sheet.frame) > 9 and np.all(np.diff(sheet.numbers(name)) > 0)), None)
+    return next((name for name in names if _are_times(sheet.numbers(name), _PEAKS.fullmatch(name) is not None)), None)
+
+
+def _are_times(values: np.ndarray, is_named_so: bool) -> bool:
+    """Times always rise. Intervals can too, but not to several times their first."""
+    return bool(len(values) > 9 and np.all(np.diff(values) > 0) and (is_named_so or values[-1] > 4 * values[0]))
 
 
 def read_peaks(sheet: Sheet, name: str, hints: Hints, format: str) -> Contents:

@@ -23,9 +23,11 @@ def _without_people(text: str) -> str:
     """Without the lines that name a person, which could pass for a header. Other lines keep their numbers."""
 
     def blanked(match: re.Match) -> str:
-        below = text[match.end() : match.end() + 200].lstrip().split("\n")[0]
-        # A table's first column may be called "name" too, and then its rows are as wide.
-        is_header = any(below.count(mark) == match[0].count(mark) > 1 for mark in ",;\t")
+        below = text[match.end() : match.end() + 2000].strip().split("\n")[:3]
+        # A table's first column may be called so too. Its rows are then as wide, and two-cell rows begin alike.
+        mark = max(",;\t", key=match[0].count)
+        is_as_wide = below[0].count(mark) == match[0].count(mark) > 0
+        is_header = is_as_wide and (match[0].count(mark) > 1 or len({row.split(mark)[0] for row in below}) == 1)
         return match[0] if is_header else ""
 
     head = _PERSONAL.sub(blanked, text[:_HEAD])
@@ -51,7 +53,11 @@ def _without_summary(text: str) -> str:
     """Without the rows such as Mean and SD that people put under their values."""
     last = text[-2000:]
     found = _SUMMARY.search(last)
-    return text[: len(text) - len(last) + found.start() + 1] if found else text
+    if not found:
+        return text
+    rows = [re.sub(r"[^a-z]", "", row.lower()) for row in found[0].split("\n") if row.strip('\t ,;|"')]
+    is_label = len(set(rows)) < len(rows)  # as where each row begins with the name Max
+    return text if is_label else text[: len(text) - len(last) + found.start() + 1]
 
 
 def as_bare_list(text: str) -> str:
