@@ -23,15 +23,17 @@ class _Blanked(NamedTuple):
     read: Any
     sfreq: float
     marks: list[Event]
+    is_bad: list[bool]  # for each channel
 
     def __call__(self, part: slice | None) -> np.ndarray:
         data, start = np.array(self.read(part)), part.start / self.sfreq if part else 0.0
         for onset, duration, text in self.marks:
             blank(data, self.sfreq, (onset - start, duration, text))
+        data[self.is_bad] = np.nan
         return data
 
     def only(self, part: slice) -> "_Blanked":
-        return self._replace(read=self.read.only(part))
+        return self._replace(read=self.read.only(part), is_bad=self.is_bad[part])
 
 
 class FileSource(Source):
@@ -67,11 +69,12 @@ class FileSource(Source):
         source.files, source._stamps, source._nodes = self.files, self._stamps, self._nodes
         return source
 
-    def blanked(self, marks: list[Event]) -> "FileSource":
-        """The same with NaN in these bad stretches, which are timed from its first sample."""
+    def blanked(self, marks: list[Event], channels: Sequence[str] = ()) -> "FileSource":
+        """The same with NaN in these bad stretches, which are timed from its first sample, and in these channels."""
         source = copy.copy(self)
         vars(source).pop("key", None)
-        vars(source).update(_read=_Blanked(self._read, self.layout.sfreq, marks), _settings=(self._settings, marks))
+        read = _Blanked(self._read, self.layout.sfreq, marks, [name in channels for name in self.layout.ch_names])
+        vars(source).update(_read=read, _settings=(self._settings, marks, read.is_bad))
         return source
 
     def compute(self) -> np.ndarray:

@@ -14,9 +14,9 @@ from .._data._signal import Signal
 from .._data._signal_faults import signal_faults
 from .._runtime._problems import collecting, listing, plural
 from ..cardiac import ECGBeats, PPGBeats
-from ._contents import Names
+from ._contents import Hints, Names
 from ._hints import given_hints
-from ._readers import read_contents
+from ._readers import files_at, read_contents
 
 _DETECTORS = {"ecg": ECGBeats, "ppg": PPGBeats}
 
@@ -56,7 +56,11 @@ def inspect_recording(
     >>> from skbrainheart.io import inspect_recording
     >>> print(inspect_recording("Subject00_1.edf"))  # doctest: +SKIP
     """
-    hints, file = given_hints(locals()), Path(path).expanduser()
+    hints = given_hints(locals())
+    return "\n".join(_inspect(file, hints) for file in files_at(Path(path).expanduser()))
+
+
+def _inspect(file: Path, hints: Hints) -> str:
     contents = read_contents(file, hints, any_kind=True)
     lines = [f"{file.name}: {contents.format}"]
     for kind, cell in contents.cells.items():

@@ -13,6 +13,7 @@ from .._data._source import ArraySource
 from .._runtime import _cache
 from .._runtime._problems import listing, warn
 from ._contents import Contents, Event, Hints, Unreadable
+from ._devices._empatica import session_files
 from ._file_source import FileSource
 from ._formats._arrays import ARRAYS, read_arrays
 from ._formats._bids_physio import read_physio
@@ -50,6 +51,14 @@ def suffix_of(path: Path) -> str | None:
 
 def stem_of(path: Path) -> str:
     return path.name[: -len(suffix)] if (suffix := suffix_of(path)) else path.stem
+
+
+def files_at(path: Path) -> list[Path]:
+    """The path itself, or the files to read where it is the folder of one E4 or NIRx recording."""
+    if not path.is_dir():
+        return [path]
+    nirx = [header for header in path.glob("*.hdr") if suffix_of(header)]
+    return session_files(path) or (nirx if len(nirx) == 1 else [path])
 
 
 def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Contents:

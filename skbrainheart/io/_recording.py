@@ -8,10 +8,9 @@ import pandas as pd
 
 from .._data._make_table import make_table
 from ._contents import Names
-from ._devices._empatica import session_files
 from ._hints import given_hints
 from ._joining import read_together
-from ._readers import stem_of
+from ._readers import files_at, stem_of
 
 
 def read_recording(
@@ -84,7 +83,7 @@ def read_recording(
     hints = given_hints(locals())
     files = [Path(each).expanduser() for each in ([path] if isinstance(path, str | os.PathLike) else path)]
     name = stem_of(files[0]) if files else ""
-    files = [part for file in files for part in (file.is_dir() and session_files(file)) or [file]]
+    files = [part for file in files for part in files_at(file)]
     if not files:
         raise ValueError("path is an empty list. Give the recording's files.")
     return make_table(subject, name, **read_together(files, hints, starts))

@@ -12,7 +12,7 @@ from skbrainheart import read_dataset
 from skbrainheart.io import read_events
 
 from helpers import noise, write_edf
-from writers import edf_plus
+from writers import edf_plus, snirf
 
 
 @pytest.fixture
@@ -62,6 +62,14 @@ def test_events_without_an_onset_are_dropped_and_without_a_type_take_their_value
 def test_a_condition_that_begins_with_bad_erases_nothing(study):
     (study / "task-a_events.tsv").write_text("onset\tduration\ttrial_type\n1\t2\tbad_feedback\n5\t1\tBAD_move\n")
     assert np.isnan(read_dataset(study).eeg.iloc[0].data).sum() == 100
+
+
+def test_a_bad_fnirs_channel_is_missing(study):
+    (study / "sub-01/nirs").mkdir()
+    snirf(study / "sub-01/nirs/sub-01_task-a_nirs.snirf", np.arange(600) / 10)
+    rows = "name\ttype\tstatus\nS1_D1 760\tNIRSCWAMPLITUDE\tgood\nS1_D1 850\tNIRSCWAMPLITUDE\tbad\n"
+    (study / "sub-01/nirs/sub-01_task-a_channels.tsv").write_text(rows)
+    assert np.isnan(read_dataset(study).fnirs.iloc[0].data).mean(axis=1).tolist() == [0, 1]
 
 
 def test_the_unit_in_channels_tsv_serves_where_the_file_has_none(study):

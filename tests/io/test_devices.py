@@ -40,6 +40,7 @@ def test_an_e4_folder_gives_pulse_movement_and_tags():
     assert (table.ppg.iloc[0].sfreq, table.acc.iloc[0].sfreq, table.acc.iloc[0].unit) == (64, 32, "g")
     assert_allclose(read_events(table).onset, np.loadtxt(folder / "tags_S04.csv") - 1644233389, atol=1e-5)
     assert read_dataset(folder.parent).columns.tolist() == ["ppg", "acc"]
+    assert "acc: 3 channels, 32 Hz" in inspect_recording(folder)
     assert BandPass(1, 8).fit(table).on_ == "ppg"
 
 
@@ -292,3 +293,26 @@ def test_an_e4_that_writes_its_start_as_a_date(save):
     save("2024-03-01 14:00:03\n", "tags.csv")
     table = read_recording(save("2024-03-01 14:00:00\n64.0\n" + "1.5\n-2.5\n" * 200, "BVP.csv").parent)
     assert (table.ppg.iloc[0].n_times, read_events(table).onset.tolist()) == (400, [3])
+
+
+LABCHART = "Interval=\t0.01 s\nChannelTitle=\tECG\nRange=\t2.000 mV\n" + "".join(
+    f"{n / 100}\t{n % 5}\n" for n in range(99)
+)
+SECONDS = "".join(f"{value / 1000}\n" for value in RR)
+COUNTED = "t,ecg\n" + "".join(f"{n},{n % 5}\n" for n in range(99))
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy", "mended", "hints"),
+    [
+        (LABCHART * 2, "Select one", LABCHART, {}),
+        ("RR (ms)\n" + SECONDS, "If they are seconds, say so", "RR (s)\n" + SECONDS, {}),
+        (COUNTED, "Give time_unit=", COUNTED, {"time_unit": "ms", "unit": "mV"}),
+        (COUNTED, r"sfreq= \(--sfreq\), and time=\[\]", COUNTED, {"sfreq": 100, "time": [], "unit": "mV"}),
+    ],
+    ids=["blocks", "seconds", "time unit", "no time"],
+)
+def test_the_remedy_in_a_refusal_works(save, text, remedy, mended, hints):
+    with pytest.raises(ValueError, match=remedy):
+        read_recording(save(text))
+    assert read_recording(save(mended), **hints).iloc[0, 0].duration > 0.09

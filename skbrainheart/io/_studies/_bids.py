@@ -162,7 +162,11 @@ def _signals(path: Path, hints: Hints) -> dict[str, Any]:
         raise Unreadable(f"{path} is a link to a file that is not there. Download it, as with datalad get.")
     listed = read_tsv(sidecar(path, "channels.tsv"), "name")
     if listed is None or "type" not in listed or path.name.endswith((".snirf", ".tsv.gz")):
-        return _cells(path, hints._replace(shared=True))
+        cells = _cells(path, hints._replace(shared=True))
+        if listed is not None and "status" in listed and "fnirs" in cells:  # which needs its pairs whole
+            bad = list(listed["name"][listed["status"].str.lower() == "bad"])
+            cells["fnirs"] = signal_from(source_of(cells["fnirs"]).blanked([], bad))
+        return cells
     good = listed["name"][listed.get("status", listed["name"]).str.lower() != "bad"]
     channels = with_hints(_channels(listed), hints._replace(shared=True), path)
     chosen = {kind: [name for name in good if channels[name].kind == kind] for kind in SIGNALS}
