@@ -3,6 +3,7 @@
 DATA is the folder of public recordings. The fit sees simulated hearts, pure noise, and every other record of MIT-BIH
 and BIDMC, with and without added noise. The records in between are kept aside for ``benchmarks/heart_quality.py``.
 An interval is right if both its beats are successive true ones and its length is right within 30 ms.
+One that is only ill-timed is left out where the true times are themselves vague, as in all of MIT-BIH.
 """
 
 import sys

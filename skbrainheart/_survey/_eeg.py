@@ -5,7 +5,7 @@ from scipy.signal import butter, sosfiltfilt
 
 from .._data._cells import channels_of
 from .._data._signal import Signal
-from .._data._stretches import bridged, flat_stretches
+from .._data._stretches import bridged, live_samples
 from .._measures._heart_faults import FLAT, MISSING
 from .._runtime._problems import Unusable, listing, plural
 from ._assessment import Assessment, Course, advice_on
@@ -50,9 +50,8 @@ def assess_eeg(signal: Signal) -> Assessment:
 
 def _parts(series: np.ndarray, sfreq: float, edges: np.ndarray) -> list[np.ndarray]:
     """For each part of one channel: whether samples are missing, whether some are flat, and its swing."""
-    missing, flat = np.isnan(series), np.zeros(len(series), bool)
-    for start, stop in flat_stretches(series, sfreq):
-        flat[start:stop] = True
+    missing = np.isnan(series)
+    flat = ~missing & ~live_samples(series[None], sfreq)[0]
     sos = butter(2, [1, min(40, 0.45 * sfreq)], "bandpass", fs=sfreq, output="sos")
     wave, firsts = sosfiltfilt(sos, bridged(series, missing), padtype="even"), edges[:-1]
     swing = np.maximum.reduceat(wave, firsts) - np.minimum.reduceat(wave, firsts)

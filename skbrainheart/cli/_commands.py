@@ -13,7 +13,6 @@ from .._data._table import cell_kinds
 from .._data._windows import make_windows
 from .._runtime._output import check_writable
 from .._runtime._problems import listing
-from .._survey._report import quality_report, verdict
 from ..base._extract import extract_features
 from ..cardiac._detector import RATES
 from ..datasets import simulate_study
@@ -43,6 +42,8 @@ def inspect(args: Namespace) -> None:
 
 
 def quality(args: Namespace) -> None:
+    from .._survey._report import quality_report, verdict  # Matplotlib and Jinja, which most commands do not need
+
     page = Path(args.output).expanduser()
     if page.suffix.lower() not in (".html", ".htm"):  # a folder, as for evaluate
         page /= "quality.html"

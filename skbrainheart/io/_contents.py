@@ -57,6 +57,10 @@ class Contents:
     start: Start | None = None
     files: list[Path] = field(default_factory=list)  # others that the samples depend on
 
+    def all_events(self) -> list[Event]:
+        """The annotations and the triggers, in order, each once."""
+        return sorted({*self.events, *self.triggers()})
+
 
 def check_size(path: Path, n_times: float, n_channels: int, sfreq: float, gaps: float = 0.0) -> None:
     """Refuse, before any memory is taken, what no recording is. `gaps` is their seconds in all."""

@@ -13,12 +13,9 @@ from .._data._make_table import make_table
 from .._data._signal import Signal
 from .._data._signal_faults import signal_faults
 from .._runtime._problems import collecting, listing, plural
-from ..cardiac import ECGBeats, PPGBeats
 from ._contents import Hints, Names
 from ._hints import given_hints
 from ._readers import files_at, read_contents
-
-_DETECTORS = {"ecg": ECGBeats, "ppg": PPGBeats}
 
 
 def inspect_recording(
@@ -65,7 +62,7 @@ def _inspect(file: Path, hints: Hints) -> str:
     lines = [f"{file.name}: {contents.format}"]
     for kind, cell in contents.cells.items():
         lines += [_describe_beats(cell)] if isinstance(cell, Beats) else _describe(kind, cell)
-        lines += _describe_heartbeat(kind, cell) if kind in _DETECTORS and isinstance(cell, Signal) else []
+        lines += _describe_heartbeat(kind, cell) if kind in ("ecg", "ppg") and isinstance(cell, Signal) else []
     if contents.start:
         began = datetime.fromtimestamp(contents.start.seconds, UTC)
         lines.append(f"Began: {began:%Y-%m-%d %H:%M:%S} {'UTC' if contents.start.universal else 'local time'}")
@@ -73,8 +70,8 @@ def _inspect(file: Path, hints: Hints) -> str:
         lines.append(f"Renamed: {listing(renamed)}")
     if unused := [f"{name} ({own.kind})" for name, own in contents.channels.items() if own.kind not in contents.cells]:
         lines.append(f"Left out: {listing(unused, 40)}. To use one, name it with a hint such as --ecg.")
-    if events := {*contents.events, *contents.triggers()}:
-        counts = Counter(text for _, _, text in sorted(events))
+    if events := contents.all_events():
+        counts = Counter(text for _, _, text in events)
         lines.append(f"Events: {listing([f'{text} ({count})' for text, count in counts.most_common()])}")
     return "\n".join("".join(filter(str.isprintable, line)) for line in lines + contents.notes)
 
@@ -100,10 +97,13 @@ def _describe(kind: str, signal: Signal) -> list[str]:
 
 def _describe_heartbeat(kind: str, signal: Signal) -> list[str]:
     """The rate in the channel that would be used, and the channels without a heartbeat."""
+    from ..cardiac import ECGBeats, PPGBeats  # reading alone does not need them
+
+    detector = ECGBeats if kind == "ecg" else PPGBeats
 
     def beats_in(channel: str | None) -> Beats:
         with collecting():
-            return _DETECTORS[kind](channel=channel).fit_transform(make_table(**{kind: signal}))["beats"].iloc[0]
+            return detector(channel=channel).fit_transform(make_table(**{kind: signal}))["beats"].iloc[0]
 
     best, lines, absent = beats_in(None), [], dict[str, list[str]]()
     if best.valid.any():

@@ -125,8 +125,7 @@ def _read(reader: Callable[[Path, Hints], Contents], path: Path, hints: Hints) -
 
 def events_in(path: Path, hints: Hints) -> list[Event]:
     """The file's annotations, and what its trigger channels show."""
-    contents = read_contents(path, hints, any_kind=True)
-    return sorted({*contents.events, *contents.triggers()})
+    return read_contents(path, hints, any_kind=True).all_events()
 
 
 def _read_again(

@@ -65,10 +65,10 @@ def _worth(beats: Candidates) -> float:
 
 def _votes(own: Candidates, other: Candidates) -> _Votes:
     lengths = np.diff(own.positions)
-    nearest = _nearest(other.positions, own.positions)
+    nearest = nearest_among(other.positions, own.positions)
     # Channels place their beats on different waves.
     positions = other.positions - np.median(other.positions[nearest] - own.positions)
-    nearest = _nearest(positions, own.positions)
+    nearest = nearest_among(positions, own.positions)
     errors = positions[nearest] - own.positions
     same = (np.diff(nearest) == 1) & (np.maximum(np.abs(errors[1:]), np.abs(errors[:-1])) < _SAME_BEAT * lengths)
     middles = own.positions[:-1] + lengths / 2
@@ -80,5 +80,6 @@ def _votes(own: Candidates, other: Candidates) -> _Votes:
     return _Votes(agrees, (theirs >= (0.8 if is_ally else ENOUGH)) & ~same, bool(is_ally))
 
 
-def _nearest(positions: np.ndarray, to: np.ndarray) -> np.ndarray:
+def nearest_among(positions: np.ndarray, to: np.ndarray) -> np.ndarray:
+    """For each of `to`, the index of the nearest of the sorted `positions`."""
     return np.searchsorted((positions[1:] + positions[:-1]) / 2, to)

@@ -5,6 +5,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
 from ..._kernels import beats as kernels
+from ._channels import nearest_among
 from ._confidence import Grades
 from ._qrs import Lead
 
@@ -51,8 +52,7 @@ def _period(times: np.ndarray) -> float:
 
 
 def _distances_to_nearest(times: np.ndarray, shift: float) -> np.ndarray:
-    nearest = np.searchsorted((times[1:] + times[:-1]) / 2, times + shift)
-    return times[nearest] - times - shift
+    return times[nearest_among(times, times + shift)] - times - shift
 
 
 def _tallest(times: np.ndarray, lead: Lead, period: float) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from .._contents import Event, Start
 from .._tables._sheet import Sheet
@@ -19,7 +18,6 @@ class Device:
     kinds: dict[str, str] = field(default_factory=dict)  # of columns whose names do not tell
     unit: str | None = None  # of all its voltages
     events: list[Event] = field(default_factory=list)
-    files: list[Path] = field(default_factory=list)  # others that it was read from
     if_slow: str = "Export the raw samples"
 
 

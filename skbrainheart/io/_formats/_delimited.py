@@ -36,7 +36,7 @@ def read_delimited(path: Path, hints: Hints) -> Contents:
 
 
 def sheet_contents(sheet: Sheet, device: Device, hints: Hints) -> Contents:
-    clocks, contents = time_columns(sheet, hints), Contents(device.format, start=device.start, files=device.files)
+    clocks, contents = time_columns(sheet, hints), Contents(device.format, start=device.start)
     if clocks:  # which tell where samples are missing
         sheet.frame = sheet.frame.dropna(how="all").reset_index(drop=True)
     names = [name for name in sheet.names if name not in clocks]

@@ -117,7 +117,7 @@ def read_bids_recording(paths: list[Path], hints: Hints) -> tuple[dict[str, Any]
             if kind in cells and f"_{kind}." not in path.name:
                 warn(f"{path.name} also holds {kind}, which is left out. To use it, name its channel with {kind}=.")
             else:
-                cells[kind] = shifted(_without_bad_stretches(signal, path, events), shifts[path.parent])
+                cells[kind] = shifted(_without_bad_stretches(signal, events), shifts[path.parent])
     return cells, faults
 
 
@@ -136,7 +136,7 @@ def _offset(first: Path, clock: pd.DataFrame | None, path: Path, events: pd.Data
     return 0.0 if began is None or own is None else round(own - began, 6)
 
 
-def _without_bad_stretches(signal: Any, path: Path, events: pd.DataFrame | None) -> Any:
+def _without_bad_stretches(signal: Any, events: pd.DataFrame | None) -> Any:
     """With NaN in the rows of ``events.tsv`` whose type begins with BAD."""
     if events is None or not isinstance(source_of(signal), FileSource):
         return signal
