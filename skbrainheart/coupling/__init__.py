@@ -3,14 +3,19 @@
 from ._ccm._cross_map import CrossMapResult, cross_map
 from ._ccm._embedding import delay_embedding, embedding_delay, embedding_dimension
 from ._ccm._featurizer import CrossMapping
+from ._coherence import BrainHeartCoherence
+from ._directed._featurizer import DirectedCoupling
+from ._directed._functions import granger_causality, transfer_entropy
 from ._heart_series import hrv_power
 from ._ipfm import ipfm_amplitudes
 from ._sdg import PSVSDGCoupling, PSVSDGResult, SDGCoupling, psv_sdg
 from ._synthetic import SyntheticHRV, synthetic_sampler
 
 __all__ = [
+    "BrainHeartCoherence",
     "CrossMapResult",
     "CrossMapping",
+    "DirectedCoupling",
     "PSVSDGCoupling",
     "PSVSDGResult",
     "SDGCoupling",
@@ -19,8 +24,10 @@ __all__ = [
     "delay_embedding",
     "embedding_delay",
     "embedding_dimension",
+    "granger_causality",
     "hrv_power",
     "ipfm_amplitudes",
     "psv_sdg",
     "synthetic_sampler",
+    "transfer_entropy",
 ]

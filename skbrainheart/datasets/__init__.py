@@ -1,6 +1,7 @@
 """Simulators with known truth, and loaders of public data sets."""
 
 from ._chaos import simulate_logistic_maps, simulate_lorenz_rossler
+from ._coupling import simulate_coupling
 from ._digit_span import load_digit_span, simulate_digit_span
 from ._eegmat import fetch_eegmat
 from ._neurovascular import simulate_neurovascular
@@ -12,6 +13,7 @@ __all__ = [
     "fetch_eegmat",
     "load_digit_span",
     "simulate_beats",
+    "simulate_coupling",
     "simulate_digit_span",
     "simulate_ecg",
     "simulate_eeg",

@@ -1,6 +1,6 @@
 """What both SDG featurizers share: band power against time, a row's medians, and shifts of the heart."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from numbers import Integral
 from typing import Any, ClassVar
 
@@ -11,44 +11,32 @@ from scipy.signal import get_window
 from ..._data._beats import Beats, main_fault
 from ..._data._cells import same_window_of, source_of, whole_of
 from ..._data._signal import Signal
-from ..._data._table import cells_of, channel_names, group_rows, object_array, rows_by_source
+from ..._data._table import cells_of, group_rows, object_array, rows_by_source
 from ..._runtime import _cache
 from ..._runtime._fingerprint import fingerprint
 from ..._runtime._problems import Unusable, listing
-from ..._runtime._sklearn import Interval, StrOptions
-from ...base._channel_featurizer import BaseChannelFeaturizer
+from ..._runtime._sklearn import Interval
 from ...base._featurizer import Outcome
-from ...base._stage import Reads
-from ...features import BandPower
-from ...features._band_power import BANDS
 from ...features._spectra import band_bins, segment_powers
-from ...preprocessing import PickChannels
-from ...preprocessing._channels import find_channel
+from .._by_band import BaseBandCoupling
 from ._sliding_fits import span_medians
 
 Recipe = tuple[str, int, int]  # the kind of index, the heart's rhythm, and the EEG band
 
 
-class BaseSDG(BaseChannelFeaturizer):
+class BaseSDG(BaseBandCoupling):
     """A subclass defines ``_heart(beats, grid)``, its drives and amplitudes, and ``_index``."""
 
-    reads = Reads("eeg", needs=("beats",), any_signal=False)
     default_features = ("brain_to_heart", "heart_to_brain")
     _rhythms: ClassVar[tuple[str, str]]
     _rate: ClassVar[float]
     _kinds: ClassVar[tuple[str, ...]] = ("down", "up")
     _parameter_constraints: ClassVar[dict] = {
-        **BaseChannelFeaturizer._parameter_constraints,
-        "bands": [dict, list, None],
-        "channels": ["array-like", None],
-        "output": [StrOptions({"raw", "z", "p"})],
+        **BaseBandCoupling._parameter_constraints,
         "n_surrogates": [Interval(Integral, 3, None, closed="left")],
         "window": [Interval(Integral, 8, None, closed="left")],
         "normalize": ["boolean"],
     }
-    bands: Any
-    channels: Any
-    output: str
     n_surrogates: int
     window: int
     normalize: bool
@@ -86,26 +74,6 @@ class BaseSDG(BaseChannelFeaturizer):
         blank = np.full((len(measures), len(self._grid(eeg))), np.nan)
         data = np.concatenate([found.get(name, blank) for name in self.ch_names_])
         return Signal(data, self._rate, list(self.get_feature_names_out()), t0=eeg.t0)
-
-    @property
-    def _bands(self) -> dict[str, tuple[float, float]]:
-        if isinstance(self.bands, Mapping):
-            return dict(self.bands)
-        return {name: BANDS[name] for name in self.bands or BANDS}
-
-    def check_params(self) -> None:
-        if isinstance(self.bands, list) and not set(self.bands) <= set(BANDS):
-            raise ValueError(f"bands is {self.bands!r}. Choose from {', '.join(BANDS)}, or give a dict of edges in Hz.")
-        BandPower(bands=self._bands).check_params()
-        super().check_params()
-
-    def _note(self, cells: list[Signal]) -> None:
-        if self.channels is not None:
-            PickChannels(self.channels)._note(cells)
-        self.ch_names_ = [name for name in channel_names(cells) if self._wanted(name)]
-
-    def _wanted(self, name: str) -> bool:
-        return self.channels is None or any(find_channel(name, [other]) is not None for other in self.channels)
 
     def _recipes(self) -> dict[str, Recipe]:
         recipes = {}

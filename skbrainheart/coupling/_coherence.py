@@ -1,0 +1,162 @@
+"""Coherence between band power and the heart's intervals."""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+import numpy as np
+from scipy.fft import rfft, rfftfreq
+from scipy.signal import get_window
+
+from .._data._stretches import stretches_where
+from .._data._table import group_rows
+from .._runtime._sklearn import POSITIVE
+from ._by_band import BaseBeatwiseCoupling
+from ._sides import RHYTHMS, Side, without_outliers
+from ._surrogate_fit import against_surrogates, z_of
+
+_KINDS = ("coherence", "partial_coherence")
+_FEWEST = 4  # segments, beyond one for each series that is allowed for
+_SURROGATES = 199
+_OVERLAP = 1 / 36  # the correlation between the cross spectra of Hann segments that overlap by half
+
+
+class BrainHeartCoherence(BaseBeatwiseCoupling):
+    """Coherence between EEG band power and the heart's intervals, in the LF and HF ranges. It has no direction.
+
+    Both series have one value per beat, as in :class:`DirectedCoupling`. The value is Welch's magnitude-squared
+    coherence, averaged over 0.04 to 0.15 Hz or 0.15 to 0.4 Hz. No segment spans a gap or an invalid interval.
+
+    Unrelated series have a coherence of about 1 over the number of segments, so raw values of rows with different
+    lengths cannot be compared: use ``output="z"``. Breathing that moves both sides gives plain coherence. Partial
+    coherence leaves it out, as far as ``resp`` or the ``ecg`` shows it.
+
+    Parameters
+    ----------
+    features : list of str or "all", optional
+        Names such as ``"alpha_HF_coherence"`` and ``"theta_LF_partial_coherence"``, or the groups ``"coherence"``,
+        which is the default, and ``"partial_coherence"``.
+    bands, channels, on, sfreq, n_jobs
+        As in :class:`DirectedCoupling`.
+    output : {"raw", "z", "p"}, default="raw"
+        The coherence from 0 to 1, its p-value against a random phase for each segment, or the z-score with that tail.
+    segment : float, default=20.0
+        Seconds. Segments overlap by half, and a row needs four of them, or five for partial coherence.
+    given : str or list of str, optional
+        Further columns of signals for partial coherence to leave out. Each channel takes one more segment.
+
+    Examples
+    --------
+    >>> from skbrainheart.coupling import BrainHeartCoherence
+    >>> from skbrainheart.datasets import simulate_coupling
+    >>> names = ["alpha_HF_coherence", "alpha_HF_partial_coherence"]
+    >>> stage = BrainHeartCoherence(names, channels=["Fz"], output="p")
+    >>> stage.fit_transform(simulate_coupling(breathing=1, random_state=0)) < 0.05
+    array([[ True, False]])
+    """
+
+    default_features = "coherence"
+    _parameter_constraints: ClassVar[dict] = {**BaseBeatwiseCoupling._parameter_constraints, "segment": [POSITIVE]}
+
+    def __init__(
+        self,
+        features: Sequence[str] | str | None = None,
+        *,
+        bands: Sequence[str] | Mapping[str, tuple[float, float]] | None = None,
+        channels: Sequence[str] | None = None,
+        output: str = "raw",
+        segment: float = 20.0,
+        given: Sequence[str] | str | None = None,
+        on: str | None = None,
+        sfreq: float | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.features = features
+        self.bands = bands
+        self.channels = channels
+        self.output = output
+        self.segment = segment
+        self.given = given
+        self.on = on
+        self.sfreq = sfreq
+        self.n_jobs = n_jobs
+
+    def check_params(self) -> None:
+        if self.segment < 10:
+            raise ValueError(f"segment is {self.segment:g} s, which holds no LF cycle. Give 10 s or more.")
+        super().check_params()
+
+    def _recipes(self) -> dict[str, tuple[str, int, int]]:
+        """Each measure's kind, its range, and its band."""
+        return {
+            f"{band}_{rhythm}_{kind}": (kind, which, number)
+            for kind in _KINDS
+            for which, rhythm in enumerate(RHYTHMS)
+            for number, band in enumerate(self._bands)
+        }
+
+    @property
+    def names(self) -> dict[str, list[str]]:
+        return {kind: [name for name, recipe in self._recipes().items() if recipe[0] == kind] for kind in _KINDS}
+
+    def _uses_breathing(self, measures: list[str]) -> bool:
+        return any(measure.endswith("_partial_coherence") for measure in measures)
+
+    def _measure(self, powers: np.ndarray, side: Side, measures: list[str], why: list[str]) -> np.ndarray:
+        recipes, found = list(map(self._recipes().__getitem__, measures)), {}
+        series = powers.reshape(len(powers) * len(self._bands), len(side.values))
+        for kind in dict.fromkeys(kind for kind, _, _ in recipes):
+            values, pvalues = coherence_with(series, side, self.segment, why, partial=kind != "coherence")
+            chosen = {"raw": values, "p": pvalues, "z": z_of(pvalues)}[self.output]
+            found[kind] = chosen.reshape(len(RHYTHMS), *powers.shape[:2])
+        return np.stack([found[kind][which, :, band] for kind, which, band in recipes], axis=1)
+
+
+def coherence_with(series: np.ndarray, side: Side, segment: float, why: list[str], *, partial: bool) -> np.ndarray:
+    """The coherences and then their p-values, each of shape (n_ranges, n_series)."""
+    found = np.full((2, len(RHYTHMS), len(series)), np.nan)
+    sound = side.values[np.isfinite(side.values)]
+    if len(sound) < 2 or np.ptp(sound) == 0:
+        why.append("the intervals are too few, or do not vary")
+        return found
+    drivers = side.drivers if partial else np.empty((0, len(side.values)))
+    if partial and side.has_breathing:
+        drivers = drivers[:-1]  # the depth
+    # A filter does not change coherence. This one flattens the heart's spectrum, whose slow end would leak into LF.
+    heart, interval = np.diff(without_outliers(side.values), prepend=np.nan), sound.mean() / 1000
+    size, needed = max(2 * round(segment / interval / 2), 4), _FEWEST + len(drivers)
+    freqs = rfftfreq(size, interval)[: size // 2]  # the last one has no phase
+    ranges = [np.flatnonzero((freqs >= low) & (freqs < high)) for (low, high), _ in RHYTHMS.values()]
+
+    known = np.isfinite(series) & np.isfinite(heart) & np.isfinite(drivers).all(axis=0)
+    for numbers in group_rows(own.tobytes() for own in known).values():
+        starts = [np.arange(first, stop - size + 1, size // 2) for first, stop in stretches_where(known[numbers[0]])]
+        samples = np.concatenate([np.empty(0, int), *starts])[:, None] + np.arange(size)
+        if len(samples) >= needed:
+            spectra = _spectra(np.vstack([drivers, heart, series[numbers]])[:, samples])
+            for which, bins in enumerate(ranges):
+                if len(bins):
+                    found[:, which, numbers] = _coherence(spectra[bins], len(drivers))
+        elif np.isfinite(series[numbers[0]]).any() or not np.isfinite(series).any():
+            why.append(f"too few beats: it needs those of {(needed + 1) * segment / 2 + 3:g} s in a run, all valid")
+    return found
+
+
+def _spectra(segments: np.ndarray) -> np.ndarray:
+    """From (n_series, n_segments, size) to (n_freqs, n_series, n_segments)."""
+    centred = segments - segments.mean(axis=-1, keepdims=True)
+    return np.moveaxis(rfft(centred * get_window("hann", segments.shape[-1])), -1, 0)
+
+
+def _coherence(spectra: np.ndarray, n_drivers: int) -> tuple[np.ndarray, np.ndarray]:
+    """The mean over the frequencies, and its p-value. The series are the drivers, the heart, and the others."""
+    drivers, spectra, n_segments = spectra[:, :n_drivers], spectra[:, n_drivers:], spectra.shape[-1]
+    if n_drivers:
+        spectra = spectra - spectra @ np.linalg.pinv(drivers) @ drivers
+    spectra = spectra / np.linalg.norm(spectra, axis=-1, keepdims=True)
+    crossed = spectra[:, 1:] * spectra[:, :1].conj()
+    values = np.mean(np.abs(crossed.sum(axis=-1)) ** 2, axis=0)
+    turns = np.exp(2j * np.pi * np.random.default_rng(0).random((n_segments, _SURROGATES)))
+    surrogates = np.mean(np.abs(crossed @ turns) ** 2, axis=0)
+    # Random phases undo the overlap between segments, and give back the freedom that the drivers took.
+    surrogates *= (1 + 2 * _OVERLAP) * n_segments / (n_segments - n_drivers)
+    return values, against_surrogates(values, surrogates)

@@ -1,0 +1,1 @@
+"""Which of two series drives the other: Granger causality and transfer entropy."""

@@ -1,0 +1,122 @@
+"""The series that band power is tested against: the heart's intervals, its rhythms' sizes, or a slow signal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import median_filter
+from scipy.signal import butter, hilbert, sosfiltfilt
+
+from .._data._beats import Beats
+from .._data._signal import Signal
+from ..cardiac._breathing import RATE, on_grid
+
+# Edges in Hz, and the seconds in which such a rhythm's size takes one new value
+RHYTHMS = {"LF": ((0.04, 0.15), 6.0), "HF": ((0.15, 0.4), 3.0)}
+_OUTLIER = 3.5  # robust standard deviations
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """One value for each of a row of spans in time. What is unknown is NaN."""
+
+    spans: np.ndarray  # the starts and the stops, in seconds
+    values: np.ndarray
+    step: float | None = None  # in seconds, unless each span is a heartbeat
+    breathing: np.ndarray | None = None  # its wave and its depth
+    given: np.ndarray | None = None  # other common drivers, of shape (n_given, n_spans)
+
+    def allowing_for(self, breathing: Signal | None, given: Sequence[Signal]) -> "Side":
+        means = np.vstack([span_means(signal, self.spans) for signal in given]) if given else None
+        return replace(self, breathing=breathing and span_means(breathing, self.spans), given=means)
+
+    @property
+    def has_breathing(self) -> bool:
+        """Whether breathing is known beside most of the values."""
+        known = np.isfinite(self.values)
+        return self.breathing is not None and 2 * np.isfinite(self.breathing[0, known]).sum() > known.sum()
+
+    @property
+    def drivers(self) -> np.ndarray:
+        """All that a test allows for. A step of seconds averages a breath away, and leaves its depth."""
+        parts = [self.given]
+        if self.breathing is not None and self.has_breathing:
+            parts.append(self.breathing[1:] if self.step and self.step > 4 else self.breathing)
+        return np.vstack([np.empty((0, len(self.values))), *(part for part in parts if part is not None)])
+
+    def within(self, span: tuple[float, float]) -> slice:
+        """The spans whose middle lies there."""
+        return slice(*np.searchsorted(self.spans.mean(axis=0), span))
+
+    def only(self, chosen: slice) -> "Side":
+        series = {name: getattr(self, name) for name in ("spans", "values", "breathing", "given")}
+        return replace(self, **{name: own[..., chosen] for name, own in series.items() if own is not None})
+
+    def moved(self, seconds: float) -> "Side":
+        return replace(self, spans=self.spans + seconds)
+
+
+def interval_side(beats: Beats) -> Side:
+    """The intervals. Each span is as long as the usual interval nearby: power must not depend on the interval's own."""
+    intervals, sound = np.diff(beats.times), beats.valid & ~beats.corrected
+    middles, usual = beats.times[:-1] + intervals / 2, intervals
+    if sound.any():
+        usual = np.interp(middles, middles[sound], median_filter(intervals[sound], 61, mode="mirror"))
+    spans = np.array([middles - usual / 2, middles + usual / 2])
+    return Side(spans, np.where(sound, beats.rr_ms, np.nan))
+
+
+def rhythm_side(beats: Beats, rhythm: str) -> Side:
+    """The logarithm of the rhythm's amplitude, in steps that do not overlap."""
+    edges, step = RHYTHMS[rhythm]
+    spans, sound = _steps(beats.span, step), beats.valid & ~beats.corrected
+    values, grid = np.full(spans.shape[1], np.nan), np.arange(*beats.span, 1 / RATE)
+    if sound.sum() >= 8 and len(values) and np.ptp(beats.rr_ms[sound]) > 0:
+        middles = (beats.times[:-1] + beats.times[1:]) / 2
+        series = on_grid(middles[sound], beats.rr_ms[sound], grid)[0]
+        wave = sosfiltfilt(butter(2, edges, "bandpass", fs=RATE, output="sos"), series, padlen=min(len(grid) - 1, 100))
+        # The filter needs a value everywhere, but no step near an invalid interval is kept.
+        known = np.r_[False, sound, False][np.searchsorted(beats.times, grid)]
+        power = Signal(np.where(known, np.abs(hilbert(wave)) ** 2, np.nan), RATE, t0=beats.t0)
+        is_clear = np.isfinite(span_means(power, spans + np.c_[[-step / 2, step / 2]])[0])
+        values = np.where(is_clear, np.log(span_means(power, spans)[0]) / 2, np.nan)
+    return Side(spans, values, step)
+
+
+def signal_side(signal: Signal, step: float) -> Side:
+    """The means of its first channel."""
+    spans = _steps(signal.span, step)
+    return Side(spans, span_means(signal, spans)[0], step)
+
+
+def span_means(signal: Signal, spans: np.ndarray) -> np.ndarray:
+    """Each channel's mean over each span. NaN where a span has a gap, or reaches beyond the signal."""
+    positions, edges = (spans - signal.t0) * signal.sfreq + 0.5, np.arange(signal.n_times + 1)
+    means = np.empty((len(signal.ch_names), spans.shape[1]))
+    for out, series in zip(means, signal.data, strict=True):
+        sums = np.interp(positions, edges, np.r_[0, np.nancumsum(series)])
+        gaps = np.interp(positions, edges, np.r_[0, np.cumsum(np.isnan(series))])
+        is_known = (gaps[1] == gaps[0]) & (positions[0] >= 0) & (positions[1] <= signal.n_times + 1)
+        lengths = np.diff(positions.clip(0, signal.n_times), axis=0)[0]
+        out[:] = (sums[1] - sums[0]) / np.where(is_known & (lengths > 0), lengths, np.nan)
+    return means
+
+
+def without_outliers(series: np.ndarray) -> np.ndarray:
+    """Clipped along the last axis, so that one movement or one early beat cannot decide a test."""
+    if series.shape[-1] == 0:
+        return series
+    middle = _median(series)
+    limit = _OUTLIER * 1.4826 * _median(np.abs(series - middle))
+    limit = np.where(limit > 0, limit, np.inf)  # coarse intervals can be mostly equal
+    return series.clip(middle - limit, middle + limit)
+
+
+def _median(series: np.ndarray) -> np.ndarray:
+    """Of the known values, which sort first. ``nanmedian`` is many times slower."""
+    return np.take_along_axis(np.sort(series), np.isfinite(series).sum(axis=-1, keepdims=True) // 2, axis=-1)
+
+
+def _steps(span: tuple[float, float], step: float) -> np.ndarray:
+    starts = span[0] + step * np.arange(int((span[1] - span[0]) / step + 1e-9))
+    return np.array([starts, starts + step])
