@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from .. import model_selection
+from .. import coupling, model_selection
 from .._data._table import cell_kinds
 from .._data._windows import make_windows
 from .._runtime._output import check_writable
@@ -21,8 +21,8 @@ from ..io._file_source import channels_left_out
 from ..models._contents import fitted_scalers
 from ..pipelines import feature_pipeline, fit_model, linear_pipeline, load_model, predict_recordings, save_model
 from ._job_options import job_options
-from ._model_changes import baseline_of, resampled, with_rate_range
-from ._models import design_options, model_and_target
+from ._model_changes import baseline_of, prepared, resampled, with_rate_range
+from ._models import column_named, design_options, model_and_target
 from ._parser import CHANNELS, HINTS
 from ._tables import checked_output, table_writer
 
@@ -63,6 +63,26 @@ def features(args: Namespace) -> None:
     pipeline = resampled(with_rate_range(pipeline, args.rate_range), rows, args.resample)
     with job_options(args) as options:
         write(rows.drop(columns=list(cell_kinds(rows))), extract_features(pipeline, rows, **options), "feature")
+
+
+def couple(args: Namespace) -> None:
+    check_writable(Path(args.output, "report.html").expanduser())
+    recordings = _read(args)
+    condition = args.condition and column_named(recordings, args.condition, "The condition")
+    with job_options(args) as options:
+        result = coupling.couple(
+            prepared(recordings, args),
+            condition,
+            heart=_names(args.heart.upper()),
+            method=args.method,
+            bands=args.bands and _names(args.bands.lower()),
+            channels=args.channels and _names(args.channels),
+            window=args.evoked or coupling.HeartbeatEvoked().window,
+            n_permutations=args.permutations,
+            random_state=args.seed,
+            **options,
+        )
+    _print(f"{result.verdict}\nReport: {result.save(args.output, command=args.command_line)}")
 
 
 def evaluate(args: Namespace) -> None:
@@ -113,9 +133,13 @@ def _replace_baseline(model: Any, baseline: dict[str, Any]) -> None:
         scaler.baseline = baseline
 
 
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
 def _hints(args: Namespace) -> dict[str, Any]:
     given = {kind: getattr(args, kind) for kind in CHANNELS if getattr(args, kind) is not None}
-    channels = {kind: [name.strip() for name in names.split(",") if name.strip()] for kind, names in given.items()}
+    channels = {kind: _names(names) for kind, names in given.items()}
     return channels | {name: getattr(args, name) for name in HINTS}
 
 

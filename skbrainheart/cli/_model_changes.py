@@ -1,6 +1,7 @@
 """The flags that change any model in the same way."""
 
 import re
+from argparse import Namespace
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -12,7 +13,8 @@ from .._data._table import cell_kinds
 from .._runtime._problems import listing
 from ..base._composition import parts_as_given, parts_of
 from ..base._rates import sensitivity_of
-from ..cardiac import ECGBeats, PPGBeats
+from ..cardiac import BeatCorrector, ECGBeats, PPGBeats
+from ..pipelines import eeg_cleaning_pipeline
 from ..preprocessing import Resample
 
 
@@ -66,3 +68,14 @@ def with_rate_range(model: Any, rates: list[float] | None) -> Any:
         if rates and isinstance(part, ECGBeats | PPGBeats):
             part.set_params(rate_range=tuple(rates))
     return model
+
+
+def prepared(recordings: pd.DataFrame, args: Namespace) -> pd.DataFrame:
+    """The recordings after --clean, --rate-range and --correct, for a command that has no model."""
+    steps = [] if args.clean is None or "eeg" not in recordings else eeg_cleaning_pipeline(args.clean).steps
+    heart = next((column for column in ("beats", "ecg", "ppg") if column in recordings), None)
+    if heart in ("ecg", "ppg") and (args.rate_range or args.correct):
+        steps.append(("beats", ECGBeats() if heart == "ecg" else PPGBeats()))
+    if heart and args.correct:
+        steps.append(("correct", BeatCorrector(args.correct)))
+    return with_rate_range(Pipeline(steps), args.rate_range).fit_transform(recordings) if steps else recordings

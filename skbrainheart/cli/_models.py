@@ -20,7 +20,7 @@ from ._model_changes import baseline_of, resampled, with_rate_range
 
 
 def model_and_target(args: Namespace, recordings: pd.DataFrame) -> tuple[Any, str]:
-    target = _column(recordings, args.target, "The target")
+    target = column_named(recordings, args.target, "The target")
     if args.baseline and args.pipeline == "cross_modal":
         raise ValueError("--pipeline cross_modal takes no --baseline. Use --scale-by subject, or another pipeline.")
     args.scale_by = "subject" if args.baseline else args.scale_by
@@ -38,9 +38,9 @@ def design_options(args: Namespace, recordings: pd.DataFrame) -> dict[str, Any]:
     options: dict[str, Any] = {}
     for flag in ("groups", "blocks"):
         if name := getattr(args, flag):
-            options[flag] = name if name in recordings.index.names else _column(recordings, name, f"--{flag}")
+            options[flag] = name if name in recordings.index.names else column_named(recordings, name, f"--{flag}")
     if args.confounds:
-        options["confounds"] = [_column(recordings, name, "The confound") for name in args.confounds.split(",")]
+        options["confounds"] = [column_named(recordings, name, "The confound") for name in args.confounds.split(",")]
     return options
 
 
@@ -74,7 +74,7 @@ def _model(args: Namespace, recordings: pd.DataFrame, task: str) -> Any:
     return cross_modal_pipeline(brain=args.features or "catch22", **options)
 
 
-def _column(recordings: pd.DataFrame, name: str, what: str) -> str:
+def column_named(recordings: pd.DataFrame, name: str, what: str) -> str:
     own = [column for column in recordings.columns if column not in cell_kinds(recordings)]
     matches = [column for column in own if column.lower() == name.strip().lower()]
     if name in own or matches:

@@ -10,7 +10,9 @@ CHANNELS = ("eeg", "ecg", "ppg", "resp", "acc")
 HINTS = ("beats", "sfreq", "unit", "time", "time_unit", "timezone", "encoding")
 FEATURE_SETS = (
     "hrv, hrv_frequency, hrv_nonlinear, hrv_all, morphology, cardiorespiratory, quality, "
-    "bandpower, bandpower_log, bandpower_relative, bandpower_ratios, complexity, catch22, sdg, psv_sdg, catch22_ecg"
+    "bandpower, bandpower_log, bandpower_relative, bandpower_ratios, complexity, catch22, aperiodic, asymmetry, "
+    "catch22_ecg, and the coupling sets directed, directed_rhythms, transfer_entropy, coherence, partial_coherence, "
+    "hep, sdg, sdg_slopes, psv_sdg and cross_map, which give z-scores with the ending _z"
 )
 _TABLE = ".csv or .parquet; default: CSV on standard output"
 
@@ -58,6 +60,20 @@ def build_parser() -> argparse.ArgumentParser:
     _add_study(features)
     _add_features(features)
     features.add_argument("-o", "--output", metavar="FILE", help=_TABLE)
+
+    couple = command("couple", "test whether brain and heart are coupled, and which way")
+    _add_study(couple)
+    _add_preparation(couple)
+    add = couple.add_argument
+    add("--condition", "--target", metavar="COLUMN", help="test each of its classes, and compare them; default: none")
+    add("--heart", default="RR", metavar="SIDES", help="comma-separated, of RR, LF and HF; default: %(default)s")
+    add("--method", choices=["granger", "transfer_entropy"], default="granger", help="default: %(default)s")
+    add("--bands", metavar="NAMES", help="comma-separated, of delta, theta, alpha, beta and gamma; default: all")
+    add("--channels", metavar="NAMES", help="comma-separated; default: all")
+    add("--evoked", type=float, nargs=2, metavar=("FROM", "TO"), help="seconds after the R peak; default: 0.25 0.45")
+    add("--permutations", type=int, default=2000, metavar="N", help="default: %(default)s")
+    add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
+    add("-o", "--output", default="skbrainheart-coupling", metavar="DIR", help="default: %(default)s")
 
     evaluate = command("evaluate", "test whether features predict a label in held-out subjects")
     _add_study(evaluate)
@@ -111,12 +127,17 @@ def _add_rate_range(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_features(parser: argparse.ArgumentParser) -> None:
+def _add_preparation(parser: argparse.ArgumentParser) -> None:
     _add_rate_range(parser)
     add = parser.add_argument
-    add("--features", metavar="SETS", help=f"comma-separated, of {FEATURE_SETS}; default: hrv,bandpower")
     add("--correct", choices=["lipponen", "point_process", "sd"], help="correct wrong and ectopic beats; default: no")
     add("--clean", type=float, metavar="HZ", help="repair EEG channels and remove artifacts; give the line frequency")
+
+
+def _add_features(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--features", metavar="SETS", help=f"comma-separated, of {FEATURE_SETS}; default: hrv,bandpower")
+    _add_preparation(parser)
     add("--convention", choices=["original", "m3cia"], default="original", help="of the cardiac formulas")
     add("--resample", type=float, metavar="HZ", help="bring all signals to this rate first")
     add("--window", type=float, metavar="S", help="seconds per row; default: whole recordings")

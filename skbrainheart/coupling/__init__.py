@@ -9,10 +9,13 @@ from ._directed._functions import granger_causality, transfer_entropy
 from ._heart_series import hrv_power
 from ._ipfm import ipfm_amplitudes
 from ._sdg import PSVSDGCoupling, PSVSDGResult, SDGCoupling, psv_sdg
+from ._study._couple import couple
+from ._study._result import CouplingResult
 from ._synthetic import SyntheticHRV, synthetic_sampler
 
 __all__ = [
     "BrainHeartCoherence",
+    "CouplingResult",
     "CrossMapResult",
     "CrossMapping",
     "DirectedCoupling",
@@ -20,6 +23,7 @@ __all__ = [
     "PSVSDGResult",
     "SDGCoupling",
     "SyntheticHRV",
+    "couple",
     "cross_map",
     "delay_embedding",
     "embedding_delay",

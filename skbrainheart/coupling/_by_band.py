@@ -20,7 +20,7 @@ from ..preprocessing import PickChannels
 from ..preprocessing._channels import find_channel
 from ._band_courses import log_band_powers
 from ._breath import NO_BREATHING, breathing_of
-from ._sides import Side, interval_side, rhythm_side, without_outliers
+from ._sides import Side, heart_side, without_outliers
 
 
 class BaseBandCoupling(BaseChannelFeaturizer):
@@ -106,7 +106,7 @@ class BaseBeatwiseCoupling(BaseBandCoupling):
         uses_breathing = self._uses_breathing(measures)
         breathing = breathing_of(beats.span, beats, resp, ecg) if uses_breathing else None
         rhythms = np.array([self._rhythm_of(measure) for measure in measures])
-        sides = {rhythm: _side(beats, rhythm).allowing_for(breathing, given) for rhythm in dict.fromkeys(rhythms)}
+        sides = {rhythm: heart_side(beats, rhythm).allowing_for(breathing, given) for rhythm in dict.fromkeys(rhythms)}
         wanted = np.array([self._wanted(name) for name in eeg.ch_names])
         names = np.array(eeg.ch_names)[wanted]
         all_powers = powers_beside(eeg, names.tolist(), self._bands, beats, list(sides.values()))
@@ -137,7 +137,3 @@ def powers_beside(
     """For each side, the log band powers in its spans. The EEG is filtered once for all of them."""
     powers = log_band_powers(eeg, channels, bands, beats, np.hstack([side.spans for side in sides]))
     return np.split(powers, np.cumsum([len(side.values) for side in sides])[:-1], axis=-1)
-
-
-def _side(beats: Beats, rhythm: str) -> Side:
-    return interval_side(beats) if rhythm == "RR" else rhythm_side(beats, rhythm)

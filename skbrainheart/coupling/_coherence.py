@@ -17,7 +17,9 @@ from ._surrogate_fit import against_surrogates, z_of
 _KINDS = ("coherence", "partial_coherence")
 _FEWEST = 4  # segments, beyond one for each series that is allowed for
 _SURROGATES = 199
-_OVERLAP = 1 / 36  # the correlation between the cross spectra of Hann segments that overlap by half
+# The correlation between the cross spectra of Hann segments that overlap by half. It is 1/36 for white noise, and
+# about twice that at the lowest frequencies of a series that drifts.
+_OVERLAP = 0.06
 
 
 class BrainHeartCoherence(BaseBeatwiseCoupling):
@@ -39,7 +41,7 @@ class BrainHeartCoherence(BaseBeatwiseCoupling):
         As in :class:`DirectedCoupling`.
     output : {"raw", "z", "p"}, default="raw"
         The coherence from 0 to 1, its p-value against a random phase for each segment, or the z-score with that tail.
-    segment : float, default=20.0
+    segment : float, default=16.0
         Seconds. Segments overlap by half, and a row needs four of them, or five for partial coherence.
     given : str or list of str, optional
         Further columns of signals for partial coherence to leave out. Each channel takes one more segment.
@@ -64,7 +66,7 @@ class BrainHeartCoherence(BaseBeatwiseCoupling):
         bands: Sequence[str] | Mapping[str, tuple[float, float]] | None = None,
         channels: Sequence[str] | None = None,
         output: str = "raw",
-        segment: float = 20.0,
+        segment: float = 16.0,
         given: Sequence[str] | str | None = None,
         on: str | None = None,
         sfreq: float | None = None,

@@ -55,8 +55,19 @@ class Side:
     def moved(self, seconds: float) -> "Side":
         return replace(self, spans=self.spans + seconds)
 
+    def turned(self, share: float) -> "Side":
+        """With its values and their breathing shifted round by a share of its length."""
+        count = round(share * len(self.values))
+        breathing = None if self.breathing is None else np.roll(self.breathing, count, axis=1)
+        return replace(self, values=np.roll(self.values, count), breathing=breathing)
 
-def interval_side(beats: Beats) -> Side:
+
+def heart_side(beats: Beats, rhythm: str) -> Side:
+    """`rhythm` is ``"RR"``, ``"LF"`` or ``"HF"``."""
+    return _interval_side(beats) if rhythm == "RR" else _rhythm_side(beats, rhythm)
+
+
+def _interval_side(beats: Beats) -> Side:
     """The intervals. Each span is as long as the usual interval nearby: power must not depend on the interval's own."""
     intervals, sound = np.diff(beats.times), beats.valid & ~beats.corrected
     middles, usual = beats.times[:-1] + intervals / 2, intervals
@@ -66,7 +77,7 @@ def interval_side(beats: Beats) -> Side:
     return Side(spans, np.where(sound, beats.rr_ms, np.nan))
 
 
-def rhythm_side(beats: Beats, rhythm: str) -> Side:
+def _rhythm_side(beats: Beats, rhythm: str) -> Side:
     """The logarithm of the rhythm's amplitude, in steps that do not overlap."""
     edges, step = RHYTHMS[rhythm]
     spans, sound = _steps(beats.span, step), beats.valid & ~beats.corrected

@@ -74,11 +74,15 @@ def _without_shared_rules(quality: list[dict[str, Any]]) -> tuple[list[dict[str,
 
 
 def _image(plot: Callable[..., Any], result: Any, size: tuple[float, float]) -> str:
+    return image_of(lambda figure: plot(result, ax=figure.subplots()), size)
+
+
+def image_of(draw: Callable[[Figure], Any], size: tuple[float, float]) -> str:
     """An SVG as a data address. Inside an image, text cannot act on the page."""
     settings = {"svg.fonttype": "none", "svg.hashsalt": "skbrainheart", "text.usetex": False, "text.parse_math": True}
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text, with its own fonts
         figure, buffer = Figure(figsize=size, layout="constrained"), io.BytesIO()
-        plot(result, ax=figure.subplots())
+        draw(figure)
         figure.savefig(buffer, format="svg", bbox_inches="tight", metadata={"Date": None})
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
