@@ -3,6 +3,8 @@
 from ._ccm._cross_map import CrossMapResult, cross_map
 from ._ccm._embedding import delay_embedding, embedding_delay, embedding_dimension
 from ._ccm._featurizer import CrossMapping
+from ._evoked._featurizer import HeartbeatEvoked
+from ._evoked._waveform import EvokedWaveform
 from ._heart_series import hrv_power
 from ._ipfm import ipfm_amplitudes
 from ._sdg import PSVSDGCoupling, PSVSDGResult, SDGCoupling, psv_sdg
@@ -11,6 +13,8 @@ from ._synthetic import SyntheticHRV, synthetic_sampler
 __all__ = [
     "CrossMapResult",
     "CrossMapping",
+    "EvokedWaveform",
+    "HeartbeatEvoked",
     "PSVSDGCoupling",
     "PSVSDGResult",
     "SDGCoupling",

@@ -2,6 +2,7 @@
 
 from ._amplitude import MedianFilter, MinMax, RejectAmplitude
 from ._baseline import Baseline
+from ._cardiac_field import RemoveCardiacField
 from ._channels import AverageReference, FirstComponent, PickChannels
 from ._filters import BandPass, Notch
 from ._fnirs import Hemoglobin
@@ -25,6 +26,7 @@ __all__ = [
     "Notch",
     "PickChannels",
     "RejectAmplitude",
+    "RemoveCardiacField",
     "RepairChannels",
     "Resample",
     "VMDBands",

@@ -7,6 +7,7 @@ from ._cross_map import plot_convergence, plot_lag_scan
 from ._design import plot_design
 from ._distributions import plot_bland_altman, plot_raincloud, plot_robustness
 from ._evaluation import plot_importances, plot_null, plot_predictions, plot_subject_scores
+from ._evoked import plot_evoked
 from ._states import plot_state_profiles, plot_state_sequence, plot_transitions
 from ._topomap import plot_topomap
 
@@ -19,6 +20,7 @@ __all__ = [
     "plot_convergence",
     "plot_coupling",
     "plot_design",
+    "plot_evoked",
     "plot_importances",
     "plot_lag_scan",
     "plot_median_beat",

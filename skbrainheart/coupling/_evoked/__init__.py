@@ -1,0 +1,1 @@
+"""The heartbeat-evoked potential, and its test against surrogate beats."""
