@@ -57,7 +57,9 @@ class RemoveCardiacField(BaseTableStage):
     - What a high-pass filter near or above the heart rate did to the field. Filter after this stage, or filter the ECG
       alike. ``BandPass(1, 40)`` before it does little harm.
 
-    Anything else that is locked to the beat within 80 ms of the R peak is removed with the field.
+    Anything else that is locked to the beat within 80 ms of the R peak is removed with the field. The weights carry
+    some of the EEG's noise into the T wave, more with more leads, and a later test against surrogate beats does not
+    allow for that. The error is random, so it does not add up over people.
 
     Examples
     --------

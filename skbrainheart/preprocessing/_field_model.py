@@ -1,10 +1,12 @@
 """The heart's field in an EEG channel: the ECG's leads, each with a weight, and the rest of the QRS complex."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+from scipy.sparse import csr_array
 
 from .._data._cells import channels_of, source_of
 from .._data._signal import Signal
@@ -19,6 +21,7 @@ _CYCLE = np.arange(-150, 451) * _STEP  # from before the P wave to after the T w
 _NEAR_IN_CYCLE = slice(105, 196)
 _QRS = np.abs(_NEAR) < 0.061  # the brain has not answered yet
 _FADE = np.clip((0.08 - np.abs(_NEAR)) / 0.02, 0, 1)
+_CUBIC = 0.5 * np.array([[-1, 3, -3, 1], [2, -5, 4, -1], [-1, 0, 1, 0], [0, 2, 0, 0]])  # powers by neighbours
 _BLUR = 0.008 / _STEP  # leaves the band that any EEG filter passes, and under 5% of mains hum
 _WANDER = 0.5  # Hz
 _NEIGHBOURS = 31  # beats in the ECG's sliding mean
@@ -38,7 +41,9 @@ class Heart(NamedTuple):
 
 def clear_leads(ecg: Signal, times: np.ndarray) -> list[str]:
     """The leads that show one QRS complex at most of these beats."""
-    clear = []
+    clear: list[str] = []
+    if ecg.n_times == 0:
+        return clear
     for name, channel in channels_of(ecg):
         series = _dead_as_missing(channel, ecg.sfreq)
         shapes = _qrs_shapes(_read(series, (times[:, None] + _NEAR - ecg.t0) * ecg.sfreq))
@@ -104,7 +109,9 @@ def _usual_waves(epochs: np.ndarray, shares: np.ndarray, sure: np.ndarray) -> tu
     overall = _ratio((weights * filled).sum(axis=0), weights.sum(axis=0))
     # The overall mean counts as a tenth of a beat, and so takes over where no neighbour is whole.
     prior = 0.1 / _NEIGHBOURS
-    sums, counts = (uniform_filter1d(each, _NEIGHBOURS, axis=0, mode="constant") for each in (weights * filled, weights))
+    sums, counts = (
+        uniform_filter1d(each, _NEIGHBOURS, axis=0, mode="constant") for each in (weights * filled, weights)
+    )
     waves = (sums + prior * overall) / (counts + prior)
 
     own, usual = (_without_slope(each[:, _NEAR_IN_CYCLE][:, _QRS]) for each in (epochs, waves))
@@ -121,7 +128,7 @@ def _strongest_dimensions(waves: list[np.ndarray], sure: np.ndarray) -> list[np.
     mixtures, strengths, _ = np.linalg.svd(shapes / norms, full_matrices=False)
     count = min(np.count_nonzero(strengths > _WEAKEST * strengths[0]), _DIMENSIONS)
     weights = (mixtures / norms).T[:count]
-    return [sum(weight * wave for weight, wave in zip(row, waves, strict=True)) for row in weights]
+    return [np.tensordot(row.astype(np.float32), waves, axes=1) for row in weights]
 
 
 def _laid_out(waves: np.ndarray, shares: np.ndarray, times: np.ndarray, eeg: Layout) -> np.ndarray:
@@ -136,12 +143,13 @@ def _laid_out(waves: np.ndarray, shares: np.ndarray, times: np.ndarray, eeg: Lay
 def without_field(data: np.ndarray, eeg: Layout, heart: Heart) -> np.ndarray:
     """Each channel less its field. Gaps and flat stretches stay as they are."""
     positions = (heart.times[heart.sure, None] + _NEAR - eeg.t0) * eeg.sfreq
-    courses = np.array([_read(course, positions) for course in heart.courses]).reshape(-1, *positions.shape)
+    read = _reader(positions, eeg.n_times)
+    courses = np.array([read(course) for course in heart.courses]).reshape(-1, *positions.shape)
     samples, lags, sizes = _near_beats(heart, eeg)
     cleaned = np.array(data)
     for channel in cleaned:
         series = _dead_as_missing(channel, eeg.sfreq)
-        epochs = _read(series, positions)
+        epochs = read(series)
         kept = _ordinary(_without_slope(epochs))
         if 2 * kept.sum() < FEWEST_BEATS:
             continue
@@ -171,13 +179,18 @@ def _near_beats(heart: Heart, eeg: Layout) -> tuple[np.ndarray, np.ndarray, np.n
 
 
 def _read(series: np.ndarray, positions: np.ndarray) -> np.ndarray:
-    """Between samples, by Keys' cubic convolution. NaN beside a gap or an end."""
-    left = np.floor(positions).astype(np.intp)
-    part = positions - left
-    a, b, c, d = (series.take(left + step, mode="clip") for step in (-1, 0, 1, 2))
-    values = b + 0.5 * part * (c - a + part * (2 * a - 5 * b + 4 * c - d + part * (3 * (b - c) + d - a)))
-    values[(left < 1) | (left > len(series) - 3)] = np.nan
-    return values
+    """The series between its samples. NaN beside a gap or an end."""
+    return _reader(positions, len(series))(series)
+
+
+def _reader(positions: np.ndarray, n_times: int) -> Callable[[np.ndarray], np.ndarray]:
+    """As `_read`, for many series: Keys' cubic convolution as a sparse matrix."""
+    left = np.floor(positions.ravel()).astype(np.intp)
+    weights = np.vander(positions.ravel() - left, 4) @ _CUBIC
+    weights[(left < 1) | (left > n_times - 3)] = np.nan
+    columns = np.clip(left[:, None] + np.arange(-1, 3), 0, n_times - 1)
+    matrix = csr_array((weights.ravel(), columns.ravel(), 4 * np.arange(len(left) + 1)), (len(left), n_times))
+    return lambda series: (matrix @ series).reshape(positions.shape)
 
 
 def _qrs_shapes(epochs: np.ndarray) -> np.ndarray:

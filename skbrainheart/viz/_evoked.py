@@ -16,7 +16,7 @@ def plot_evoked(
 ) -> Any:
     """Plot a heartbeat-evoked waveform in µV, with the surrogates' range and the ECG beneath it.
 
-    A wave that has the shape and the time of the ECG's T wave may be the heart's own field.
+    The ECG is not to scale. A wave that has the shape and the time of its T wave may be the heart's own field.
 
     Parameters
     ----------
@@ -86,6 +86,6 @@ def _draw_beneath(ax: Any, times: np.ndarray, ecg: np.ndarray) -> None:
     height = 0.3 * (top - bottom)
     floor = bottom - 1.1 * height
     ax.plot(times, floor + height * (ecg - ecg.min()) / np.ptp(ecg), color="black", linewidth=1)
-    ax.text(times[0], floor + height, " ECG, not to scale", va="top", fontsize="small")
+    ax.text(-0.01, floor + height / 2, "ECG", ha="right", va="center", transform=ax.get_yaxis_transform())
     ax.set(yticks=ticks, ylim=(floor - 0.1 * height, top))
     ax.spines["left"].set_bounds(bottom, top)

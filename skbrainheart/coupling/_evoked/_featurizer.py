@@ -49,7 +49,8 @@ class HeartbeatEvoked(BaseChannelFeaturizer):
         the time before a beat holds the P wave and the last beat's response.
     detrend : bool, default=True
         Whether to subtract the EEG's sliding mean, weighted by a triangle of 2 s to either side. That removes offsets
-        and drift, as a high-pass filter at 0.3 Hz would. With False, the values are plain means of the epochs.
+        and drift, as a high-pass filter at 0.3 Hz would, so without a baseline a value counts from the mean of the
+        whole heartbeat. With False, the values are plain means of the epochs.
     channels : list of str, optional
         By default all.
     output : {"raw", "z", "p"}, default="raw"
@@ -162,18 +163,22 @@ class HeartbeatEvoked(BaseChannelFeaturizer):
         stage._report(table, stage._with_pulse_lag(table, reasons))
         return pd.Series(object_array(found), table.index, name="evoked")
 
-    def _waveform(self, eeg: Signal | None, beats: Beats | None, ecg: Signal | None, why: list[str]) -> EvokedWaveform:
+    def _waveform(
+        self, eeg: Signal | None, beats: Beats | None, ecg: Signal | None, why: list[str]
+    ) -> EvokedWaveform | None:
         if eeg is None or beats is None:
             raise Unusable(f"no {self.on_ if eeg is None else 'beats'}")
         timing = self._timing(eeg)
         usable = _enough_beats(beats, eeg, timing)
         names = list(self.ch_names_)
         (mean, low, high), counts = mean_eeg(eeg, names, usable, timing, self.detrend)
-        short = [name for name, count in zip(names, counts, strict=True) if count < FEWEST_BEATS]
-        if len(short) == len(names):
-            raise Unusable(_too_few_epochs(short))
-        if short:
+        lacking = [name for name, count in zip(names, counts, strict=True) if count < FEWEST_BEATS]
+        if absent := [name for name in lacking if name not in eeg.ch_names]:
+            why.append(f"no channel {listing(absent, 4)}")
+        if short := [name for name in lacking if name not in absent]:
             why.append(_too_few_epochs(short))
+        if lacking == names:
+            return None
         times = np.array(timing.epoch) / eeg.sfreq
         heart = mean_ecg(ecg, beats, usable.times, times, self.detrend)
         return EvokedWaveform(times, names, mean, low, high, heart, int(counts.max()))

@@ -1,0 +1,124 @@
+"""What the heartbeat-evoked test costs, and how well the heart's field is removed on `eegmat`."""
+
+import tracemalloc
+
+import mne
+import numpy as np
+from scipy.signal import detrend
+
+from skbrainheart import Beats, Signal, clear_cache, make_table, read_dataset, set_cache_size
+from skbrainheart.cardiac import ECGBeats
+from skbrainheart.coupling import HeartbeatEvoked
+from skbrainheart.datasets import simulate_beats, simulate_ecg
+from skbrainheart.preprocessing import RemoveCardiacField
+
+from _common import figure, public_files, run, seconds, show
+
+
+def _noise(n_channels, duration):
+    beats = simulate_beats(duration, random_state=0)
+    eeg = Signal(np.random.default_rng(0).normal(0, 1e-5, (n_channels, 500 * duration)), 500)
+    return make_table(eeg=eeg, ecg=simulate_ecg(beats, 500, random_state=0), beats=beats)
+
+
+def _cleaned(X):
+    return RemoveCardiacField().fit_transform(X)
+
+
+def _cleaned_samples(X):
+    clear_cache()  # the last recording is kept even without a cache
+    return _cleaned(X)["eeg"].iloc[0].data
+
+
+def _peak_megabytes(function, X):
+    tracemalloc.start()
+    function(X)
+    peak = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return peak
+
+
+def speed():
+    """Noise at 500 Hz, without the cache. The loop averages MNE's `Epochs` of the window alone, for 3 min of 19
+    channels; 50 of its 1,000 rounds are timed.
+    """
+    set_cache_size(0)
+    X, test = _noise(19, 180), HeartbeatEvoked(output="p")
+    raw = mne.io.RawArray(X["eeg"].iloc[0].data, mne.create_info(19, 500, "eeg"), verbose="error")
+    samples, rng = np.round(500 * X["beats"].iloc[0].times[1:-1]).astype(int), np.random.default_rng(0)
+
+    def loop():
+        for _ in range(50):
+            events = (samples + rng.integers(-150, 150, len(samples)))[:, None] * [1, 0, 0] + [0, 0, 1]
+            mne.Epochs(raw, events, tmin=0.25, tmax=0.45, baseline=None, verbose="error").average().data.mean(axis=1)
+
+    ours = seconds(lambda: test.fit_transform(X), 5)
+    show("A loop over MNE's `Epochs`, beside 999 surrogates", 20 * seconds(loop), ours, "s", "30.")
+    figure("The waveform with its range", f"{seconds(lambda: test.waveforms(X), 3):.2f} s")
+    short, hour = _noise(64, 360), _noise(64, 3600)
+    signal = hour["eeg"].iloc[0].data.nbytes / 1e6
+    for name, work, result in (
+        ("`HeartbeatEvoked`", test.fit_transform, 0),
+        ("`RemoveCardiacField`", _cleaned_samples, signal),
+    ):
+        spent = [seconds(lambda: work(X)) for X in (hour, short)]  # noqa: B023
+        show(f"{name}, one hour of 64 channels, beside 6 min", *spent, "s", "linear is 10")
+        peak = _peak_megabytes(work, hour) - result
+        figure("Its memory beyond the signal and the result", f"{peak:.0f} MB", target="1,000")
+
+
+def _qrs_power(eeg, times):
+    """The product of the odd and the even beats' means, to which noise adds nothing."""
+    samples = np.round(times * eeg.sfreq).astype(int)[:, None] + np.arange(-20, 21)
+    odd, even = (detrend(eeg.data[:, samples[first::2]].mean(axis=1)) for first in (0, 1))
+    return np.mean(odd * even)
+
+
+def _held_out_powers(eeg, ecg, beats):
+    fitted_on = np.arange(len(beats.valid)) // 10 % 2 == 0
+    held_out = beats.times[1:-1][~fitted_on[1:] & beats.valid[1:] & beats.valid[:-1]]
+    X = make_table(eeg=eeg, ecg=ecg, beats=Beats(beats.times, valid=beats.valid & fitted_on))
+    return _qrs_power(eeg, held_out), _qrs_power(_cleaned(X)["eeg"].iloc[0], held_out)
+
+
+def _with_a_stranger(eeg, ecg, beats, rng):
+    """The shares of an added field that is left, and of an added response that is kept."""
+    eeg, lead = eeg.crop(0, 170), ecg.crop(0, 170).data
+    field = rng.uniform(-40e-6, 40e-6, (len(eeg.data), 1)) * lead / np.abs(lead).max()
+    response = 4e-6 * sum(np.exp(-0.5 * ((eeg.times - time - 0.35) / 0.06) ** 2) for time in beats.times)
+    mixtures = [Signal(eeg.data + added, eeg.sfreq) for added in (0, field, field + response)]
+    X = make_table(eeg=mixtures, ecg=[ecg] * 3, beats=[beats] * 3)
+    before, after = (HeartbeatEvoked().fit_transform(each) for each in (X, _cleaned(X)))
+    left = np.linalg.norm(after[1] - before[0]) / np.linalg.norm(before[1] - before[0])
+    return left, np.mean(after[2] - after[1]) / np.mean(before[2] - before[1])
+
+
+def _quartiles(name, values):
+    low, median, high = np.percentile(values, [25, 50, 75])
+    figure(name, f"{median:.2f}", f"quartiles {low:.2f} and {high:.2f}, {len(values)} people")
+
+
+def field():
+    """The resting recordings of `eegmat` that have beats, with their one ECG lead. A person's own field
+    is fitted on every other run of 10 beats, and measured on the others, within 40 ms of the beat. The added field is
+    the next person's ECG, at up to 40 µV, and the added response is 4 µV in all channels, 350 ms after those beats.
+    """
+    X = read_dataset(public_files("eegmat")[0], "Subject{subject}_{label}.edf")
+    X = ECGBeats().fit_transform(X[X["label"].astype(str) == "1"])
+    X = X[[beats.valid.sum() > 100 and beats.duration >= 170 for beats in X["beats"]]]
+    rows, rng = X[["eeg", "ecg", "beats"]].to_numpy(), np.random.default_rng(0)
+    before, after = np.mean([_held_out_powers(*row) for row in rows], axis=0)
+    sizes = f"{1e6 * np.sqrt(after):.2f} of {1e6 * np.sqrt(before):.2f} µV"
+    figure("Share left of people's own QRS complexes, on held-out beats", f"{np.sqrt(after / before):.2f}", sizes)
+    strangers = np.roll(rows, -1, axis=0)
+    shares = [_with_a_stranger(own[0], *other[1:], rng) for own, other in zip(rows, strangers, strict=True)]
+    left, kept = np.transpose(shares)
+    _quartiles("Share left of an added field, from 0.25 to 0.45 s", left)
+    _quartiles("Share kept of an added response", kept)
+    for name, table in (("before", X), ("after", _cleaned(X))):
+        share = np.mean(HeartbeatEvoked(output="p").fit_transform(table) <= 0.05)
+        figure(f"Channels with p at most 0.05 for their own heart, {name} cleaning", f"{share:.2f}")
+
+
+if __name__ == "__main__":
+    run([speed, field])
