@@ -61,7 +61,7 @@ def speed():
         ("`HeartbeatEvoked`", test.fit_transform, 0),
         ("`RemoveCardiacField`", _cleaned_samples, signal),
     ):
-        spent = [seconds(lambda: work(X)) for X in (hour, short)]  # noqa: B023
+        spent = [seconds(lambda: work(X), 3) for X in (hour, short)]  # noqa: B023
         show(f"{name}, one hour of 64 channels, beside 6 min", *spent, "s", "linear is 10")
         peak = _peak_megabytes(work, hour) - result
         figure("Its memory beyond the signal and the result", f"{peak:.0f} MB", target="1,000")
