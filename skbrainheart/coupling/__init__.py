@@ -6,6 +6,8 @@ from ._ccm._featurizer import CrossMapping
 from ._coherence import BrainHeartCoherence
 from ._directed._featurizer import DirectedCoupling
 from ._directed._functions import granger_causality, transfer_entropy
+from ._evoked._featurizer import HeartbeatEvoked
+from ._evoked._waveform import EvokedWaveform
 from ._heart_series import hrv_power
 from ._ipfm import ipfm_amplitudes
 from ._sdg import PSVSDGCoupling, PSVSDGResult, SDGCoupling, psv_sdg
@@ -19,6 +21,8 @@ __all__ = [
     "CrossMapResult",
     "CrossMapping",
     "DirectedCoupling",
+    "EvokedWaveform",
+    "HeartbeatEvoked",
     "PSVSDGCoupling",
     "PSVSDGResult",
     "SDGCoupling",
