@@ -25,6 +25,11 @@ def moved(cell: _Cell, offset: float) -> _Cell:
     return Beats._of(cell._source.shifted(float(offset)), (start + offset, stop + offset))
 
 
+def between(cell: _Cell, start: float, stop: float) -> _Cell | None:
+    """The part of a cell between two times in seconds. None if it has none."""
+    return cell.crop(start, stop) if max(start, cell.span[0]) < min(stop, cell.span[1]) else None
+
+
 class _MovedSource(Source):
     """Another source's samples, which are held and cached only once, under that source's key."""
 

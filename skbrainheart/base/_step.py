@@ -23,6 +23,9 @@ class BaseStep(BaseEstimator):
         How far beyond a row's ends the samples lie that its values describe.
     pools_rows : bool
         Whether a row's result depends on the other rows that are transformed with it.
+    pairs_brain_with_heart : bool
+        Whether its features describe how a brain signal and the heart go together. The model is then also scored
+        with this step reading a stranger's heart. A step that only cleans one signal with the other leaves it False.
 
     Examples
     --------
@@ -47,6 +50,7 @@ class BaseStep(BaseEstimator):
     learns_from: str = "labels"
     reach_seconds: float = 0.0
     pools_rows: bool = False
+    pairs_brain_with_heart: bool = False
 
     # For each parameter that is newer than its class, the value with which the class behaves as it did before.
     _before_added: ClassVar[Mapping[str, Any]] = {}

@@ -69,6 +69,7 @@ def compare(
     *,
     blocks: Any = None,
     confounds: Any = None,
+    n_pairings: int = 3,
     n_jobs: int | None = None,
     random_state: int = 0,
     progress: bool | None = None,
@@ -82,7 +83,7 @@ def compare(
     ----------
     models : dict
         Two or more, by name.
-    X, y, groups, cv, scoring, blocks, confounds, n_jobs, random_state, progress, cache_dir
+    X, y, groups, cv, scoring, blocks, confounds, n_pairings, n_jobs, random_state, progress, cache_dir
         As in :func:`evaluate`.
     n_permutations : int, default=0
         For each model's own test against chance, and the best one's.
@@ -111,6 +112,7 @@ def compare(
     options: dict[str, Any] = {
         "blocks": blocks,
         "confounds": confounds,
+        "n_pairings": n_pairings,
         "n_jobs": n_jobs,
         "random_state": checked_seed(random_state),  # one for all, so that they share permutations and halves
         "progress": progress,

@@ -46,7 +46,13 @@ def component_curve(
     cv = reusable(cv)
     for number in numbers:
         result = evaluate(
-            clone(model).set_params(**{f"{step}__n_components": number}), X, y, groups, cv, n_permutations=0
+            clone(model).set_params(**{f"{step}__n_components": number}),
+            X,
+            y,
+            groups,
+            cv,
+            n_permutations=0,
+            n_pairings=0,
         )
         rows.append([result.score, *result.interval, result.chance])
     return pd.DataFrame(rows, pd.Index(numbers, name="n_components"), ["score", "low", "high", "chance"])

@@ -33,6 +33,7 @@ class BaseSDG(BaseChannelFeaturizer):
     """A subclass defines ``_heart(beats, grid)``, its drives and amplitudes, and ``_index``."""
 
     reads = Reads("eeg", needs=("beats",), any_signal=False)
+    pairs_brain_with_heart = True
     default_features = ("brain_to_heart", "heart_to_brain")
     _rhythms: ClassVar[tuple[str, str]]
     _rate: ClassVar[float]

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from .._study._folds import holds_out_groups
 from .._study._inputs import checked_seed, make_study
 from ._cross_validation import cross_validate
 from ._held_out import sections_of
+from ._pairing import pairing_of
+from ._pairing_in_words import pairing_section
 from ._permutation import check_count
 from ._result import Evaluation
 from ._scores import fold_scores, predictions_of, subject_scores
@@ -33,6 +36,7 @@ def evaluate(
     *,
     blocks: Any = None,
     confounds: Any = None,
+    n_pairings: int = 3,
     n_jobs: int | None = None,
     random_state: int | None = 0,
     progress: bool | None = None,
@@ -71,6 +75,9 @@ def evaluate(
     confounds : str, list of str, or DataFrame with a row per row, optional
         What else may explain the label, such as site or age: columns of `X`, which are then no
         features. The test allows for them, and their own score is given too.
+    n_pairings : int, default=3
+        A model with coupling features is also scored with strangers' hearts from the same condition, in up to so
+        many pairings. Each computes the features once more. 0 skips that.
     n_jobs : int, optional
         Number of processes, through joblib. It does not change the result.
     random_state : int or None, default=0
@@ -100,6 +107,8 @@ def evaluate(
     ('predicts', 1.0)
     """
     check_count(n_permutations)
+    if not isinstance(n_pairings, Integral) or n_pairings < 0:
+        raise ValueError(f"n_pairings is {n_pairings!r}. Give a whole number, or 0 to try no strangers' hearts.")
     seed, running = checked_seed(random_state), JobOptions(n_jobs, progress, cache_dir)
     study = make_study(
         model, X, y, groups, needs_groups=holds_out_groups(cv), seed=seed, blocks=blocks, confounds=confounds
@@ -114,8 +123,10 @@ def evaluate(
     chance = plan.metric.chance(study.y, test.null_scores)
 
     sections = sections_of(plan, fit)
+    if pairing := pairing_of(plan, chance, n_pairings):
+        sections["strangers"] = pairing_section(plan, pairing)
     findings = findings_of(plan, n_permutations, sections.values())
-    outcome, verdict = verdict_of(plan, tests, chance, findings)
+    outcome, verdict = verdict_of(plan, tests, chance, findings, pairing)
 
     return Evaluation(
         verdict=verdict,
@@ -141,4 +152,5 @@ def evaluate(
         seed=study.seed,
         _plan=plan,
         _fit=fit,
+        _pairing=pairing,
     )

@@ -14,6 +14,7 @@ from .._design._scaling import scalers_of
 from ._cross_validation import Fit, cross_validate, quietly
 from ._halves import Halves, halves_of
 from ._intervals import of_any, of_correlation, of_score, of_share
+from ._pairing import NoPairing, Pairing
 from ._statistics import PERSON_FIGURES, measures_of
 
 _COLUMNS = ["value", "low", "high"]
@@ -50,7 +51,7 @@ def _rival(plan: Plan, **changes: object) -> Rival | None:
             return None
 
 
-def scores_of(plan: Plan, fit: Fit, chance: float, halves: Halves) -> pd.DataFrame:
+def scores_of(plan: Plan, fit: Fit, chance: float, halves: Halves, pairing: Pairing | NoPairing | None) -> pd.DataFrame:
     metric = plan.metric.name
     rows = {"score": (fit.score, *of_score(metric, fit.score, chance, halves))}
     for question in ("within", "between") if plan.design.ratings else ():
@@ -64,6 +65,8 @@ def scores_of(plan: Plan, fit: Fit, chance: float, halves: Halves) -> pd.DataFra
         if name == "confounds_alone":
             gain = fit.score - rival.fit.score
             rows["gain"] = (gain, *of_any(gain, halves.figures["score"] - own.figures["score"], halves))
+    if isinstance(pairing, Pairing):
+        rows |= {"strangers": pairing.strangers, "pairing": pairing.gain}
     return pd.DataFrame.from_dict(rows, orient="index", columns=_COLUMNS)
 
 

@@ -20,6 +20,7 @@ from ._halves import Halves, halves_of
 from ._held_out import held_out_of
 from ._importance import importances
 from ._intervals import of_any, of_score
+from ._pairing import NoPairing, Pairing
 from ._quality_table import quality_table
 from ._tests import PermutationResult
 
@@ -56,7 +57,7 @@ class Evaluation:
     findings : list of Finding
         From :func:`audit`, and from the `sections`.
     sections : dict of str to Section
-        What the model's own steps add to the report, by name.
+        What the model's own steps add to the report, by name. ``"strangers"`` says how strangers' hearts were tried.
     target : str
         The label's name.
     classes : ndarray or None
@@ -94,6 +95,7 @@ class Evaluation:
     seed: int
     _plan: Plan
     _fit: Fit
+    _pairing: Pairing | NoPairing | None = None  # the default also serves results that were pickled without it
 
     @property
     def transfer(self) -> dict[str, float] | None:
@@ -118,9 +120,10 @@ class Evaluation:
 
         After ``score`` come those that apply: the correlations ``within`` and ``between`` people for ratings, the
         ``unscaled`` score of a model that scales by subject, and the score of the ``confounds_alone`` with the
-        ``gain`` over it.
+        ``gain`` over it. A model with coupling features has its score with the hearts of ``strangers``, and what the
+        true ``pairing`` adds to that on the same rows.
         """
-        return scores_of(self._plan, self._fit, self.chance, self._halves)
+        return scores_of(self._plan, self._fit, self.chance, self._halves, self._pairing)
 
     @cached_property
     def person_scores(self) -> pd.DataFrame | None:

@@ -10,16 +10,22 @@ from .._design._design import ALPHA
 from .._design._plan import Plan
 from .._design._scaling import scalers_of, scales_by_own_rows
 from ._further_scores import confounds_alone
+from ._pairing import NoPairing, Pairing
+from ._pairing_in_words import pairing_sentence
 from ._tests import Tests
 
 
-def verdict_of(plan: Plan, tests: Tests, chance: float, findings: list[Finding]) -> tuple[str, str]:
+def verdict_of(
+    plan: Plan, tests: Tests, chance: float, findings: list[Finding], pairing: Pairing | NoPairing | None
+) -> tuple[str, str]:
     """The outcome's name, and the sentences."""
     outcome, first = _outcome(plan, tests, chance, findings)
     if outcome == "untrustworthy":
         return outcome, first
     codes = {finding.code for finding in findings}
     sentences = [first, *_each_test(plan, tests), *_confounds(plan, tests)]
+    if pairing:
+        sentences.append(pairing_sentence(pairing))
     if outcome == "predicts":
         sentences += [*_limits(plan, tests, codes), *_question(plan)]
     return outcome, " ".join(sentences)
