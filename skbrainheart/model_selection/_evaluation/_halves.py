@@ -41,13 +41,13 @@ class _Work:
     logistic: dict[int, Any]
 
 
-def halves_of(plan: Plan, fit: Fit, halvings: slice = slice(None)) -> Halves:
+def halves_of(plan: Plan, fit: Fit) -> Halves:
     """Where halves are too small to train on, the fitted models score them."""
     measures, n_people = measures_of(plan), len(np.unique(plan.design.people[fit.rows]))
-    masks = _masks(plan).reshape(HALVINGS, 2, -1)[halvings].reshape(-1, len(plan.study.y))
+    masks = _masks(plan)
     found = _refitted(plan, fit, measures, masks) if n_people >= _FEWEST_TO_REFIT else []
     inflation = 1.0
-    if np.isfinite(np.reshape([own.get("score", np.nan) for own in found], (-1, 2))).all(axis=1).sum() < len(masks) / 4:
+    if np.isfinite(np.reshape([own.get("score", np.nan) for own in found], (-1, 2))).all(axis=1).sum() < HALVINGS / 2:
         with fit.trainer.repeating():
             found = [measures.all(fit.predicted.only(mask[fit.rows])) if mask[fit.rows].any() else {} for mask in masks]
         inflation = math.sqrt(2)

@@ -17,7 +17,7 @@ from .._study._features import with_all_features, with_features
 from .._study._inputs import Study
 from .._study._steps import steps_to_run
 from ._cross_validation import cross_validate, quietly
-from ._halves import HALVINGS, Halves, halves_of
+from ._halves import Halves, halves_of
 from ._intervals import of_any, of_score
 
 _FEWEST_ROWS = 0.25  # the share that must be comparable
@@ -144,6 +144,8 @@ def _with_baseline_left(study: Study, kept: np.ndarray) -> np.ndarray:
 
 def _only(plan: Plan, study: Study, kept: np.ndarray) -> Plan:
     """The folds lose the other rows. Unlike `Plan.only` it deals none anew, so all pairings share folds and halves."""
+    if study is plan.study and kept.all():
+        return plan
     splitter = copy.copy(plan.splitter)
     splits = [(train[kept[train]], test[kept[test]]) for train, test in splitter.observed]
     splitter.observed = [(train, test) for train, test in splits if len(test)]
@@ -154,7 +156,6 @@ def _only(plan: Plan, study: Study, kept: np.ndarray) -> Plan:
 
 
 def _scored(comparisons: list[_Compared], chance: float) -> Pairing:
-    """The pairings share the halvings out, which bounds the cost. The interval is thus as wide as one pairing's."""
     own, own_halves = _mean_score([compared.own for compared in comparisons])
     strangers, halves = _mean_score([compared.strangers for compared in comparisons])
     gains = own_halves.figures["score"] - halves.figures["score"]
@@ -170,11 +171,9 @@ def _scored(comparisons: list[_Compared], chance: float) -> Pairing:
 
 
 def _mean_score(plans: list[Plan]) -> tuple[float, Halves]:
-    scores, halves = [], []
-    for number, plan in enumerate(plans):
-        fit = cross_validate(plan)
-        scores.append(fit.score)
-        if number < HALVINGS:
-            halves.append(halves_of(plan, fit, slice(number, None, len(plans))))
-    figures = {"score": np.concatenate([own.figures["score"] for own in halves])}
-    return float(np.mean(scores)), replace(max(halves, key=lambda own: own.inflation), figures=figures)
+    """Over the pairings, in the study and in each of its halves."""
+    fits = {plan: cross_validate(plan) for plan in dict.fromkeys(plans)}
+    halves = {plan: halves_of(plan, fit) for plan, fit in fits.items()}
+    figures = {"score": np.mean([halves[plan].figures["score"] for plan in plans], axis=0)}
+    widest = max(halves.values(), key=lambda own: own.inflation)
+    return float(np.mean([fits[plan].score for plan in plans])), replace(widest, figures=figures)

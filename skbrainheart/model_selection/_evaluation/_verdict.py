@@ -24,10 +24,10 @@ def verdict_of(
         return outcome, first
     codes = {finding.code for finding in findings}
     sentences = [first, *_each_test(plan, tests), *_confounds(plan, tests)]
-    if pairing:
-        sentences.append(pairing_sentence(pairing))
     if outcome == "predicts":
         sentences += [*_limits(plan, tests, codes), *_question(plan)]
+    if pairing:
+        sentences.append(pairing_sentence(pairing))
     return outcome, " ".join(sentences)
 
 
