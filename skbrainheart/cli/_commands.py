@@ -89,7 +89,7 @@ def evaluate(args: Namespace) -> None:
     check_writable(Path(args.output, "report.html").expanduser())
     recordings = _read(args)
     (model, target), rows = model_and_target(args, recordings), _windows(recordings, args)
-    design = design_options(args, recordings)
+    design = design_options(args, recordings) | {"n_pairings": args.pairings}
     with job_options(args) as options:
         result = model_selection.evaluate(
             model, rows, target, n_permutations=args.permutations, random_state=args.seed, **design, **options

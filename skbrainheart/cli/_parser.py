@@ -83,6 +83,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--blocks", metavar="COLUMN", help="rows that got their label together; default: read from the table")
     add("--confounds", metavar="COLUMNS", help="what else may explain the label, as site,age; the test allows for them")
     add("--permutations", type=int, default=1000, metavar="N", help="default: %(default)s")
+    add("--pairings", type=int, default=3, metavar="N", help="of coupling features with strangers; default: 3")
     add("--robustness", action="store_true", help="add a section on how far artifacts move the predictions")
     add("-o", "--output", default="skbrainheart-report", metavar="DIR", help="default: %(default)s")
 

@@ -28,7 +28,7 @@ class Side:
 
     def allowing_for(self, breathing: Signal | None, given: Sequence[Signal]) -> "Side":
         means = np.vstack([span_means(signal, self.spans) for signal in given]) if given else None
-        return replace(self, breathing=breathing and span_means(breathing, self.spans), given=means)
+        return replace(self, breathing=span_means(breathing, self.spans) if breathing else None, given=means)
 
     @property
     def has_breathing(self) -> bool:

@@ -20,10 +20,7 @@ def render_coupling(result: Any, sentences: list[str], content: dict[str, Any]) 
     figures: dict[str, list[dict[str, Any]]] = {"direction": [], "coherence": [], "evoked": []}
     for (measure, condition), tests in result.tests.groupby(["measure", "condition"], sort=False):
         title = "" if content["settings"]["condition"] is None else f"{content['settings']['condition']}: {condition}"
-        if measure == "evoked":
-            drawn = _evoked(result, condition, tests)
-        else:
-            drawn = {"images": [_maps(tests, label)]}
+        drawn = _evoked(result, condition, tests) if measure == "evoked" else {"images": [_maps(tests, label)]}
         figures[measure].append({"title": title, "n": int(tests["n"].max()), **drawn})
     shown = {name: _strongest(content[name]) for name in ("tests", "differences")}
     return template("coupling.html").render(

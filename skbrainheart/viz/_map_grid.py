@@ -53,6 +53,7 @@ def _scalp(ax: Any, values: pd.Series, marked: pd.Series, limit: float) -> Any:
         mask_params={"marker": "o", "markerfacecolor": "white", "markeredgecolor": "black", "markersize": 7},
         contours=0,
         res=48,
+        image_interp="linear",  # a cubic overshoots beyond the outer channels
         sphere=(0, 0.015, 0, 0.105),
         vlim=(-limit, limit),
         cmap="RdBu_r",

@@ -95,7 +95,7 @@ def whole_pasts(known: np.ndarray, depth: int) -> np.ndarray:
     """For each sample from number `depth` on, whether it and the `depth` before it are all known."""
     if len(known) <= depth:
         return np.empty(0, bool)
-    return sliding_window_view(known, depth + 1).all(axis=1)
+    return np.asarray(sliding_window_view(known, depth + 1).all(axis=1))
 
 
 def _standard(series: np.ndarray) -> np.ndarray:

@@ -33,10 +33,10 @@ class Body:
     @classmethod
     def of(cls, stored: dict[str, Any]) -> "Body":
         """From what `reduced` gave, or the cache made of that."""
-        sides = {
-            name: Side(**{key: np.asarray(own) if np.ndim(own) else own for key, own in fields.items()})
-            for name, fields in stored["sides"].items()
-        }
+        sides = {}
+        for name, fields in stored["sides"].items():
+            arrays = {key: np.asarray(own) for key, own in fields.items() if np.ndim(own)}
+            sides[name] = Side(**(fields | arrays))
         peaks = stored["peaks"] and Beats(stored["peaks"]["times"], valid=stored["peaks"]["valid"])
         return cls(sides, peaks, stored["breathing"], stored["reasons"])
 
@@ -78,7 +78,8 @@ def _reduced(plan: Plan, row: pd.DataFrame) -> dict[str, Any]:
     span, reasons = row["eeg"].iloc[0].span, []
     beats, source = beats_of(row)
     if beats is not None and not beats.valid.any():
-        beats, reasons = None, [f"no heartbeat: {main_fault(beats) or 'no valid interval'}"]
+        reasons.append(main_fault(beats) or "no valid interval")
+        beats = None
     beats = whole_of(beats)
     sides = {rhythm: heart_side(beats, rhythm) for rhythm in ("RR", *plan.rhythms)} if beats else {}
     if "fnirs" in row:

@@ -18,7 +18,7 @@ _COLUMNS = ["true_pairs", "strangers", "without_guard", "without_breathing"]
 def controls_of(scores: Scores) -> pd.DataFrame:
     """By measure, the share of single recordings' uncorrected tests that pass."""
     rows, shares = scores.tested_rows, {}
-    for measure, columns in group_rows(test.measure for test in scores.tests).items():
+    for measure, columns in scores.columns_by_measure.items():
         z = [scores.z[row][:, columns] for row in rows]
         own, others = np.concatenate([each[0] for each in z]), np.concatenate([each[1:].ravel() for each in z])
         shares[measure] = {"true_pairs": _passing(own, measure), "strangers": _passing(others, measure)}

@@ -88,9 +88,9 @@ def _measures(scores: Scores, tests: pd.DataFrame, shown: pd.DataFrame, seconds:
     if "evoked" in set(shown["measure"]):
         yield Finding(
             "cardiac_field",
-            "warning",
-            "What is left of the heart's own field can look like an evoked response. One ECG lead removes only part "
-            "of its T wave, so compare the response's time and map with the field's.",
+            "note",
+            "The pulse, or what is left of the heart's field, also gives a wave that is locked to the heartbeat. "
+            "One ECG lead removes only part of the T wave, so compare the wave's time and map with the field's.",
         )
     if has_heart and not any(scores.bodies[row].peaks for row in rows):
         message = "The evoked response was not tested. It needs an ECG, for the R peaks and to remove their field."
@@ -100,9 +100,7 @@ def _measures(scores: Scores, tests: pd.DataFrame, shown: pd.DataFrame, seconds:
         where = f" in {listing(lost)}" if "direction" in measures else ""
         yield Finding("no_direction", "warning", f"Direction could not be tested{where}. See the recordings for why.")
     elif (typical := np.median(seconds[rows])) < _FULL_LENGTH:
-        message = (
-            f"A typical recording lasts {typical:.0f} s, so only strong coupling can show. Five minutes is better."
-        )
+        message = f"A typical recording lasts {typical:.0f} s, so only strong coupling shows. Five minutes is better."
         yield Finding("short_recordings", "note", message)
     if set(directed["side"]) - set(HEART_SIDES):
         yield Finding(

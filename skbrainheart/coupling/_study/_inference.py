@@ -40,9 +40,7 @@ def over_people(conditions: list[list[np.ndarray]], measure: str, n_permutations
     statistic = np.array(statistics)
     sizes = np.abs(statistic) if measure == "evoked" else statistic
     beaten_by = n_permutations - np.searchsorted(np.sort(maxima), sizes - 1e-6)
-    pvalue, adjusted = (
-        np.maximum((1 + np.array(each)) / (1 + n_permutations), floors) for each in (pvalues, beaten_by)
-    )
+    pvalue, adjusted = np.maximum((1 + np.array([pvalues, beaten_by])) / (1 + n_permutations), floors)
     untested = np.where(np.isnan(statistic), np.nan, 0)
     return Inference(statistic, pvalue + untested, adjusted + untested, np.array(counts))
 
@@ -62,8 +60,9 @@ def _statistics(pools: list[np.ndarray], n_permutations: int, rng: np.random.Gen
             total += chosen @ terms
     counts, sums, squares = totals
     counts = np.where(counts > 1, counts, np.nan)
-    # Half of the variance is that of all pairs. A few people's own is too noisy to take a maximum over.
-    variance = ((squares - sums**2 / counts) / (counts - 1) + usual) / 2
+    variance = (squares - sums**2 / counts) / (counts - 1)
+    # Among many tests, a few people agree closely in some by chance. So a small variance goes halfway to the usual.
+    variance = np.maximum(variance, (variance + usual) / 2)
     return sums / np.sqrt(counts * np.where(variance > 0, variance, np.nan))
 
 

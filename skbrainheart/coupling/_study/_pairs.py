@@ -39,9 +39,10 @@ class _Block(NamedTuple):
 
 
 def measured(plan: Plan, pairing: Pairing) -> dict[str, Any]:
-    """In the types that the cache can keep. ``values`` and ``z`` have a row for each body and a column for each test."""
+    """In the types that the cache can keep. ``values`` and ``z`` have the shape (n_bodies, n_tests)."""
     found: dict[str, Any] = {"waveform": None, "field": {}, "lenient": {}}
-    blocks, why = [], []
+    blocks: list[_Block] = []
+    why: list[str] = []
     with collecting() as problems, np.errstate(all="ignore"):
         try:
             blocks = _measured(plan, pairing, found, why)
@@ -143,10 +144,8 @@ def _lenient_calls(stage: DirectedCoupling, powers: np.ndarray, side: Side) -> d
     variants = {"without_guard": clone(stage).set_params(guard=False)._ways(powers, side, [])}
     if side.has_breathing:
         variants["without_breathing"] = stage._ways(powers, replace(side, breathing=None), [])
-    return {
-        name: [int(np.sum(ways.pvalue <= ALPHA)), int(np.isfinite(ways.pvalue).sum())]
-        for name, ways in variants.items()
-    }
+    pvalues = {name: ways.pvalue[np.isfinite(ways.pvalue)] for name, ways in variants.items()}
+    return {name: [int(np.sum(own <= ALPHA)), len(own)] for name, own in pvalues.items()}
 
 
 def _empty(tests: list[Test], n_bodies: int) -> _Block:

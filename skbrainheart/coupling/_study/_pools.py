@@ -1,6 +1,6 @@
 """Who is a stranger to whom: small pools of people in one condition, inside which each EEG meets each heart."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ class Pool(NamedTuple):
         return [rows[turn % len(rows)] for rows in members]
 
 
-def pools_of(subjects: Sequence[Any], conditions: Sequence[Any], rows: Iterable[int], seed: int) -> list[Pool]:
+def pools_of(subjects: np.ndarray, conditions: np.ndarray, rows: Iterable[int], seed: int) -> list[Pool]:
     """Conditions with too few people get none. The order of the table's people changes nothing."""
     rng, pools, rows = np.random.default_rng(seed), [], list(rows)
     by_condition = group_rows(conditions[row] for row in rows)

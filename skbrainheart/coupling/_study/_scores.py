@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._data._table import is_missing
+from ..._data._table import group_rows, is_missing
 from ..._runtime._fingerprint import fingerprint
 from ..._runtime._jobs import JobOptions, each_recording
 from ._bodies import Body, reduced
@@ -42,6 +42,11 @@ class Scores:
     @property
     def tested_rows(self) -> list[int]:
         return sorted(row for rows in self.tested.values() for row in rows)
+
+    @property
+    def columns_by_measure(self) -> dict[str, list[int]]:
+        columns = group_rows(test.measure for test in self.tests)
+        return {name: columns[name] for name in ("direction", "evoked", "coherence") if name in columns}
 
     def reasons(self, row: int) -> list[str]:
         return list(dict.fromkeys([*self.bodies[row].reasons, *self.details.get(row, {}).get("reasons", ())]))

@@ -9,7 +9,7 @@ from scipy import stats
 
 from ..._data._table import group_rows
 from ._inference import Inference, holm, over_people, over_recordings
-from ._plan import Test
+from ._plan import ALPHA, Test
 from ._pools import FEWEST_PEOPLE, known_mean, pairings_of
 from ._scores import Scores
 
@@ -22,7 +22,7 @@ def tests_of(scores: Scores, n_permutations: int, seed: int) -> pd.DataFrame:
     tested, parts = scores.tested, []
     names = _names(scores.tests)
     means = [known_mean(_by_person(scores, rows)[1]) for rows in tested.values()]
-    for measure, columns in group_rows(test.measure for test in scores.tests).items():
+    for measure, columns in scores.columns_by_measure.items():
         found = _inference(scores, measure, columns, n_permutations, seed)
         for number, condition in enumerate(tested):
             figures = dict(zip(("value", "strangers"), means[number][:, columns], strict=True))
@@ -56,7 +56,7 @@ def differences_of(scores: Scores, tests: pd.DataFrame) -> pd.DataFrame:
         leads[condition] = pd.DataFrame(values[:, 0] - values[:, 1], people)
     for first, second in combinations(leads, 2):
         part = _names(scores.tests).assign(first=first, second=second, **_compared(leads[first], leads[second]))
-        shown = tests.query("adjusted <= @ALPHA and condition in [@first, @second]")["feature"]
+        shown = tests.loc[(tests["adjusted"] <= ALPHA) & tests["condition"].isin([first, second]), "feature"]
         # The strength of a direction is unguarded, so it is compared only where a condition shows that direction.
         parts.append(part.assign(is_kept=(part["measure"] != "direction") | part["feature"].isin(shown)))
     if not parts:

@@ -28,13 +28,13 @@ def verdict_of(
         bands = in_a_sentence(coherent["band"].unique())
         sentences.append(f"But {bands} power and the heart rate do move together {_where(coherent, tests)}.")
     if len(evoked):
-        sentences.append(f"The EEG shows a wave that is locked to the heartbeat {_where(evoked, tests)}.")
+        wave = f"The EEG has a wave that is locked to the heartbeat {_where(evoked, tests)}"
+        sentences.append(f"{wave}, which need not come from the brain.")
     elif "evoked" in measures:
-        sentences.append("No heartbeat-evoked response is shown.")
+        sentences.append(f"No heartbeat-evoked response {'that people share ' * bool(scores.pools)}is shown.")
     sentences += [*_differences(differences), _scope(scores, tests)]
-    sentences += [
-        finding.message.split(". ")[0].rstrip(".") + "." for finding in findings if finding.severity != "note"
-    ]
+    limits = [finding.message for finding in findings if finding.severity != "note"]
+    sentences += [message.split(". ")[0].rstrip(".") + "." for message in limits]
     if len(directed):
         sentences.append("A driver that was not measured, and reaches one side first, would look the same.")
         return "direction", sentences

@@ -43,11 +43,7 @@ def contents_of(result: Any, plan: Plan) -> dict[str, Any]:
         },
         "model": plan.study.model.__repr__(N_CHAR_MAX=100_000),
         "cv": plan.splitter.description,
-        "versions": {
-            "skbrainheart": __version__,
-            "python": platform.python_version(),
-            **{name: version(name) for name in _LIBRARIES},
-        },
+        "versions": versions(),
         "subject_scores": {str(name): score for name, score in result.subject_scores.items()},
         "importances": result.importances.rename_axis("feature").reset_index().to_dict("records"),
         "quality": result.quality.to_dict("records"),
@@ -55,6 +51,11 @@ def contents_of(result: Any, plan: Plan) -> dict[str, Any]:
         "null_scores": result.null_scores,
     }
     return plain(content)
+
+
+def versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in _LIBRARIES}
+    return {"skbrainheart": __version__, "python": platform.python_version(), **libraries}
 
 
 def write_files(result: Any, content: dict[str, Any], folder: Path) -> Path:
