@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..._data._signal import Signal
 from ..._runtime._problems import Unusable
 from ._alignment import on_one_grid
+from ._drivers import driver_courses, driver_signal, without_drivers
 from ._embedding import checked_series
 from ._one_way import SHORTEST, Settings, one_way
 
@@ -73,6 +74,7 @@ def cross_map(
     method: str = "cmvgp",
     random_state: Any = None,
     *,
+    given: ArrayLike | Signal | Sequence[Signal] | None = None,
     lags: Sequence[int] | None = None,
     dimension: int | None = None,
     delay: int | None = None,
@@ -84,7 +86,7 @@ def cross_map(
 ) -> CrossMapResult:
     """Test which of two systems drives the other. If x drives y, then y's states tell the values of x.
 
-    A common driver, or synchrony, can give a direction where there is none.
+    A common driver, or synchrony, can give a direction where there is none. Name known drivers in `given`.
 
     Parameters
     ----------
@@ -95,9 +97,13 @@ def cross_map(
         posterior over its hyperparameters. ``"cmvgp"`` adds kernels on the shared and the specific components.
     random_state : int or numpy.random.Generator, optional
         Seed.
+    given : array-like of shape (n_times,) or (n_series, n_times), Signal or list of Signal, optional
+        Common drivers, such as breathing or a task's blocks as 0 and 1: arrays beside arrays, and signals beside
+        signals. What their values, powers and envelopes explain is first taken out of x and y. A response may last
+        a quarter of the length, and for signals at most 40 s.
     lags : list of int, optional
         Samples by which the effect's state may start after the cause. The best is taken, and those from 0 up decide
-        the direction. By default CCM's state ends at the cause's sample, and the other methods try a few lags.
+        the direction. By default a few are tried, but for CCM without `given`, whose state ends at the cause's sample.
     dimension, delay : int, optional
         Of the states. By default from :func:`embedding_dimension` and :func:`embedding_delay`, for each side,
         with a delay of at most a hundredth of the length. With `lags`, the default delay is 1.
@@ -120,7 +126,7 @@ def cross_map(
     Raises
     ------
     ValueError
-        For a series that is constant, has a gap, or is too short.
+        For a series that is constant, has a gap, or is too short, and for a driver with a gap or a dead stretch.
 
     Examples
     --------
@@ -136,12 +142,24 @@ def cross_map(
     settings = Settings(method, steps, dimension, delay, theiler, null, n_surrogates, library_sizes, n_libraries)
     _check(settings)
     try:
-        x, y, sfreq = on_one_grid(x, y) if isinstance(x, Signal) and isinstance(y, Signal) else (x, y, None)
-        if isinstance(x, Signal) or isinstance(y, Signal):
-            raise Unusable("one of x and y is a Signal and the other has no clock, so give two signals or two arrays")
-        return mapped(x, y, settings, random_state, sfreq)
+        x, y, courses, sfreq = _on_one_clock(x, y, given)
+        return mapped(x, y, settings, random_state, sfreq, courses=courses)
     except Unusable as error:
         raise ValueError(f"Cannot cross-map: {error}.") from None
+
+
+def _on_one_clock(x: Any, y: Any, given: Any) -> tuple[Any, Any, np.ndarray | None, float | None]:
+    """Arrays of x, y and the drivers' courses, and their rate if it is known."""
+    if isinstance(x, Signal) != isinstance(y, Signal):
+        raise Unusable("one of x and y is a Signal and the other has no clock, so give two signals or two arrays")
+    drivers = [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+    if given is not None and not drivers:
+        raise Unusable("given is empty, so give a driver or None")
+    if any(isinstance(driver, Signal) != isinstance(x, Signal) for driver in drivers):
+        raise Unusable("given is not of the kind of x and y, so give only signals or only arrays")
+    if isinstance(x, Signal):
+        return on_one_grid(x, y, drivers=[driver_signal(driver, "given") for driver in drivers])
+    return x, y, None if given is None else driver_courses(given, None, "given"), None
 
 
 def _check(settings: Settings) -> None:
@@ -157,17 +175,26 @@ def _check(settings: Settings) -> None:
 
 
 def mapped(
-    x: Any, y: Any, settings: Settings, random_state: Any, sfreq: float | None, names: Sequence[str] = "xy"
+    x: Any,
+    y: Any,
+    settings: Settings,
+    random_state: Any,
+    sfreq: float | None,
+    names: Sequence[str] = "xy",
+    courses: np.ndarray | None = None,
 ) -> CrossMapResult:
-    """`cross_map` on arrays, which raises `Unusable`."""
+    """`cross_map` on arrays, which raises `Unusable`. `courses` are those of the common drivers."""
     a, b = checked_series(x, names[0]), checked_series(y, names[1])
     if a.shape[1] != b.shape[1]:
         raise Unusable(f"x has {a.shape[1]} samples and y has {b.shape[1]}, so give each as a Signal with its rate")
     if a.shape[1] < SHORTEST:
         raise Unusable(f"the series are too short, so give at least {SHORTEST} samples")
+    if courses is not None:
+        a, b = without_drivers([a, b], courses, sfreq, names)
     a, b = ((each - each.mean(axis=1, keepdims=True)) / each.std(axis=1, keepdims=True) for each in (a, b))
     seed = int(np.random.default_rng(random_state).integers(2**62))  # one for both, so that swapping x and y mirrors
-    found = dict(zip(WAYS, (one_way(a, b, settings, seed), one_way(b, a, settings, seed)), strict=True))
+    both = [one_way(cause, effect, settings, seed, courses is not None) for cause, effect in ((a, b), (b, a))]
+    found = dict(zip(WAYS, both, strict=True))
     ways = pd.DataFrame([way.summary for way in found.values()], list(WAYS))
     statistic = float(np.tanh(ways["excess"].iloc[0] - ways["excess"].iloc[1]))
     favoured = found[WAYS[statistic < 0]].summary

@@ -19,7 +19,8 @@ from ...base._stage import Reads
 from ...preprocessing._channels import find_channel
 from .._heart_series import heart_rate
 from ._alignment import on_one_grid
-from ._cross_map import METHODS, NULLS, mapped
+from ._cross_map import METHODS, NULLS, CrossMapResult, mapped
+from ._drivers import driver_signal
 from ._one_way import Settings
 
 _MEASURES = {"test": ["statistic", "pvalue", "direction", "lag"], "skill": ["skill", "reverse_skill"]}
@@ -40,6 +41,9 @@ class CrossMapping(BaseFeaturizer):
         ``"direction"`` and ``"lag"`` (seconds). ``"skill"`` and ``"reverse_skill"`` are each direction's own.
     to : str, default="fnirs"
         The second column.
+    given : str or list of str, optional
+        Columns of signals that may drive both, such as ``"resp"`` or a task's blocks as 0 and 1. All their channels
+        are allowed for, as in :func:`cross_map`. A row in which one is missing, constant or has a gap is NaN.
     pairs : "joint", "each" or dict, default="joint"
         One test of all channels, named ``{on}_{to}``; one of each pair, named ``{channel}_{channel}``; or names,
         each with a list of channels of `on` and one of `to`. Columns are named ``{name}_{feature}``.
@@ -55,7 +59,8 @@ class CrossMapping(BaseFeaturizer):
     on : str, optional
         The first column. By default ``"features"``.
     sfreq : float, optional
-        Sampling rate in Hz, for arrays. Their last channel is the second signal.
+        Sampling rate in Hz, for arrays. Their last channel is the second signal, and each of `given` in turn
+        takes the last of the rest.
     n_jobs : int, optional
         Number of threads.
 
@@ -77,9 +82,11 @@ class CrossMapping(BaseFeaturizer):
 
     names = _MEASURES
     default_features = ("statistic",)
+    _before_added: ClassVar[dict] = {"given": None}
     _parameter_constraints: ClassVar[dict] = {
         **BaseFeaturizer._parameter_constraints,
         "to": [str],
+        "given": [str, list, tuple, None],
         "pairs": [StrOptions({"joint", "each"}), dict],
         "method": [StrOptions(set(METHODS))],
         "lags": ["array-like", None],
@@ -96,6 +103,7 @@ class CrossMapping(BaseFeaturizer):
         features: Sequence[str] | str | None = None,
         *,
         to: str = "fnirs",
+        given: Sequence[str] | str | None = None,
         pairs: Mapping[str, tuple[Sequence[str], Sequence[str]]] | str = "joint",
         method: str = "cmvgp",
         lags: Sequence[float] | None = None,
@@ -111,6 +119,7 @@ class CrossMapping(BaseFeaturizer):
     ) -> None:
         self.features = features
         self.to = to
+        self.given = given
         self.pairs = pairs
         self.method = method
         self.lags = lags
@@ -126,7 +135,19 @@ class CrossMapping(BaseFeaturizer):
 
     @property
     def reads(self) -> Reads:  # type: ignore[override]
-        return Reads("beats" if self.on == "beats" else "features", needs=(self.to,), any_signal=False)
+        return Reads("beats" if self.on == "beats" else "features", needs=(self.to, *self._given), any_signal=False)
+
+    @property
+    def _given(self) -> list[str]:
+        return [self.given] if isinstance(self.given, str) else list(self.given or ())
+
+    def _require_column(self, table: pd.DataFrame, column: str) -> None:
+        if column in self._given and column not in table.columns:
+            raise ValueError(
+                f"given names the column {column!r}, but the table has only {listing(list(table.columns))}. "
+                "Add it as a Signal, or leave it out of given."
+            )
+        super()._require_column(table, column)
 
     def _note_columns(self, table: pd.DataFrame) -> None:
         known = [_series_names(table, column) for column in (self.on_, self.to)]
@@ -147,6 +168,10 @@ class CrossMapping(BaseFeaturizer):
     def check_params(self) -> None:
         if (self.on or self.reads.column) == self.to:
             raise ValueError(f"on and to are both {self.to!r}. Name two columns.")
+        taken = (self.on or self.reads.column, self.to, "beats")
+        are_others = all(isinstance(name, str) and name not in taken for name in self._given)
+        if self.given is not None and not (self._given and are_others):
+            raise ValueError(f"given is {self.given!r}. Name columns of signals other than on and to, or give None.")
         if self.lags is not None and not (np.size(self.lags) and np.isfinite(self.lags).all()):
             raise ValueError(f"lags is {self.lags!r}. Give a list of seconds.")
         super().check_params()
@@ -160,25 +185,40 @@ class CrossMapping(BaseFeaturizer):
         return super()._place(found.ravel(), cell, target)
 
     def compute_row(self, *cells: Any, measures: list[str], why: list[str]) -> np.ndarray:
-        signals = [heart_rate(cell) if isinstance(cell, Beats) else _dead_as_missing(cell) for cell in cells]
-        *grids, rate = on_one_grid(signals[0], signals[1], self.new_sfreq)
+        signals = [heart_rate(cell) if isinstance(cell, Beats) else _dead_as_missing(cell) for cell in cells[:2]]
+        drivers = [driver_signal(cell, name) for cell, name in zip(cells[2:], self._given, strict=True)]
+        *grids, courses, rate = on_one_grid(signals[0], signals[1], self.new_sfreq, drivers)
         lags = None if self.lags is None else np.unique(np.round(np.multiply(self.lags, rate)).astype(int))
         settings = Settings(self.method, lags, self.dimension, self.delay, None, self.null, self.n_surrogates, None, 0)
         values = np.full((len(self.pairs_), len(measures)), np.nan)
         for out, pair in zip(values, self.pairs_.values(), strict=True):
             try:
                 x, y = (_picked(*each) for each in zip(grids, signals, pair, strict=True))
-                whole = stretches_where(~np.isnan(np.vstack([x, y])).any(axis=0))
-                if len(whole) != 1:
-                    raise Unusable(f"{self.on_} or {self.to} has a gap or a flat stretch, so take windows without one")
-                inner = slice(*whole[0])
-                result = mapped(x[:, inner], y[:, inner], settings, self.random_state, rate, (self.on_, self.to))
+                result = self._tested(x, y, courses, settings, rate)
             except Unusable as error:
                 why.append(str(error))
                 continue
             found = vars(result) | dict(zip(_MEASURES["skill"], result.ways["skill"], strict=True))
             out[:] = [found[name] / (rate if name == "lag" else 1) for name in measures]
         return values
+
+    def _tested(
+        self, x: np.ndarray, y: np.ndarray, courses: np.ndarray | None, settings: Settings, rate: float
+    ) -> CrossMapResult:
+        inner = _only_stretch(np.vstack([x, y]), [self.on_, self.to])
+        x, y = x[:, inner], y[:, inner]
+        if courses is not None:
+            courses = courses[:, inner]
+            inner = _only_stretch(courses, self._given)
+            x, y, courses = x[:, inner], y[:, inner], courses[:, inner]
+        return mapped(x, y, settings, self.random_state, rate, (self.on_, self.to), courses)
+
+
+def _only_stretch(data: np.ndarray, columns: list[str]) -> slice:
+    whole = stretches_where(~np.isnan(data).any(axis=0))
+    if len(whole) != 1:
+        raise Unusable(f"{' or '.join(columns)} has a gap or a flat stretch, so take windows without one")
+    return slice(*whole[0])
 
 
 def _picked(data: np.ndarray, signal: Signal, names: list[str]) -> np.ndarray:

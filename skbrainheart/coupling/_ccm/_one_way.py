@@ -38,7 +38,7 @@ class OneWay:
     convergence: pd.DataFrame | None
 
 
-def one_way(cause: np.ndarray, effect: np.ndarray, settings: Settings, seed: int) -> OneWay:
+def one_way(cause: np.ndarray, effect: np.ndarray, settings: Settings, seed: int, has_drivers: bool) -> OneWay:
     """Both have the shape (n_channels, n_times), and unit variance."""
     rng, n_times, classical = np.random.default_rng(seed), cause.shape[1], settings.method == "ccm"
     leading = components(effect.T)[0][:, 0]
@@ -47,7 +47,8 @@ def one_way(cause: np.ndarray, effect: np.ndarray, settings: Settings, seed: int
     taps = np.arange(dimension) * delay
     if not classical:  # a cause often shows first in the effect's slope, which samples a whole delay apart miss
         taps = np.union1d(taps, 2 ** np.arange(int(delay).bit_length()) if dimension > 1 else 0)
-    lags = _default_lags(cause, taps, delay, classical) if settings.lags is None else settings.lags
+    # What drivers leave is mostly noise, on which CCM's one classical lag points the wrong way.
+    lags = _default_lags(cause, taps, delay, classical and not has_drivers) if settings.lags is None else settings.lags
     starts = np.arange(max(lags.max(), 0), n_times - max(taps[-1], -lags.min()))
     theiler = taps[-1] if settings.theiler is None else settings.theiler
     margin = max(n_times // 10, np.ptp(lags) + taps[-1])
