@@ -1,4 +1,4 @@
-"""EEG features beside a loop over antropy and SciPy, and beside mne-features; their scaling; cleaning.
+"""EEG features beside a loop over antropy and SciPy, and beside mne-features; their scaling; cleaning; fooof.
 
 Needs `eegmat` and the extra `benchmarks`.
 """
@@ -7,6 +7,7 @@ import time
 import tracemalloc
 
 import antropy
+import fooof.analysis
 import mne_features.feature_extraction
 import numpy as np
 from scipy.signal import welch
@@ -16,7 +17,7 @@ from sklearn.pipeline import make_pipeline, make_union
 from threadpoolctl import threadpool_limits
 
 from skbrainheart import Signal, clear_cache, make_table, make_windows, read_dataset, set_cache_size
-from skbrainheart.features import BandPower, Catch22, Complexity, Summary
+from skbrainheart.features import Aperiodic, BandPower, Catch22, Complexity, Summary
 from skbrainheart.pipelines import eeg_cleaning_pipeline
 from skbrainheart.preprocessing import Resample
 
@@ -172,7 +173,32 @@ def cleaning():
         figure(name, f"median {np.median(values):.2f}, from {values.min():.2f} to {values.max():.2f}")
 
 
+def by_fooof(series):
+    model = fooof.FOOOF(peak_width_limits=(1, 8), max_n_peaks=6, min_peak_height=0.1, verbose=False)
+    model.fit(*welch(series, 250, nperseg=500), (2, 35))
+    return [*model.aperiodic_params_[::-1], *fooof.analysis.get_band_peak_fm(model, (7, 14))[:2]]
+
+
+def aperiodic():
+    """`Aperiodic` beside SciPy's Welch and fooof (widths of 1 to 8 Hz, at most 6 peaks, each over 0.1), on one 16 s
+    window of each of 18 recordings of `eegmat`, with 19 channels, by CPU time."""
+    X, found = np.array([eeg[:, 10_000:14_000] for eeg in EEG]), {}
+    series = X.reshape(-1, X.shape[2])
+    theirs = seconds(lambda: found.update(theirs=np.array([by_fooof(x) for x in series])), 1, time.process_time)
+    ours = seconds(lambda: found.update(ours=Aperiodic(sfreq=250).fit_transform(X)), 5, time.process_time)
+    show("fooof beside ours, per spectrum", 1e3 * theirs / len(series), 1e3 * ours / len(series), "ms", "At least 20.")
+    names = ["Exponent", "Offset", "Alpha frequency (Hz)", "Alpha power"]
+    for name, a, b in zip(names, found["ours"].reshape(-1, 4).T, found["theirs"].T, strict=True):
+        both = np.isfinite(a + b)
+        figure(
+            f"{name}, median distance from fooof's",
+            f"{np.median(np.abs(a - b)[both]):.2f}",
+            f"r = {np.corrcoef(a[both], b[both])[0, 1]:.2f}; "
+            f"ours has a value in {np.isfinite(a).mean():.0%}, and fooof in {np.isfinite(b).mean():.0%}",
+        )
+
+
 if __name__ == "__main__":
     set_cache_size(0)
     threadpool_limits(1)
-    run([loop, peers, search, scaling, cleaning])
+    run([loop, peers, search, scaling, cleaning, aperiodic])
