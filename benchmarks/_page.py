@@ -15,6 +15,8 @@ SCRIPTS = [
     "eeg",
     "cross_modal",
     "coupling",
+    "direction",
+    "evoked",
     "wearable",
     "cross_mapping",
     "scale",

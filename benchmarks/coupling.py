@@ -1,45 +1,17 @@
-"""Which SDG indices detect coupling, their cost, and `eegmat`."""
+"""What the SDG indices cost, and how they do on `eegmat`."""
 
 import tracemalloc
 
 import numpy as np
-import pandas as pd
 
 from skbrainheart import Signal, extract_features, make_table, make_windows, read_dataset, set_cache_size
-from skbrainheart.coupling import PSVSDGCoupling, SDGCoupling
+from skbrainheart.coupling import SDGCoupling
 from skbrainheart.coupling._sdg._sliding_fits import input_gains
-from skbrainheart.datasets import simulate_beats, simulate_sdg
+from skbrainheart.datasets import simulate_beats
 from skbrainheart.model_selection import compare
 from skbrainheart.pipelines import motor_planning_pipeline
 
 from _common import figure, public_files, run, seconds, show
-
-
-def validity():
-    """The share of simulated 5 min recordings with p at most 0.05: of 200 without coupling, and of 60 at each of the
-    strengths 0.5, 1 and 2.
-    """
-    options, shares = {"bands": ["alpha"], "output": "p"}, {}
-    cases = [(None, 0), *((way, strength) for way in ("brain_to_heart", "heart_to_brain") for strength in (0.5, 1, 2))]
-    for way, strength in cases:
-        found = []
-        for rhythm, index in (("LF", "CSI"), ("HF", "CVI")):
-            settings = {"rhythm": rhythm, "ch_names": ["Fz"], "sfreq": 80, **({way: strength} if way else {})}
-            table = pd.concat([simulate_sdg(**settings, random_state=seed) for seed in range(60 if way else 200)])
-            names = [f"alpha_to_{rhythm}", f"{rhythm}_to_alpha"]
-            for stage in (
-                SDGCoupling([*names, *(f"{name}_slope" for name in names)], **options),
-                PSVSDGCoupling([f"alpha_to_{index}", f"{index}_to_alpha"], **options),
-            ):
-                found.append((stage.set_output(transform="pandas").fit_transform(table) <= 0.05).mean())
-        shares[f"{way} {strength}"] = pd.concat(found)
-    for name, row in pd.DataFrame(shares).iterrows():
-        down, up = (", ".join(f"{share:.2f}" for share in row.iloc[at : at + 3]) for at in (1, 4))
-        figure(
-            f"`{name.removeprefix('Fz_')}`",
-            f"brain to heart {down}; heart to brain {up}",
-            f"uncoupled {row.iloc[0]:.3f}",
-        )
 
 
 def speed():
@@ -88,9 +60,9 @@ def eegmat():
     X = X[extract_features(head, X).notna().all(axis=1).to_numpy()]
     ways = ["brain_to_lf", "brain_to_hf", "lf_to_brain", "hf_to_brain"]
     models = {way: motor_planning_pipeline(way, line_freq=None, scale_by="subject") for way in ways}
-    for way, row in compare(models, X, "label", n_permutations=99).table.iterrows():
+    for way, row in compare(models, X, "label", n_permutations=99, n_pairings=0).table.iterrows():
         figure(f"Balanced accuracy, `{way}`", f"{row['score']:.2f}", f"p = {row['pvalue']:.2f}")
 
 
 if __name__ == "__main__":
-    run([validity, speed, eegmat])
+    run([speed, eegmat])

@@ -11,8 +11,9 @@ HINTS = ("beats", "sfreq", "unit", "time", "time_unit", "timezone", "encoding")
 FEATURE_SETS = (
     "hrv, hrv_frequency, hrv_nonlinear, hrv_all, morphology, cardiorespiratory, quality, "
     "bandpower, bandpower_log, bandpower_relative, bandpower_ratios, complexity, catch22, aperiodic, asymmetry, "
-    "catch22_ecg, and the coupling sets directed, directed_rhythms, transfer_entropy, coherence, partial_coherence, "
-    "hep, sdg, sdg_slopes, psv_sdg and cross_map, which give z-scores with the ending _z"
+    "catch22_ecg, directed, directed_z, directed_rhythms, directed_rhythms_z, transfer_entropy, transfer_entropy_z, "
+    "coherence, coherence_z, partial_coherence, partial_coherence_z, hep, hep_z, sdg, sdg_z, sdg_slopes, sdg_slopes_z, "
+    "psv_sdg, psv_sdg_z, cross_map"
 )
 _TABLE = ".csv or .parquet; default: CSV on standard output"
 

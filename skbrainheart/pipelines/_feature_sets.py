@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
+from sklearn.pipeline import Pipeline
 
 from .._data._table import cell_kinds
-from .._runtime._problems import listing
+from .._runtime._problems import listing, warn
 from ..base._composition import Steps
 from ..cardiac import (
     BeatCorrector,
@@ -18,9 +20,9 @@ from ..cardiac import (
     HRVFeatures,
     PPGBeats,
 )
-from ..coupling import PSVSDGCoupling, SDGCoupling
-from ..features import BandPower, Catch22, Complexity
-from ..preprocessing import BandPass, GroupScaler
+from ..coupling import BrainHeartCoherence, CrossMapping, DirectedCoupling, HeartbeatEvoked, PSVSDGCoupling, SDGCoupling
+from ..features import Aperiodic, Asymmetry, BandPower, Catch22, Complexity, SlidingFeatures
+from ..preprocessing import BandPass, GroupScaler, RemoveCardiacField
 from ._eeg_cleaning import eeg_cleaning_pipeline
 
 
@@ -28,6 +30,25 @@ from ._eeg_cleaning import eeg_cleaning_pipeline
 class FeatureSet:
     needs: tuple[str, ...]  # columns
     build: Callable[[], Any]
+    family: str = ""  # sets of one family give columns of the same names
+
+
+def _with_z_scores(name: str, family: str, build: Callable[..., Any]) -> dict[str, FeatureSet]:
+    """A set of coupling features, and its twin."""
+    return {
+        name: FeatureSet(("eeg", "beats"), build, family),
+        f"{name}_z": FeatureSet(("eeg", "beats"), partial(build, output="z"), family),
+    }
+
+
+def _evoked(output: str = "raw") -> Pipeline:
+    return Pipeline([("field", RemoveCardiacField()), ("evoked", HeartbeatEvoked(output=output))])
+
+
+def _cross_map() -> Pipeline:
+    power = SlidingFeatures(BandPower(["alpha_log"]), length=2, step=0.5, on="eeg")
+    mapping = CrossMapping(to="beats", given="resp", pairs="each", lags=[0, 1, 2, 3], new_sfreq=2)
+    return Pipeline([("power", power), ("coupling", mapping)])
 
 
 _NONLINEAR = ["asymmetry", "fragmentation", "symbolic", "dfa", "mfdfa", "entropy", "fractal"]
@@ -45,9 +66,19 @@ SETS = {
     "bandpower_ratios": FeatureSet(("eeg",), lambda: BandPower("ratios", on="eeg")),
     "complexity": FeatureSet(("eeg",), lambda: Complexity(on="eeg")),
     "catch22": FeatureSet(("eeg",), lambda: Catch22(on="eeg")),
-    "sdg": FeatureSet(("eeg", "beats"), SDGCoupling),
-    "psv_sdg": FeatureSet(("eeg", "beats"), PSVSDGCoupling),
+    "aperiodic": FeatureSet(("eeg",), lambda: Aperiodic(on="eeg")),
+    "asymmetry": FeatureSet(("eeg",), lambda: Asymmetry(on="eeg")),
     "catch22_ecg": FeatureSet(("ecg",), lambda: Catch22(on="ecg")),
+    **_with_z_scores("directed", "RR", DirectedCoupling),
+    **_with_z_scores("directed_rhythms", "rhythms", partial(DirectedCoupling, ("lf", "hf"))),
+    **_with_z_scores("transfer_entropy", "RR", partial(DirectedCoupling, method="transfer_entropy")),
+    **_with_z_scores("coherence", "coherence", BrainHeartCoherence),
+    **_with_z_scores("partial_coherence", "partial", partial(BrainHeartCoherence, "partial_coherence")),
+    **_with_z_scores("hep", "evoked", _evoked),
+    **_with_z_scores("sdg", "rhythms", SDGCoupling),
+    **_with_z_scores("sdg_slopes", "slopes", partial(SDGCoupling, ("brain_to_heart_slope", "heart_to_brain_slope"))),
+    **_with_z_scores("psv_sdg", "psv", PSVSDGCoupling),
+    "cross_map": FeatureSet(("eeg", "beats"), _cross_map),
 }
 DEFAULT = ("hrv", "bandpower")
 _DETECTORS = {"ecg": ECGBeats, "ppg": PPGBeats}
@@ -88,12 +119,21 @@ def plan(
     return names, steps
 
 
-def featurizers(names: list[str], convention: str) -> Steps:
+def featurizers(names: list[str], convention: str, table: pd.DataFrame | None) -> Steps:
     built = [(name, SETS[name].build()) for name in names]
     for _, featurizer in built:
         if "convention" in featurizer.get_params():
             featurizer.set_params(convention=convention)
+    if "cross_map" in names and (table is None or "resp" not in table):
+        warn("cross_map could not allow for breathing, for want of resp, so a direction may be due to it.")
+        dict(built)["cross_map"].set_params(coupling__given=None)
     return built
+
+
+def share_names(names: list[str]) -> bool:
+    """Whether two of the sets would give a column the same name."""
+    families = [SETS[name].family for name in names if SETS[name].family]
+    return len(set(families)) < len(families)
 
 
 def scaling(scale_by: str | None) -> Steps:

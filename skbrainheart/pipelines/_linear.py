@@ -8,7 +8,7 @@ from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.preprocessing import StandardScaler
 
-from ._feature_sets import featurizers, plan, scaling
+from ._feature_sets import featurizers, plan, scaling, share_names
 
 
 def feature_pipeline(
@@ -21,7 +21,8 @@ def feature_pipeline(
 ) -> Pipeline:
     """Build the steps from recordings to named sets of features.
 
-    EEG is filtered from 1 to 40 Hz, and beats are found in the ECG, or else the PPG, where the table has none.
+    EEG is filtered from 1 to 40 Hz, and beats are found in the ECG, or else the PPG, where the table has none. Where
+    two sets have the same names, as ``"directed"`` and ``"directed_z"`` do, each column starts with its set's name.
 
     Parameters
     ----------
@@ -49,7 +50,7 @@ def feature_pipeline(
     ['beats', 'features']
     """
     names, steps = plan(features, table, correct, line_freq)
-    union = FeatureUnion(featurizers(names, convention), verbose_feature_names_out=False)
+    union = FeatureUnion(featurizers(names, convention, table), verbose_feature_names_out=share_names(names))
     return Pipeline([*steps, ("features", union)]).set_output(transform="pandas")
 
 
@@ -90,7 +91,7 @@ def linear_pipeline(
     if task not in ("classification", "regression"):
         raise ValueError(f"task is {task!r}. Give 'classification' or 'regression'.")
     names, steps = plan(features, table, correct, line_freq)
-    sets = dict(featurizers(names, convention))
+    sets = dict(featurizers(names, convention, table))
     if "bandpower" in sets:
         sets["bandpower"].set_params(features="log")
         sets.pop("bandpower_log", None)

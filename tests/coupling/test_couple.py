@@ -11,11 +11,13 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from statsmodels.stats.multitest import multipletests
 
-from skbrainheart import Beats, Signal, UnusableDataWarning, make_table, make_windows
+from skbrainheart import Beats, Signal, UnusableDataWarning, extract_features, make_table, make_windows
 from skbrainheart.cli import main
 from skbrainheart.coupling import DirectedCoupling, couple
 from skbrainheart.coupling._study._inference import holm, over_people
 from skbrainheart.datasets import simulate_coupling, simulate_neurovascular, simulate_ppg
+from skbrainheart.pipelines import feature_pipeline
+from skbrainheart.pipelines._feature_sets import SETS
 
 from helpers import frame, noise, severities, write_study
 
@@ -81,13 +83,14 @@ def test_what_only_looks_like_coupling_is_not_called(options):
 
 
 def test_the_maximum_statistic_keeps_its_error_rate_and_one_person_decides_nothing():
-    rng, false = np.random.default_rng(0), []
+    rng, false, carried = np.random.default_rng(0), [], []
     for _ in range(200):
         pool = rng.normal(size=(8, 8, 20)) + rng.normal(size=(8, 8, 1)) + rng.normal(size=(8, 1, 20))
         false.append(over_people([[pool]], "evoked", 199, 0).adjusted.min() <= 0.05)
+        pool[0, 0, 0] = 1000
+        carried.append(over_people([[pool]], "coherence", 199, 0).adjusted[0, 0] <= 0.05)
     assert 0.02 <= np.mean(false) <= 0.08
-    pool[0, 0] += 1000
-    assert over_people([[pool]], "coherence", 199, 0).adjusted.min() > 0.05
+    assert np.mean(carried) < 0.05
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)
@@ -174,3 +177,16 @@ def test_the_command_goes_from_files_to_a_report_and_keeps_text_as_text(tmp_path
     assert "<b>" not in page
     assert page.count("<img") == 4
     assert main(["couple", *words, "--condition", "nothing", "-o", str(tmp_path / "no")]) == 2
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_every_coupling_set_is_reached_by_name_and_no_two_columns_clash():
+    table = study(2, duration=300)
+    names = [name for name, found in SETS.items() if found.needs == ("eeg", "beats")]
+    found = extract_features(feature_pipeline(names, table=table), table)
+    assert found.columns.is_unique
+    assert set(found.dropna(axis=1).columns.str.split("__").str[0]) == set(names)
+    alone = extract_features(feature_pipeline("directed_z,hep", table=table), table)
+    assert_allclose(alone[["Fz_alpha_to_RR", "Fz_hep"]], found[["directed_z__Fz_alpha_to_RR", "hep__Fz_hep"]])
+    with pytest.warns(UserWarning, match="could not allow for breathing"):
+        feature_pipeline("cross_map", table=table.drop(columns="resp"))

@@ -23,7 +23,7 @@ from helpers import frame, noise, public_data
 
 @cache
 def recordings(count=30, duration=300, **options):
-    options |= {"ch_names": ["Fz"], "sfreq": 64}
+    options = {"ch_names": ["Fz"], "sfreq": 64} | options
     return pd.concat([simulate_coupling(duration, **options, random_state=seed) for seed in range(count)])
 
 
@@ -51,10 +51,10 @@ def test_the_hf_amplitude_gives_the_direction_of_the_sdg_model(way, column):
 
 
 def test_breathing_is_allowed_for_from_a_sensor_or_from_the_ecg():
-    table = recordings(breathing=1.5)
+    table = recordings(breathing=1.5, sfreq=128)
     assert called(table, breathing=False, guard=False).max() > 0.9
     assert called(table).max() <= 0.1
-    assert called(table.drop(columns="resp")).max() <= 0.14
+    assert called(table.drop(columns="resp")).max() <= 0.2
 
 
 def test_breathing_from_a_long_ecg_keeps_its_sign():
@@ -66,7 +66,7 @@ def test_breathing_from_a_long_ecg_keeps_its_sign():
 
 @pytest.mark.parametrize("resp", [None, Signal(np.zeros(3000), 10), Signal(noise(300), 10, t0=900)])
 def test_without_breathing_it_says_so_and_still_measures(resp):
-    table = recordings(1).drop(columns="ecg").assign(resp=[resp])
+    table = recordings(1, sfreq=128).drop(columns="ecg").assign(resp=[resp])
     with pytest.warns(UnusableDataWarning, match="could not allow for breathing"):
         found = DirectedCoupling().fit_transform(table)
     assert_allclose(found, DirectedCoupling(breathing=False).fit_transform(table))

@@ -70,7 +70,9 @@ def test_the_guard_lets_both_directions_of_a_loop_through():
             states[n] += 0.6 * states[n - 1] + [-0.35, 0.35] * states[n - 2, ::-1]
         return states[:, 0] + rng.normal(size=400), states[:, 1]
 
-    assert share_called(loop, count=60).min() > 0.85
+    rng = np.random.default_rng(0)
+    both = [(granger_causality(*loop(rng))["pvalue"] <= 0.05).all() for _ in range(60)]
+    assert np.mean(both) > 0.25, "reversing time alone seldom passes both"
 
 
 def test_the_guard_rules_out_a_hidden_driver_that_reaches_both_at_once():

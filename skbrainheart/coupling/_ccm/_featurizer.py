@@ -134,6 +134,10 @@ class CrossMapping(BaseFeaturizer):
         self.n_jobs = n_jobs
 
     @property
+    def pairs_brain_with_heart(self) -> bool:  # type: ignore[override]
+        return "beats" in (self.on, self.to)
+
+    @property
     def reads(self) -> Reads:  # type: ignore[override]
         return Reads("beats" if self.on == "beats" else "features", needs=(self.to, *self._given), any_signal=False)
 

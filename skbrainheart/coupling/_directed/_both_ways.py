@@ -45,8 +45,8 @@ def _test(lagged: Lagged) -> tuple[np.ndarray, np.ndarray]:
     measure = METHODS[lagged.settings.method]
     strength, pvalue, evidence = measure(lagged, backwards=False)
     if lagged.settings.guard:
-        lead = evidence - measure(lagged, backwards=True)[2]
-        pvalue = np.maximum(pvalue, guard_pvalues(lagged, lead))
+        reversed_evidence = measure(lagged, backwards=True)[2]
+        pvalue = np.maximum(pvalue, guard_pvalues(lagged, evidence, reversed_evidence))
     return strength, pvalue
 
 

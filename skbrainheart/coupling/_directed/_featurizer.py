@@ -35,7 +35,8 @@ class DirectedCoupling(BaseBeatwiseCoupling):
         Names such as ``"alpha_to_RR"`` and ``"HF_to_theta"``, or groups. By default ``"rr"``.
 
         - ``"rr"``: both directions, with the intervals as the heart's side.
-        - ``"lf"``, ``"hf"``: the same with that rhythm's amplitude, in steps of 6 s and of 3 s.
+        - ``"lf"``, ``"hf"``: the same with that rhythm's amplitude, in steps of 6 s and of 3 s. Of two
+          directions that both exist, only the stronger is found there.
         - ``"brain_to_rr"``, ``"rr_to_brain"`` and likewise: one direction.
     bands : list of str or dict, optional
         Names of :class:`~skbrainheart.features.BandPower`'s five bands, or names and edges in Hz.
@@ -147,7 +148,9 @@ class DirectedCoupling(BaseBeatwiseCoupling):
     def _ways(self, powers: np.ndarray, side: Side, why: list[str]) -> Ways:
         """For powers of shape (n_series, n_spans)."""
         lags = self.lags or (_LAGS_IN_STEPS if side.step else _LAGS_IN_BEATS)
-        settings, drivers = Settings(self.method, lags, self.own_lags or 2 * lags, self.guard), side.drivers
+        # A filter has smoothed a series that comes in steps, so its past holds a little of its future.
+        settings = Settings(self.method, lags, self.own_lags or 2 * lags, self.guard, both_at_once=not side.step)
+        drivers = side.drivers
         ways = both_ways(powers, without_outliers(side.values), drivers, settings)
         needed = settings.rows_needed(len(drivers))
         is_short = ways.n_rows < needed

@@ -16,12 +16,22 @@ from scipy.special import chdtrc, ndtr
 from ._lagged import Lagged
 
 _AGAINST_TIME = 4  # the factor on the second test's p where the reversed series give more
+_SHARED_ERROR = 1.5  # under a common driver, the difference varies about 2.5 times as much as one side
 _OSCILLATES = 0.05  # the p under which the target's own past rules out a state of order 1
 _ROUNDS = 3  # of fitting the filter and weighting the instruments in turn
 
 
-def guard_pvalues(lagged: Lagged, lead: np.ndarray) -> np.ndarray:
-    """`lead` is the evidence for each direction less that on the reversed series, in standard errors."""
+def guard_pvalues(lagged: Lagged, forwards: np.ndarray, backwards: np.ndarray) -> np.ndarray:
+    """From the evidence for each direction, and that on the reversed series, as roots of chi-squared statistics."""
+    lags = lagged.settings.lags
+    # The backward evidence adds its own error only as far as it is more than chance, which gives `lags`.
+    lead = (forwards - backwards) / np.sqrt(1 + np.clip(backwards**2 / lags - 1, 0, _SHARED_ERROR))
+    second_view = _second_view(lagged)
+    weaker = 1 - (1 - second_view) ** _AGAINST_TIME if lagged.settings.both_at_once else ndtr(-lead)
+    return np.where(lead > 0, np.minimum(ndtr(-lead), second_view), weaker)
+
+
+def _second_view(lagged: Lagged) -> np.ndarray:
     products, freedom = lagged.products(backwards=False)
     width, lags = products.shape[-1] // 2, lagged.settings.lags
     source, target = np.arange(width), width + np.arange(width)
@@ -32,7 +42,7 @@ def guard_pvalues(lagged: Lagged, lead: np.ndarray) -> np.ndarray:
         instruments = np.r_[source[1 : lags + 3], target[3 : min(5, width - 2)]]
         second_order = _misfit(products[oscillates], freedom, 2, instruments)
         second_view[oscillates] = np.maximum(second_view[oscillates], second_order)
-    return np.where(lead > 0, np.minimum(ndtr(-lead), second_view), 1 - (1 - second_view) ** _AGAINST_TIME)
+    return second_view
 
 
 def _misfit(products: np.ndarray, freedom: int, order: int, instruments: np.ndarray) -> np.ndarray:

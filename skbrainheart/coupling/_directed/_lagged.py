@@ -19,6 +19,7 @@ class Settings:
     lags: int = 4
     own_lags: int = 8
     guard: bool = True
+    both_at_once: bool = True  # whether the guard may pass the weaker direction too
 
     @property
     def depth(self) -> int:

@@ -77,7 +77,7 @@ def _compared(first: pd.DataFrame, second: pd.DataFrame) -> dict[str, Any]:
         groups = [second.drop(both), first.drop(both)]
         difference, n = groups[0].mean() - groups[1].mean(), groups[0].count() + groups[1].count()
         fewest = np.minimum(groups[0].count(), groups[1].count())
-        figures = [each for group in groups for each in (group.mean(), group.std(), group.count())]
+        figures = [each.to_numpy() for group in groups for each in (group.mean(), group.std(), group.count())]
         with np.errstate(all="ignore"):
             pvalue = stats.ttest_ind_from_stats(*figures, equal_var=False).pvalue
     return {"difference": difference, "pvalue": np.where(fewest >= FEWEST_PEOPLE, pvalue, np.nan), "n": n}
