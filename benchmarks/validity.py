@@ -77,10 +77,8 @@ def over_people(table):
     calls = []
     for first in range(0, len(table) - PEOPLE + 1, PEOPLE):
         study = table.iloc[first : first + PEOPLE].reset_index(drop=True).assign(subject=range(PEOPLE))
-        tests = couple(study, heart=["RR", "HF", "LF"]).tests
-        calls.append(
-            [(tests["direction"][tests["adjusted"] <= 0.05] == way).any() for way in ("from_brain", "to_brain")]
-        )
+        shown = couple(study, heart=["RR", "HF", "LF"]).tests.query("adjusted <= 0.05")
+        calls.append([way in set(shown["direction"]) for way in ("from_brain", "to_brain")])
     return np.array(calls)
 
 

@@ -119,5 +119,6 @@ def public_objects():
 def test_public_object_documents_its_parameters_and_has_an_example(item):
     doc = inspect.getdoc(item)
     assert "Examples\n--------" in doc
-    if not (isinstance(item, type) and issubclass(item, Exception)) and item.__name__ != "Evaluation":
+    is_built_by_us = item.__name__ in ("Evaluation", "CouplingResult")
+    if not (isinstance(item, type) and issubclass(item, Exception)) and not is_built_by_us:
         assert [name for name in inspect.signature(item).parameters if name not in doc] == []

@@ -1,6 +1,7 @@
 """EEG band power against time, averaged over any spans such as heartbeats."""
 
 from collections.abc import Collection, Mapping
+from itertools import islice
 
 import numpy as np
 from scipy.fft import ifft, next_fast_len, rfft
@@ -10,11 +11,14 @@ from .._data._cells import channels_of
 from .._data._signal import Signal
 from .._data._stretches import bridged, flat_stretches, stretches_where
 from .._kernels import frozen
-from .._kernels.locked import subtract_locked_mean
+from .._kernels.envelopes import mean_squares, subtract_locked_mean
 
 _EDGE = 2.0  # Hz over which a band's gain falls. A gentle edge keeps each sample from reaching into the next beat.
 _MARGIN = 0.3  # s beside a gap or an end that the filter mixes with what is not there
 _COARSEST = 12.0  # Hz at which power is integrated
+_BATCH = 4  # channels, which one transform takes side by side in the processor's vector registers
+
+Cycles = tuple[np.ndarray, int, int]  # the beats' samples, and how many samples before and after each belong to it
 
 
 def log_band_powers(
@@ -34,20 +38,28 @@ def log_band_powers(
     size, seconds = next_fast_len(eeg.n_times, real=True), spans - eeg.t0
     period = size / eeg.sfreq
     filters = {n: _Band(edges, period, seconds) for n, edges in enumerate(bands.values()) if edges[1] <= eeg.sfreq / 2}
-    peaks, before, after = _cycles(beats, eeg)
-    for out, (name, series) in zip(powers, channels_of(eeg), strict=True):
-        if name not in channels:
-            continue
-        dead = ~np.isfinite(series)
-        for start, stop in flat_stretches(series, eeg.sfreq):
-            dead[start:stop] = True
-        if dead.all():
-            continue
-        spectrum = rfft(subtract_locked_mean(frozen(bridged(series, dead)), dead, peaks, before, after), size)
+    cycles = _cycles(beats, eeg)
+    wanted = ((number, series) for number, (name, series) in enumerate(channels_of(eeg)) if name in channels)
+    while batch := list(islice(wanted, _BATCH)):
+        numbers, rows = map(list, zip(*batch, strict=True))
+        padded = np.zeros((len(batch), size), np.float32)
+        lost = [_prepare(series, eeg.sfreq, cycles, seconds, out) for series, out in zip(rows, padded, strict=True)]
+        spectra = rfft(padded)
         for number, band in filters.items():
-            out[number] = band.mean_power(spectrum)
-        out[:, _touches(seconds, dead, eeg.sfreq)] = np.nan
-    return np.log(np.where(powers > 0, powers, np.nan))
+            powers[numbers, number] = np.where(lost, np.nan, band.mean_powers(spectra))
+    return np.log(powers, out=np.full_like(powers, np.nan), where=powers > 0)
+
+
+def _prepare(series: np.ndarray, sfreq: float, cycles: Cycles, seconds: np.ndarray, out: np.ndarray) -> np.ndarray:
+    """Write the channel to `out` for its transform. Returns which spans are too near a dead stretch or an end."""
+    dead = ~np.isfinite(series)
+    for start, stop in flat_stretches(series, sfreq):
+        dead[start:stop] = True
+    subtract_locked_mean(frozen(bridged(series, dead)), dead, *cycles, out)
+    gaps = stretches_where(dead) if dead.any() else np.empty((0, 2))
+    starts, stops = np.vstack([[-np.inf, 0], gaps, [len(dead), np.inf]]).T / sfreq
+    following = np.searchsorted(stops, seconds[0] - _MARGIN)
+    return starts[following] < seconds[1] + _MARGIN
 
 
 class _Band:
@@ -61,29 +73,17 @@ class _Band:
         depth = (np.minimum(freqs - low, high - freqs) / edge + 0.5).clip(0, 1)
         self.gain = np.sin(np.pi / 2 * depth).astype(np.float32) ** 2
         self.size = next_fast_len(max(len(freqs), int(_COARSEST * period), 1))
-        positions = (seconds * self.size / period + 0.5).clip(0, self.size)  # each sample stands for the time round it
-        self.before = np.minimum(positions.astype(int), self.size - 1)
-        self.fraction, self.lengths = positions - self.before, positions[1] - positions[0]
+        # Each sample stands for the time round it.
+        self.positions = np.ascontiguousarray((seconds * self.size / period + 0.5).clip(0, self.size))
 
-    def mean_power(self, spectrum: np.ndarray) -> np.ndarray:
-        """Up to a factor."""
-        inside = spectrum[self.first : self.first + len(self.gain)]
-        wave = ifft(inside * self.gain[: len(inside)], self.size)
-        power = wave.real**2 + wave.imag**2
-        energy = np.cumsum(power, dtype=np.float64)[self.before] - (1 - self.fraction) * power[self.before]
-        return (energy[1] - energy[0]) / np.where(self.lengths > 0, self.lengths, np.nan)
+    def mean_powers(self, spectra: np.ndarray) -> np.ndarray:
+        """Of each channel in each span, up to a factor."""
+        inside = spectra[:, self.first : self.first + len(self.gain)]
+        return mean_squares(ifft(inside * self.gain[: inside.shape[1]], self.size), self.positions)
 
 
-def _cycles(beats: Beats | None, eeg: Signal) -> tuple[np.ndarray, int, int]:
-    """The beats' samples, and how many samples before and after each belong to it."""
+def _cycles(beats: Beats | None, eeg: Signal) -> Cycles:
     if beats is None or not beats.valid.any():
         return np.empty(0, np.int64), 0, 0
     cycle = np.median(np.diff(beats.times)[beats.valid]) * eeg.sfreq
     return np.round((beats.times - eeg.t0) * eeg.sfreq).astype(np.int64), round(0.3 * cycle), round(0.6 * cycle)
-
-
-def _touches(seconds: np.ndarray, dead: np.ndarray, sfreq: float) -> np.ndarray:
-    """Which spans come too near a dead stretch or an end."""
-    starts, stops = np.vstack([[-np.inf, 0], stretches_where(dead), [len(dead), np.inf]]).T / sfreq
-    following = np.searchsorted(stops, seconds[0] - _MARGIN)
-    return starts[following] < seconds[1] + _MARGIN

@@ -190,3 +190,11 @@ def test_every_coupling_set_is_reached_by_name_and_no_two_columns_clash():
     assert_allclose(alone[["Fz_alpha_to_RR", "Fz_hep"]], found[["directed_z__Fz_alpha_to_RR", "hep__Fz_hep"]])
     with pytest.warns(UserWarning, match="could not allow for breathing"):
         feature_pipeline("cross_map", table=table.drop(columns="resp"))
+
+
+def test_a_large_recording_goes_a_few_channels_at_a_time_with_the_same_result(monkeypatch):
+    whole = couple(study(1), **FAST)
+    monkeypatch.setattr("skbrainheart.coupling._study._evoked._PART", 45_000)
+    parts = couple(study(1), **FAST)
+    pd.testing.assert_frame_equal(parts.tests, whole.tests)
+    assert_allclose(parts.waveforms["all"].mean, whole.waveforms["all"].mean)

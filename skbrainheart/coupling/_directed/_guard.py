@@ -18,7 +18,7 @@ from ._lagged import Lagged
 _AGAINST_TIME = 4  # the factor on the second test's p where the reversed series give more
 _SHARED_ERROR = 1.5  # under a common driver, the difference varies about 2.5 times as much as one side
 _OSCILLATES = 0.05  # the p under which the target's own past rules out a state of order 1
-_ROUNDS = 3  # of fitting the filter and weighting the instruments in turn
+_ROUNDS = 2  # of fitting the filter and weighting the instruments in turn
 
 
 def guard_pvalues(lagged: Lagged, forwards: np.ndarray, backwards: np.ndarray) -> np.ndarray:

@@ -11,17 +11,15 @@ from sklearn.base import clone
 from ..._data._beats import Beats
 from ..._data._cells import whole_of
 from ..._data._signal import Signal
-from ..._data._strangers import moved
 from ..._runtime._problems import Unusable, collecting
 from ...base._channel_featurizer import dead_channels
-from ...preprocessing import RemoveCardiacField
 from .._by_band import powers_beside
 from .._coherence import coherence_with
 from .._directed._featurizer import DirectedCoupling
-from .._evoked._many_hearts import evoked_with_hearts
 from .._sides import RHYTHMS, Side, without_outliers
 from .._surrogate_fit import z_of
 from ._bodies import Body, beats_of
+from ._evoked import evoked_of
 from ._plan import ALPHA, HEART_SIDES, Plan, Test
 
 _FNIRS_LAGS = 4  # steps, which reach past the peak of the haemodynamic response
@@ -60,20 +58,17 @@ def measured(plan: Plan, pairing: Pairing) -> dict[str, Any]:
 
 def _measured(plan: Plan, pairing: Pairing, found: dict[str, Any], why: list[str]) -> list[_Block]:
     row, own = pairing.row, pairing.bodies[0]
-    recorded = eeg = row["eeg"].iloc[0]
+    eeg = row["eeg"].iloc[0]
     channels = [name for name in eeg.ch_names if plan.directed._wanted(name)]
     if not channels:
         raise Unusable("none of the chosen channels")
     beats = beats_of(row)[0] if "RR" in own.sides else None
     blocks = []
     if own.peaks is not None:
-        row = RemoveCardiacField().fit_transform(row.assign(beats=[beats]))
-        eeg = row["eeg"].iloc[0]
-        blocks.append(_evoked(plan, eeg, pairing.bodies))
-        before = _evoked(plan, recorded, [own]).values[0]
-        found["field"] = dict(zip(channels, (before - blocks[0].values[0]).tolist(), strict=True))
-        waveform = clone(plan.evoked).set_params(channels=channels).waveforms(row).iloc[0]
-        found["waveform"] = waveform and vars(waveform)
+        evoked = evoked_of(plan.evoked, row.assign(beats=[beats]), channels, [body.peaks for body in pairing.bodies])
+        blocks.append(_Block([Test("evoked", channel) for channel in channels], evoked.values, evoked.z))
+        found["field"] = dict(zip(channels, evoked.field.tolist(), strict=True))
+        found["waveform"] = evoked.waveform and vars(evoked.waveform)
 
     why += plan.directed._beyond_nyquist(eeg)
     for name, pairs in _powers(plan, eeg, beats, pairing.bodies).items():
@@ -131,12 +126,6 @@ def _coherent(plan: Plan, channels: list[str], pairs: _Pairs, why: list[str]) ->
             block.values[number], block.z[number] = values.ravel(), z_of(pvalues).ravel()
         why += [f"coherence: {reason}" for reason in reasons if number == 0]
     return block
-
-
-def _evoked(plan: Plan, eeg: Signal, bodies: list[Body]) -> _Block:
-    hearts = [moved(body.peaks or Beats([]), eeg.t0) for body in bodies]
-    values, z, channels = evoked_with_hearts(plan.evoked, eeg, hearts)
-    return _Block([Test("evoked", channel) for channel in channels], values, z)
 
 
 def _lenient_calls(stage: DirectedCoupling, powers: np.ndarray, side: Side) -> dict[str, list[int]]:
