@@ -39,7 +39,7 @@ print(result.verdict)
 print("Wrote", result.save(folder / "report").name)
 
 # %%
-# The controls are the shares of single tests with p up to 0.05. With breathing left in, many more would pass.
+# The controls are the shares of single tests with p up to 0.05. With strangers, about 5% should pass.
 
 print(result.controls.round(2))
 
