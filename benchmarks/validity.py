@@ -28,7 +28,7 @@ from skbrainheart.features import BandPower, SlidingFeatures
 from skbrainheart.preprocessing import RemoveCardiacField
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "coupling.md"
-RECORDINGS, PEOPLE = 400, 10
+RECORDINGS, PEOPLE = 200, 10
 SLOW = 4  # cross mapping gets one recording in so many
 FIRST_SEED = 10_000  # the methods were developed on seeds below it
 

@@ -127,7 +127,7 @@ def coherence_with(series: np.ndarray, side: Side, segment: float, why: list[str
     heart, interval = np.diff(without_outliers(side.values), prepend=np.nan), sound.mean() / 1000
     size, needed = max(2 * round(segment / interval / 2), 4), _FEWEST + len(drivers)
     freqs = rfftfreq(size, interval)[: size // 2]  # the last one has no phase
-    ranges = [np.flatnonzero((freqs >= low) & (freqs < high)) for (low, high), _ in RHYTHMS.values()]
+    ranges = [np.flatnonzero((freqs >= low) & (freqs < high)) for low, high in RHYTHMS.values()]
 
     known = np.isfinite(series) & np.isfinite(heart) & np.isfinite(drivers).all(axis=0)
     for numbers in group_rows(own.tobytes() for own in known).values():

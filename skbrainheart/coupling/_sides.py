@@ -11,8 +11,8 @@ from .._data._beats import Beats
 from .._data._signal import Signal
 from ..cardiac._breathing import RATE, on_grid
 
-# Edges in Hz, and the seconds in which such a rhythm's size takes one new value
-RHYTHMS = {"LF": ((0.04, 0.15), 6.0), "HF": ((0.15, 0.4), 3.0)}
+RHYTHMS = {"LF": (0.04, 0.15), "HF": (0.15, 0.4)}  # Hz
+_RHYTHM_STEP = 3.0  # s. In longer steps, a cause and its effect would fall into the same one.
 _OUTLIER = 3.5  # robust standard deviations
 
 
@@ -38,10 +38,8 @@ class Side:
 
     @property
     def drivers(self) -> np.ndarray:
-        """All that a test allows for. A step of seconds averages a breath away, and leaves its depth."""
-        parts = [self.given]
-        if self.breathing is not None and self.has_breathing:
-            parts.append(self.breathing[1:] if self.step and self.step > 4 else self.breathing)
+        """All that a test allows for. Breathing comes last."""
+        parts = [self.given, self.breathing if self.has_breathing else None]
         return np.vstack([np.empty((0, len(self.values))), *(part for part in parts if part is not None)])
 
     def within(self, span: tuple[float, float]) -> slice:
@@ -79,7 +77,7 @@ def _interval_side(beats: Beats) -> Side:
 
 def _rhythm_side(beats: Beats, rhythm: str) -> Side:
     """The logarithm of the rhythm's amplitude, in steps that do not overlap."""
-    edges, step = RHYTHMS[rhythm]
+    edges, step = RHYTHMS[rhythm], _RHYTHM_STEP
     spans, sound = _steps(beats.span, step), beats.valid & ~beats.corrected
     values, grid = np.full(spans.shape[1], np.nan), np.arange(*beats.span, 1 / RATE)
     if sound.sum() >= 8 and len(values) and np.ptp(beats.rr_ms[sound]) > 0:

@@ -35,7 +35,7 @@ class DirectedCoupling(BaseBeatwiseCoupling):
         Names such as ``"alpha_to_RR"`` and ``"HF_to_theta"``, or groups. By default ``"rr"``.
 
         - ``"rr"``: both directions, with the intervals as the heart's side.
-        - ``"lf"``, ``"hf"``: the same with that rhythm's amplitude, in steps of 6 s and of 3 s. Of two
+        - ``"lf"``, ``"hf"``: the same with that rhythm's amplitude, in steps of 3 s. Of two
           directions that both exist, only the stronger is found there.
         - ``"brain_to_rr"``, ``"rr_to_brain"`` and likewise: one direction.
     bands : list of str or dict, optional
