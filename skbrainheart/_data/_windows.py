@@ -101,11 +101,11 @@ def make_epochs(table: pd.DataFrame, events: Any, tmin: float, tmax: float, cont
     require_table(table, "make_epochs")
     if not (isinstance(tmin, Real) and isinstance(tmax, Real) and -math.inf < tmin < tmax < math.inf):
         raise ValueError(f"tmin is {tmin!r} and tmax is {tmax!r}. Give seconds from the event, tmin first.")
-    frame = _event_frame(events)
+    frame = event_frame(events)
     extra = [column for column in frame.columns if column not in LEVELS]
     if clashes := [column for column in extra if column in table.columns]:
         raise ValueError(f"Both the table and the events have the columns {clashes}. Rename or drop one of each.")
-    chosen = _events_by_row(table, frame)
+    chosen = events_by_row(table, frame)
     onsets = [frame["onset"].to_numpy()[rows] for rows in chosen]
     epochs = _cut(table, onsets, tmin, tmax - tmin, context)
     for column in extra:
@@ -125,9 +125,9 @@ def make_epochs(table: pd.DataFrame, events: Any, tmin: float, tmax: float, cont
     return epochs
 
 
-def _event_frame(events: Any) -> pd.DataFrame:
+def event_frame(events: Any) -> pd.DataFrame:
     if isinstance(events, Mapping) and "onset" not in events and events:
-        events = pd.concat([_event_frame(found).assign(recording=name) for name, found in events.items()])
+        events = pd.concat([event_frame(found).assign(recording=name) for name, found in events.items()])
     elif isinstance(events, Mapping):
         events = pd.DataFrame(events)
     elif not isinstance(events, pd.DataFrame):
@@ -148,7 +148,7 @@ def _event_frame(events: Any) -> pd.DataFrame:
     return frame.assign(onset=onsets)
 
 
-def _events_by_row(table: pd.DataFrame, events: pd.DataFrame) -> list[np.ndarray]:
+def events_by_row(table: pd.DataFrame, events: pd.DataFrame) -> list[np.ndarray]:
     owners = dict(zip(LEVELS, identities(table), strict=False))
     named = {name: events[name].astype(str).to_numpy() for name in owners if name in events.columns}
     chosen, matched = [], np.zeros(len(events), bool)

@@ -6,17 +6,11 @@ from ._compile import kernel
 
 
 @kernel
-def subtract_locked_mean(
-    series: np.ndarray, dead: np.ndarray, peaks: np.ndarray, before: int, after: int, out: np.ndarray
-) -> None:
-    """Write the series less its mean waveform round the `peaks`, and less the line through its two ends.
-
-    It is scaled to a norm of about 1, for `out` in single precision. Cycles with a dead sample do not enter the mean.
-    """
-    n, width = len(series), before + after
-    mean, count = np.zeros(width), 0
-    for start in peaks - before:
-        if start < 0 or start + width > n:
+def locked_mean(series: np.ndarray, dead: np.ndarray, starts: np.ndarray, width: int) -> np.ndarray:
+    """The mean of the cycles that have no dead sample. Zero with under two of them."""
+    total, count = np.zeros(width), 0
+    for start in starts:
+        if start < 0 or start + width > len(series):
             continue
         cycle, flags, n_dead = series[start : start + width], dead[start : start + width], 0
         for i in range(width):
@@ -24,24 +18,29 @@ def subtract_locked_mean(
         if n_dead == 0:
             count += 1
             for i in range(width):
-                mean[i] += cycle[i]
-    if count > 1 and width > 1:  # both ends go to zero, so that subtracting it adds no step
-        mean = (mean - np.linspace(mean[0], mean[-1], width)) / count
-    else:
-        mean[:] = 0
+                total[i] += cycle[i]
+    return total / count if count > 1 else 0 * total
 
+
+@kernel
+def subtract_wave(series: np.ndarray, wave: np.ndarray, starts: np.ndarray, out: np.ndarray) -> None:
+    """Write the series less the wave at each start, and less the line through its own two ends.
+
+    It is scaled to a norm of about 1, for `out` in single precision.
+    """
+    n = len(series)
     level, slope, squares = series[0], (series[-1] - series[0]) / max(n - 1, 1), 0.0
     for i in range(n):
         squares += (series[i] - level - slope * np.int32(i)) ** 2
     scale = 1 / np.sqrt(squares) if squares > 0 else 0.0
     for i in range(n):
         out[i] = (series[i] - level - slope * np.int32(i)) * scale
-    for start in peaks - before:
-        first, stop = max(start, 0), min(start + width, n)
+    for start in starts:
+        first, stop = max(start, 0), min(start + len(wave), n)
         if first < stop:
-            cycle, wave = out[first:stop], mean[first - start :]
+            cycle, part = out[first:stop], wave[first - start :]
             for i in range(stop - first):
-                cycle[i] -= wave[i] * scale
+                cycle[i] -= part[i] * scale
 
 
 @kernel

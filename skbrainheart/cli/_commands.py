@@ -16,7 +16,7 @@ from .._runtime._problems import listing
 from ..base._extract import extract_features
 from ..cardiac._detector import RATES
 from ..datasets import simulate_study
-from ..io import inspect_recording, read_dataset
+from ..io import inspect_recording, read_dataset, read_events
 from ..io._file_source import channels_left_out
 from ..models._contents import fitted_scalers
 from ..pipelines import feature_pipeline, fit_model, linear_pipeline, load_model, predict_recordings, save_model
@@ -69,10 +69,14 @@ def couple(args: Namespace) -> None:
     check_writable(Path(args.output, "report.html").expanduser())
     recordings = _read(args)
     condition = args.condition and column_named(recordings, args.condition, "The condition")
+    given = _names((args.given or "").lower())
+    if "events" in given:
+        recordings["events"] = coupling.event_courses(recordings, read_events(recordings))
     with job_options(args) as options:
         result = coupling.couple(
             prepared(recordings, args),
             condition,
+            given=given,
             heart=_names(args.heart.upper()),
             method=args.method,
             bands=args.bands and _names(args.bands.lower()),

@@ -67,6 +67,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_preparation(couple)
     add = couple.add_argument
     add("--condition", "--target", metavar="COLUMN", help="test each of its classes, and compare them; default: none")
+    add("--given", metavar="NAMES", help="what else may drive both sides: events (the files' markers), acc, or both")
     add("--heart", default="RR", metavar="SIDES", help="comma-separated, of RR, LF and HF; default: %(default)s")
     add("--method", choices=["granger", "transfer_entropy"], default="granger", help="default: %(default)s")
     add("--bands", metavar="NAMES", help="comma-separated, of delta, theta, alpha, beta and gamma; default: all")

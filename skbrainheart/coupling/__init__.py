@@ -6,6 +6,7 @@ from ._ccm._featurizer import CrossMapping
 from ._coherence import BrainHeartCoherence
 from ._directed._featurizer import DirectedCoupling
 from ._directed._functions import granger_causality, transfer_entropy
+from ._event_courses import event_courses
 from ._evoked._featurizer import HeartbeatEvoked
 from ._evoked._waveform import EvokedWaveform
 from ._heart_series import hrv_power
@@ -32,6 +33,7 @@ __all__ = [
     "delay_embedding",
     "embedding_delay",
     "embedding_dimension",
+    "event_courses",
     "granger_causality",
     "hrv_power",
     "ipfm_amplitudes",

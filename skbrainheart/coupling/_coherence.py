@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft, rfftfreq
 from scipy.signal import get_window
 
@@ -15,7 +16,8 @@ from ._sides import RHYTHMS, Side, without_outliers
 from ._surrogate_fit import against_surrogates, z_of
 
 _KINDS = ("coherence", "partial_coherence")
-_FEWEST = 4  # segments, beyond one for each series that is allowed for
+_FEWEST = 4  # segments, and one more where breathing is allowed for
+_MEMORY = 8  # beats over which a given signal may act
 _SURROGATES = 199
 # The correlation between the cross spectra of Hann segments that overlap by half. It is 1/36 for white noise, and
 # about twice that at the lowest frequencies of a series that drifts.
@@ -44,7 +46,7 @@ class BrainHeartCoherence(BaseBeatwiseCoupling):
     segment : float, default=16.0
         Seconds. Segments overlap by half, and a row needs four of them, or five for partial coherence.
     given : str or list of str, optional
-        Further columns of signals for partial coherence to leave out. Each channel takes one more segment.
+        Further columns of signals for partial coherence to leave out. They are regressed out, with lags up to 8 beats.
 
     Examples
     --------
@@ -120,27 +122,42 @@ def coherence_with(series: np.ndarray, side: Side, segment: float, why: list[str
     if len(sound) < 2 or np.ptp(sound) == 0:
         why.append("the intervals are too few, or do not vary")
         return found
-    drivers = side.drivers if partial else np.empty((0, len(side.values)))
-    if partial and side.has_breathing:
-        drivers = drivers[:-1]  # the depth
+    nothing = np.empty((0, len(side.values)))
+    drivers = side.breathing[:1] if partial and side.breathing is not None and side.has_breathing else nothing
+    given = _lagged(side.given) if partial and side.given is not None else nothing
     # A filter does not change coherence. This one flattens the heart's spectrum, whose slow end would leak into LF.
     heart, interval = np.diff(without_outliers(side.values), prepend=np.nan), sound.mean() / 1000
     size, needed = max(2 * round(segment / interval / 2), 4), _FEWEST + len(drivers)
     freqs = rfftfreq(size, interval)[: size // 2]  # the last one has no phase
     ranges = [np.flatnonzero((freqs >= low) & (freqs < high)) for low, high in RHYTHMS.values()]
 
-    known = np.isfinite(series) & np.isfinite(heart) & np.isfinite(drivers).all(axis=0)
+    known = np.isfinite(series) & np.isfinite(heart) & np.isfinite(np.vstack([drivers, given])).all(axis=0)
     for numbers in group_rows(own.tobytes() for own in known).values():
         starts = [np.arange(first, stop - size + 1, size // 2) for first, stop in stretches_where(known[numbers[0]])]
         samples = np.concatenate([np.empty(0, int), *starts])[:, None] + np.arange(size)
         if len(samples) >= needed:
-            spectra = _spectra(np.vstack([drivers, heart, series[numbers]])[:, samples])
+            rest = _without(given, np.vstack([drivers, heart, series[numbers]]), known[numbers[0]])
+            spectra = _spectra(rest[:, samples])
             for which, bins in enumerate(ranges):
                 if len(bins):
                     found[:, which, numbers] = _coherence(spectra[bins], len(drivers))
         elif np.isfinite(series[numbers[0]]).any() or not np.isfinite(series).any():
-            why.append(f"too few beats: it needs those of {(needed + 1) * segment / 2 + 3:g} s in a run, all valid")
+            why.append(f"too few beats: it needs those of {(needed + 1) * segment / 2 + 3:g} s in a clean run")
     return found
+
+
+def _lagged(given: np.ndarray) -> np.ndarray:
+    """Each series from one beat later to `_MEMORY` beats earlier."""
+    padded = np.pad(given, ((0, 0), (_MEMORY, 1)), mode="edge")
+    return sliding_window_view(padded, given.shape[1], axis=1).reshape(-1, given.shape[1])
+
+
+def _without(given: np.ndarray, series: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """By regression in time. A task's blocks outlast a segment, whose spectrum therefore cannot take them out."""
+    if not len(given):
+        return series
+    design = np.vstack([np.ones(given.shape[1]), given])
+    return series - np.linalg.lstsq(design[:, known].T, series[:, known].T)[0].T @ design
 
 
 def _spectra(segments: np.ndarray) -> np.ndarray:

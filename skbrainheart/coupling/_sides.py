@@ -13,6 +13,8 @@ from ..cardiac._breathing import RATE, on_grid
 
 RHYTHMS = {"LF": (0.04, 0.15), "HF": (0.15, 0.4)}  # Hz
 _RHYTHM_STEP = 3.0  # s. In longer steps, a cause and its effect would fall into the same one.
+_EARLY = 6.0  # usual steps between intervals, by which an early beat comes sooner
+_EARLY_LIMITS = (0.1, 0.3)  # on that step, in the logarithm of the interval
 _OUTLIER = 3.5  # robust standard deviations
 
 
@@ -65,9 +67,26 @@ def heart_side(beats: Beats, rhythm: str) -> Side:
     return _interval_side(beats) if rhythm == "RR" else _rhythm_side(beats, rhythm)
 
 
+def regular_intervals(beats: Beats) -> np.ndarray:
+    """Those that are valid, uncorrected, and not beside an early beat.
+
+    An ectopic beat is not the brain's doing, and its own field reaches the EEG just where the intervals leap.
+    """
+    sound = beats.valid & ~beats.corrected
+    if sound.sum() < 8:
+        return sound
+    logs = np.log(np.diff(beats.times)[sound])
+    drops, rises = -np.diff(logs, prepend=logs[0]), np.diff(logs, append=logs[-1])
+    # Breathing never shortens one interval alone by so much more than it changes the others.
+    limit = np.clip(_EARLY * np.median(np.abs(drops)), *_EARLY_LIMITS)
+    is_early = np.zeros(len(sound), bool)
+    is_early[sound] = (drops > limit) & ((rises > limit) | (drops > _EARLY_LIMITS[1]))
+    return sound & ~is_early & ~np.r_[False, is_early[:-1]]
+
+
 def _interval_side(beats: Beats) -> Side:
     """The intervals. Each span is as long as the usual interval nearby: power must not depend on the interval's own."""
-    intervals, sound = np.diff(beats.times), beats.valid & ~beats.corrected
+    intervals, sound = np.diff(beats.times), regular_intervals(beats)
     middles, usual = beats.times[:-1] + intervals / 2, intervals
     if sound.any():
         usual = np.interp(middles, middles[sound], median_filter(intervals[sound], 61, mode="mirror"))
@@ -78,7 +97,7 @@ def _interval_side(beats: Beats) -> Side:
 def _rhythm_side(beats: Beats, rhythm: str) -> Side:
     """The logarithm of the rhythm's amplitude, in steps that do not overlap."""
     edges, step = RHYTHMS[rhythm], _RHYTHM_STEP
-    spans, sound = _steps(beats.span, step), beats.valid & ~beats.corrected
+    spans, sound = _steps(beats.span, step), regular_intervals(beats)
     values, grid = np.full(spans.shape[1], np.nan), np.arange(*beats.span, 1 / RATE)
     if sound.sum() >= 8 and len(values) and np.ptp(beats.rr_ms[sound]) > 0:
         middles = (beats.times[:-1] + beats.times[1:]) / 2
@@ -115,10 +134,20 @@ def without_outliers(series: np.ndarray) -> np.ndarray:
     """Clipped along the last axis, so that one movement or one early beat cannot decide a test."""
     if series.shape[-1] == 0:
         return series
+    middle, spread = _middle_and_spread(series)
+    return series.clip(middle - _OUTLIER * spread, middle + _OUTLIER * spread)
+
+
+def robust_scores(series: np.ndarray) -> np.ndarray:
+    """Standard deviations from the median, along the last axis, as the known values' median distance tells them."""
+    middle, spread = _middle_and_spread(series)
+    return (series - middle) / spread
+
+
+def _middle_and_spread(series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     middle = _median(series)
-    limit = _OUTLIER * 1.4826 * _median(np.abs(series - middle))
-    limit = np.where(limit > 0, limit, np.inf)  # coarse intervals can be mostly equal
-    return series.clip(middle - limit, middle + limit)
+    spread = 1.4826 * _median(np.abs(series - middle))
+    return middle, np.where(spread > 0, spread, np.inf)  # coarse intervals can be mostly equal
 
 
 def _median(series: np.ndarray) -> np.ndarray:

@@ -133,7 +133,7 @@ class Aperiodic(BaseChannelFeaturizer):
         is_dead = ~(density > 0).all(axis=1)
         if is_dead.any():
             why.append(dead_channels(names[is_dead]))
-        is_filtered = is_cut_off(density, freqs) & ~is_dead
+        is_filtered = is_cut_off(density, freqs, n_segments) & ~is_dead
         if is_filtered.any():
             why.append(
                 f"the spectrum of {listing(names[is_filtered].tolist(), 4)} drops off before {freqs[-1]:.0f} Hz, "

@@ -12,7 +12,7 @@ _WIDTHS = (0.25, 2.4)  # Hz, as standard deviations
 _EDGE = 1.0  # Hz: a peak nearer to the range's end cannot be told from the power law
 _EVIDENCE = 18.0  # noise variances that a peak must explain: a χ² of 9, as two Hann bins count for one
 _OVERLAP = 1 / 36  # the correlation between the powers of Hann segments that overlap by half
-_CLIFF = 1.5  # log₁₀
+_CLIFF = 1.0  # log₁₀
 _LEAST_NOISE = 0.11  # log₁₀: in a long recording, peaks would otherwise be spent on each slight bend
 _WIDEST_RHYTHM = 2.0  # Hz: a wider peak is a knee of the aperiodic part, unless the spectrum rises to it
 
@@ -62,11 +62,12 @@ def highest_peaks(models: np.ndarray, band: tuple[float, float]) -> tuple[np.nda
     return np.where(counts[best], centres[best], np.nan), np.where(counts[best], powers[best], np.nan)
 
 
-def is_cut_off(density: np.ndarray, freqs: np.ndarray) -> np.ndarray:
+def is_cut_off(density: np.ndarray, freqs: np.ndarray, n_segments: np.ndarray) -> np.ndarray:
     """Whether a spectrum's last bins lie far below both its lower half's power law and its third quarter."""
     spectra, logs, half = np.log10(density), np.log10(freqs), len(freqs) // 2
     centred = logs[:half] - logs[:half].mean()
     slopes = np.minimum(spectra[:, :half] @ centred / (centred @ centred), 0)
     expected = spectra[:, :half].mean(axis=1) + slopes * (logs[-3:].mean() - logs[:half].mean())
+    cliff = _CLIFF * (1 + 0.5 / np.maximum(n_segments, 1))  # few segments give a noisy spectrum
     before = spectra[:, half : half + half // 2].mean(axis=1)
-    return np.log10(density[:, -3:].mean(axis=1)) < np.minimum(expected, before) - _CLIFF
+    return np.log10(density[:, -3:].mean(axis=1)) < np.minimum(expected, before) - cliff

@@ -46,7 +46,7 @@ def test_true_coupling_is_found_beneath_shared_breathing(way, expected):
 @pytest.mark.parametrize("kind", ["blocks", "squared", "squared noise", "envelope"])
 def test_slow_and_nonlinear_drivers_are_allowed_for(kind):
     assert np.abs(directions(kind, 3, allow=False)).sum() == 3
-    assert np.abs(directions(kind, 20)).sum() <= 3  # a test at 5% stays within this 98 times in 100
+    assert np.abs(directions(kind, 40)).sum() <= 5  # a test at 5% stays within this 99 times in 100
     assert (directions(kind, 3, coupling=1) == 1).all()
 
 
@@ -135,3 +135,9 @@ def test_an_older_model_has_no_driver():
     old = CrossMapping()
     del old.given
     assert pickle.loads(pickle.dumps(old)).given is None
+
+
+def test_a_shared_drift_is_no_direction():
+    rng, times = np.random.default_rng(0), np.linspace(0, 1, 600)
+    drifting = [rng.normal(size=(3, 600)) + np.outer([4, -6, 0], times) for _ in range(20)]
+    assert sum(abs(cross_map(x, y, "vgp", given=z, **QUICK).direction) for x, y, z in drifting) <= 3

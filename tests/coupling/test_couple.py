@@ -1,8 +1,10 @@
 """Whole studies of coupling, their report and their command."""
 
 import json
+import pickle
 from functools import cache
 
+import edfio
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,13 +15,13 @@ from statsmodels.stats.multitest import multipletests
 
 from skbrainheart import Beats, Signal, UnusableDataWarning, extract_features, make_table, make_windows
 from skbrainheart.cli import main
-from skbrainheart.coupling import DirectedCoupling, couple
+from skbrainheart.coupling import DirectedCoupling, couple, event_courses
 from skbrainheart.coupling._study._inference import holm, over_people
 from skbrainheart.datasets import simulate_coupling, simulate_neurovascular, simulate_ppg
 from skbrainheart.pipelines import feature_pipeline
 from skbrainheart.pipelines._feature_sets import SETS
 
-from helpers import frame, noise, severities, write_study
+from helpers import frame, noise, severities, write_edf, write_study
 
 FAST = {"bands": ["theta", "alpha"], "n_permutations": 499}
 
@@ -198,3 +200,66 @@ def test_a_large_recording_goes_a_few_channels_at_a_time_with_the_same_result(mo
     parts = couple(study(1), **FAST)
     pd.testing.assert_frame_equal(parts.tests, whole.tests)
     assert_allclose(parts.waveforms["all"].mean, whole.waveforms["all"].mean)
+
+
+def test_a_copy_of_a_recording_is_left_out():
+    table = pd.concat(
+        [study(5), pickle.loads(pickle.dumps(study(5))).rename(lambda subject: subject + 5, level="subject")]
+    )
+    with pytest.warns(UnusableDataWarning, match="a copy of that in s0_rest"):
+        result = couple(table, **FAST)
+    assert (result.outcome, set(result.tests["n"])) == ("no_evidence", {5})
+
+
+@pytest.mark.filterwarnings("ignore::skbrainheart.UnusableDataWarning")
+def test_a_measure_that_a_condition_lacks_is_not_passed_off_as_absent():
+    result = couple(pd.concat([study(5), study(5, "task", 100).drop(columns="ecg")]), "label", **FAST)
+    assert "The evoked response could not be tested in “task”" in result.verdict
+
+
+def test_people_who_show_what_the_group_does_not_are_named():
+    strong = study(2, seed=50, brain_to_heart=3).rename(lambda subject: subject + 10, level="subject")
+    result = couple(pd.concat([study(10), strong]), **FAST)
+    assert not shown(result)
+    assert "2 of the people (10, 11)" in result.verdict
+
+
+def test_a_difference_beside_other_heart_rates_and_a_large_field_are_warned_of():
+    def faster(cell):
+        if isinstance(cell, Beats):
+            return Beats(cell.times / 1.2, span=np.divide(cell.span, 1.2))
+        return Signal(cell.data, 1.2 * cell.sfreq, cell.ch_names) if isinstance(cell, Signal) else cell
+
+    table = pd.concat([study(10), study(10, "task", 100, evoked=6e-6, field=6e-5).map(faster)])
+    table = pd.concat([table, study(10, "task", 200, field=6e-5).map(faster)])
+    result = couple(table, "label", **FAST)
+    assert "Fz_hep is higher in “task” than in “rest”" in result.verdict
+    assert {"heart_rates_differ", "large_field"} <= set(severities(result))
+
+
+def test_a_number_is_no_condition():
+    with pytest.raises(ValueError, match="age has 10 values in 10 rows"):
+        couple(study(10).assign(age=range(20, 30)), "age")
+
+
+def test_markers_become_the_blocks_that_they_stand_for():
+    table = study(2)
+    events = pd.DataFrame({"onset": np.arange(0, 200, 30), "event": ["rest", "task"] * 3 + ["rest"], "subject": 0})
+    own, none = event_courses(table, events)
+    assert own.ch_names == ["rest", "task"]
+    assert_allclose(own.data[1], table["task"].iloc[0].data[0, ::25])
+    assert not none.data.any()
+    assert event_courses(table, events.assign(event="cue")).iloc[0].data.sum() == 7 * 4
+    with pytest.raises(ValueError, match="7 kinds of event"):
+        event_courses(table, events.assign(event=range(7)))
+
+
+def test_the_command_allows_for_the_blocks_in_a_file(tmp_path, capsys):
+    row = study(1, duration=900, task=3).iloc[0]
+    channels = {"Fz": (1e6 * row.eeg.data[0], 100, "uV"), "ECG": (1e3 * row.ecg.data[0], 100, "mV")}
+    blocks = [edfio.EdfAnnotation(onset, 30, "task") for onset in range(30, 900, 60)]
+    path = write_edf(tmp_path / "a.edf", channels, annotations=blocks)
+    words = ["couple", str(path), "-o", str(tmp_path), "--no-cache"]
+    for extra, outcome in (([], "direction"), (["--given", "events"], "no_evidence")):
+        assert main([*words, *extra]) == 0
+        assert json.loads((tmp_path / "results.json").read_text())["outcome"] == outcome

@@ -15,7 +15,7 @@ from skbrainheart.coupling import BrainHeartCoherence, DirectedCoupling
 from skbrainheart.coupling._band_courses import log_band_powers
 from skbrainheart.coupling._breath import breathing_of
 from skbrainheart.coupling._coherence import coherence_with
-from skbrainheart.coupling._sides import Side
+from skbrainheart.coupling._sides import Side, regular_intervals
 from skbrainheart.datasets import simulate_coupling, simulate_sdg
 
 from helpers import frame, noise, public_data
@@ -126,7 +126,7 @@ def test_a_dead_channel_a_paced_heart_and_a_high_band_are_nan_with_their_reasons
 def test_band_power_follows_a_known_envelope():
     times = np.arange(60 * 200) / 200
     size = np.exp(0.5 * np.sin(2 * np.pi * 0.1 * times))
-    eeg = Signal(1e-5 * size * np.sin(2 * np.pi * 10 * times) + 0.05 + 1e-4 * times, 200, t0=7)
+    eeg = Signal(1e-5 * size * np.sin(2 * np.pi * 10 * times) + 0.05 + 1e-4 * times + 1e-8 * noise(12000), 200, t0=7)
     starts = np.arange(2, 56, 0.8)
     found = log_band_powers(eeg, ["ch0"], {"alpha": (8, 12)}, None, 7 + np.array([starts, starts + 0.8]))[0, 0]
     expected = np.log([np.mean(size[round(200 * start) :][:160] ** 2) for start in starts])
@@ -136,7 +136,7 @@ def test_band_power_follows_a_known_envelope():
 def test_coherence_equals_scipys_and_partial_coherence_its_formula():
     x, heart, driver = noise(3, 401).clip(-2, 2)
     x = x + 0.5 * heart + driver
-    side, series = Side(np.zeros((2, 401)), 990 + heart, given=driver[None]), {"x": x[1:]}
+    side, series = Side(np.zeros((2, 401)), 990 + heart, breathing=driver[None]), {"x": x[1:]}
     series |= {"y": np.diff(heart), "z": driver[1:]}
     s = {a + b: signal.csd(series[a], series[b], nperseg=20)[1] for a in "xyz" for b in "xyz"}
     left = {pair: s[pair] - s[pair[0] + "z"] * s["z" + pair[1]] / s["zz"] for pair in ("xy", "xx", "yy")}
@@ -177,3 +177,33 @@ def test_real_eeg_is_seldom_coupled_to_a_strangers_heart(stage):
 def test_wrong_parameters_are_named(stage, words):
     with pytest.raises(ValueError, match=words):
         stage.fit(recordings(1))
+
+
+def test_a_field_before_the_pulse_gives_no_coupling():
+    table = recordings(field=1e-4, sfreq=128)
+    late = table.assign(beats=[Beats(beats.times + 0.3) for beats in table["beats"]])
+    for stage in (DirectedCoupling(), BrainHeartCoherence("partial_coherence")):
+        assert np.mean(stage.set_params(bands=["theta", "beta"], output="p").fit_transform(late) <= 0.05) < 0.12
+
+
+def test_early_beats_are_left_out_and_deep_breaths_are_not():
+    intervals = 900 + 30 * np.sin(np.arange(60))
+    intervals[20:22] = 600, 1200
+    assert np.flatnonzero(~regular_intervals(Beats.from_intervals(intervals))).tolist() == [20, 21]
+    assert regular_intervals(Beats.from_intervals(900 + 140 * np.sin(1.4 * np.arange(60)))).all()
+
+
+def test_movements_that_speed_the_heart_give_no_direction():
+    rng, rows = np.random.default_rng(0), []
+    for _, row in recordings(20, sfreq=128).iterrows():
+        data, intervals = row.eeg.data.copy(), row.beats.rr_ms.copy()
+        starts = np.arange(20, len(intervals) - 20, 35)
+        for start in starts:
+            intervals[start + 1 : start + 5] *= [0.93, 0.88, 0.9, 0.95]
+        beats = Beats.from_intervals(intervals, t0=row.beats.times[0])
+        for sample in np.round(128 * beats.times[starts]).astype(int):
+            data[:, sample : sample + 200] += 6e-5 * rng.normal(size=200)
+        rows.append(make_table(eeg=Signal(data, 128), beats=beats))
+    pvalues = DirectedCoupling(bands=["beta", "gamma"], output="p", breathing=False).fit_transform(pd.concat(rows))
+    assert np.isfinite(pvalues).all()
+    assert np.mean(pvalues <= 0.05) < 0.12

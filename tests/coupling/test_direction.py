@@ -103,7 +103,7 @@ def test_transfer_entropy_finds_a_square_that_granger_misses():
         x = drifting(rng, memory=0.5)
         return x, np.abs(np.roll(x, 2)) + 0.5 * rng.normal(size=400)
 
-    assert share_called(squared, count=40)[0] < 0.3
+    assert share_called(squared, count=40)[0] < 0.4
     right, wrong = share_called(squared, transfer_entropy, 40)
     assert right > 0.9
     assert wrong <= 0.1

@@ -68,6 +68,8 @@ def without_drivers(
     back, ahead = n_times // 4, n_times // 16
     if sfreq is not None:
         back, ahead = min(back, round(_BACK * sfreq)), min(ahead, round(_AHEAD * sfreq))
+    # Time is a common driver too: two series that both drift predict each other.
+    courses = np.vstack([courses, np.linspace(-1, 1, n_times) ** np.c_[[1, 2, 3]]])
     lagged = LaggedCourses(courses - courses.mean(axis=1, keepdims=True), back, ahead)
     left = [
         np.array([_left_of(channel, lagged, name) for channel in side]) for side, name in zip(sides, names, strict=True)

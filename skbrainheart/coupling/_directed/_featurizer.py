@@ -24,10 +24,10 @@ class DirectedCoupling(BaseBeatwiseCoupling):
     prediction of the other, as in :func:`granger_causality`. Breathing comes from ``resp``, or else from the ``ecg``.
     Without either, a warning says that it was not allowed for.
 
-    A row needs about 50 valid beats in a run, and five minutes for good power. Nothing is predicted across a gap, or
-    across an invalid or corrected interval. Each p-value stands alone: over many channels and bands some are small by
-    chance, which :func:`couple` corrects for. A driver that is not given, and that reaches one side sooner than the
-    other, looks like a direction.
+    A row needs 54 valid beats in a run, and five minutes for good power. Nothing is predicted across a gap, a movement,
+    an early beat, or an invalid or corrected interval. Each p-value stands alone: over many channels and bands some are
+    small by chance, which :func:`couple` corrects for. A driver that is not given, and that reaches one side sooner
+    than the other, looks like a direction. So does an offset between the two signals' clocks.
 
     Parameters
     ----------
@@ -164,4 +164,4 @@ class DirectedCoupling(BaseBeatwiseCoupling):
 def _too_few(needed: int, step: float | None) -> str:
     if step:
         return f"too short: it needs {(needed + 2) * step:g} s without a gap or an invalid beat, or more with them"
-    return f"too few beats: it needs {needed + 3} valid ones in a run, or more where gaps lie between them"
+    return f"too few beats: it needs {needed + 3} valid ones in a run, or more between gaps, early beats and movements"

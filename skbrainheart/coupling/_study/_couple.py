@@ -27,6 +27,7 @@ from ._tables import differences_of, recordings_of, tests_of
 from ._verdict import verdict_of
 
 _PARTNERS = ("beats", "ecg", "ppg", "fnirs")
+_MOST_CLASSES = 5  # in any study. A larger one may have one for every two rows.
 _FEWEST_PERMUTATIONS = 99  # three measures share the 0.05
 
 
@@ -65,7 +66,8 @@ def couple(
     condition : str, optional
         A column of classes. Each is tested on its own, and they are compared. Rows without one are left out.
     given : str or list of str, optional
-        Columns of signals that may drive both sides, such as a task's blocks as 0 and 1.
+        Columns of signals that may drive both sides, such as ``"acc"`` or a task's blocks as 0 and 1. Give the blocks
+        unless everyone had them at the same times. :func:`event_courses` makes them from events.
     heart : str or list of str, default="RR"
         The heart's sides in the tests of direction: of ``"RR"``, ``"LF"`` and ``"HF"``.
     method, bands, channels
@@ -102,7 +104,7 @@ def couple(
 
     controls, differences = controls_of(scores), differences_of(scores, tests)
     seconds = np.array([eeg.duration if eeg else 0.0 for eeg in cells_of(cells, "eeg")])
-    findings = findings_of(scores, tests, controls, seconds)
+    findings = findings_of(scores, tests, differences, controls, seconds)
     outcome, sentences = verdict_of(scores, tests, differences, findings)
     settings = {"condition": condition, "given": plan.given, "heart": plan.rhythms, "method": method}
     settings |= {"bands": plan.directed._bands, "channels": channels, "window": window}
@@ -149,6 +151,12 @@ def _with_conditions(table: pd.DataFrame, condition: str | None) -> tuple[pd.Dat
     if values is None:
         raise ValueError(f"condition is {condition!r:.60}. Give the name of a column, of {listing(own) or 'none'}.")
     is_known = ~pd.isna(values)
+    n_classes = len(set(values[is_known]))
+    if n_classes > max(_MOST_CLASSES, len(values) / 2):
+        raise ValueError(
+            f"{condition} has {n_classes} values in {len(values)} rows, so it is no condition. Give a column of a few "
+            "classes. To relate coupling to a number, use the values in the result's recordings."
+        )
     report([Problem("couple", label, f"no {condition}") for label in table.index[~is_known]], len(table))
     return table[is_known], values[is_known].astype(object)
 

@@ -15,6 +15,7 @@ from .._evoked._featurizer import HeartbeatEvoked
 from .._evoked._many_hearts import evoked_with_hearts
 from .._evoked._waveform import EvokedWaveform
 
+_QRS = (-0.01, 0.01)  # s
 _PART = 2**24  # samples cleaned at once, since that makes a copy
 
 
@@ -22,6 +23,7 @@ class Evoked(NamedTuple):
     values: np.ndarray  # (n_hearts, n_channels), in volts
     z: np.ndarray
     field: np.ndarray  # for each channel, what the cleaning took out of the window
+    leak: np.ndarray  # for each channel, the size of the QRS complex in it, in standard deviations of its EEG
     waveform: EvokedWaveform | None
 
 
@@ -34,11 +36,14 @@ def evoked_of(stage: HeartbeatEvoked, row: pd.DataFrame, channels: list[str], pe
     for first in range(0, len(channels), size):
         recorded = PickChannels(channels[first : first + size], on="eeg").fit_transform(row)
         before = evoked_with_hearts(stage, recorded["eeg"].iloc[0], hearts[:1])[0]
+        at_qrs = evoked_with_hearts(HeartbeatEvoked(window=_QRS), recorded["eeg"].iloc[0], hearts[:1])[1]
+        leak = np.abs(at_qrs[0]) / np.sqrt(max(hearts[0].valid.sum(), 1))
         cleaned = RemoveCardiacField().fit_transform(recorded)
         values, z, _ = evoked_with_hearts(stage, cleaned["eeg"].iloc[0], hearts)
-        parts.append(Evoked(values, z, before[0] - values[0], stage.waveforms(cleaned).iloc[0]))
-    values, z, field, waveforms = zip(*parts, strict=True)
-    return Evoked(np.hstack(values), np.hstack(z), np.hstack(field), _joined(list(filter(None, waveforms))))
+        parts.append(Evoked(values, z, before[0] - values[0], leak, stage.waveforms(cleaned).iloc[0]))
+    *arrays, waveforms = zip(*parts, strict=True)
+    values, z, field, leak = map(np.hstack, arrays)
+    return Evoked(values, z, field, leak, _joined(list(filter(None, waveforms))))
 
 
 def _joined(waveforms: list[EvokedWaveform]) -> EvokedWaveform | None:

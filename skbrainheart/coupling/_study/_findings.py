@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from ..._data._table import UNKNOWN_SUBJECT
 from ..._runtime._problems import listing, plural
@@ -14,14 +15,45 @@ from ._scores import Scores
 
 _FULL_LENGTH = 240  # s of a recording, under which the tests of direction have little power
 _TOO_MANY = 0.12  # the share of strangers' tests that may pass at 0.05
+_SURE = 0.01  # the corrected p for naming single people
+_LARGE_LEAK = 1.0  # the QRS complex in a channel, in standard deviations of its EEG
+_RATES_APART = 5.0  # beats per minute
 _ENOUGH_TESTS = 500  # to judge that share by. Neighbouring channels and bands are far from independent.
 
 
-def findings_of(scores: Scores, tests: pd.DataFrame, controls: pd.DataFrame, seconds: np.ndarray) -> list[Finding]:
+def findings_of(
+    scores: Scores, tests: pd.DataFrame, differences: pd.DataFrame, controls: pd.DataFrame, seconds: np.ndarray
+) -> list[Finding]:
     """`seconds` has each row's length."""
     shown = tests[tests["adjusted"] <= ALPHA]
-    rules = (_breathing(scores, tests), _people(scores), _left_out(scores), _strangers(scores, controls))
-    return gravest_first([*(each for rule in rules for each in rule), *_measures(scores, tests, shown, seconds)])
+    return gravest_first(
+        [
+            *_untested(scores, tests),
+            *_breathing(scores, tests),
+            *_people(scores),
+            *_individuals(scores, shown),
+            *_left_out(scores),
+            *_strangers(scores, controls),
+            *_field(scores, shown),
+            *_heart_rates(scores, differences),
+            *_recordings(scores, tests, seconds),
+        ]
+    )
+
+
+def _untested(scores: Scores, tests: pd.DataFrame) -> Iterator[Finding]:
+    bodies = [scores.bodies[row] for row in scores.tested_rows]
+    has_heart, has_peaks = any("RR" in body.sides for body in bodies), any(body.peaks for body in bodies)
+    if has_heart and not has_peaks:
+        message = "The evoked response was not tested. It needs an ECG, for the R peaks and to remove their field."
+        yield Finding("no_ecg", "note", message)
+    expected = {"direction": ("Direction", True), "evoked": ("The evoked response", has_peaks)}
+    for measure, (words, is_expected) in (expected | {"coherence": ("Coherence", has_heart)}).items():
+        tested = set(tests.loc[tests["measure"] == measure, "condition"])
+        if is_expected and (lost := [f"“{name}”" for name in scores.tested if name not in tested]):
+            where = f" in {listing(lost)}" if tested else ""
+            message = f"{words} could not be tested{where}. See the recordings for why."
+            yield Finding(f"no_{measure}", "warning", message)
 
 
 def _breathing(scores: Scores, tests: pd.DataFrame) -> Iterator[Finding]:
@@ -82,9 +114,24 @@ def _strangers(scores: Scores, controls: pd.DataFrame) -> Iterator[Finding]:
             yield Finding("strangers_pass", "note" if scores.pools else "warning", message)
 
 
-def _measures(scores: Scores, tests: pd.DataFrame, shown: pd.DataFrame, seconds: np.ndarray) -> Iterator[Finding]:
-    measures, rows = set(tests["measure"]), scores.tested_rows
-    has_heart = any("RR" in scores.bodies[row].sides for row in rows)
+def _individuals(scores: Scores, shown: pd.DataFrame) -> Iterator[Finding]:
+    """People whose own recordings leave no doubt, where the study as a whole shows no direction."""
+    columns = scores.columns_by_measure.get("direction")
+    if not scores.pools or not columns or "direction" in set(shown["measure"]):
+        return
+    z = {row: np.nan_to_num(scores.z[row][:, columns]) for row in scores.tested_rows}
+    limit = max(-ndtri(_SURE / (len(z) * len(columns))), *(own[1:].max() for own in z.values()))
+    if people := list(dict.fromkeys(scores.subjects[row] for row, own in z.items() if own[0].max() > limit)):
+        yield Finding(
+            "individuals",
+            "warning",
+            f"A direction does show in the own recordings of {len(people)} of the people ({listing(people, 4)}). "
+            "It is stronger there than with any stranger, and passes a correction over all recordings. See their "
+            "z-scores.",
+        )
+
+
+def _field(scores: Scores, shown: pd.DataFrame) -> Iterator[Finding]:
     if "evoked" in set(shown["measure"]):
         yield Finding(
             "cardiac_field",
@@ -92,14 +139,36 @@ def _measures(scores: Scores, tests: pd.DataFrame, shown: pd.DataFrame, seconds:
             "The pulse, or what is left of the heart's field, also gives a wave that is locked to the heartbeat. "
             "One ECG lead removes only part of the T wave, so compare the wave's time and map with the field's.",
         )
-    if has_heart and not any(scores.bodies[row].peaks for row in rows):
-        message = "The evoked response was not tested. It needs an ECG, for the R peaks and to remove their field."
-        yield Finding("no_ecg", "note", message)
+    leaks = pd.DataFrame([scores.details[row]["leak"] for row in scores.tested_rows], dtype=float).median()
+    if channels := [name for name in shown["channel"].unique() if leaks.get(name, 0) > _LARGE_LEAK]:
+        yield Finding(
+            "large_field",
+            "warning",
+            f"The ECG is larger than the EEG itself at {listing(channels, 4)}, and may be what is coupled there. Its "
+            "mean is removed, but not how it changes from beat to beat. Try another reference.",
+        )
+
+
+def _heart_rates(scores: Scores, differences: pd.DataFrame) -> Iterator[Finding]:
+    rates = {}
+    for condition, rows in scores.tested.items():
+        sides = [scores.bodies[row].sides.get("RR") for row in rows]
+        intervals = [np.nanmean(side.values) for side in sides if side]
+        rates[condition] = 60_000 / np.mean(intervals) if intervals else np.nan
+    pairs = differences.loc[differences["adjusted"] <= ALPHA, ["first", "second"]].drop_duplicates()
+    for first, second in pairs.itertuples(index=False):
+        if abs(rates[first] - rates[second]) > _RATES_APART:
+            yield Finding(
+                "heart_rates_differ",
+                "warning",
+                f"The heart rate differs too ({rates[first]:.0f} against {rates[second]:.0f} a minute), which alone "
+                f"can make “{first}” and “{second}” differ. It moves the T wave, the next beat and the lags.",
+            )
+
+
+def _recordings(scores: Scores, tests: pd.DataFrame, seconds: np.ndarray) -> Iterator[Finding]:
     directed = tests[tests["measure"] == "direction"]
-    if lost := [str(name) for name in scores.tested if name not in set(directed["condition"])]:
-        where = f" in {listing(lost)}" if "direction" in measures else ""
-        yield Finding("no_direction", "warning", f"Direction could not be tested{where}. See the recordings for why.")
-    elif (typical := np.median(seconds[rows])) < _FULL_LENGTH:
+    if len(directed) and (typical := np.median(seconds[scores.tested_rows])) < _FULL_LENGTH:
         message = f"A typical recording lasts {typical:.0f} s, so only strong coupling shows. Five minutes is better."
         yield Finding("short_recordings", "note", message)
     if set(directed["side"]) - set(HEART_SIDES):

@@ -38,7 +38,7 @@ class _Block(NamedTuple):
 
 def measured(plan: Plan, pairing: Pairing) -> dict[str, Any]:
     """In the types that the cache can keep. ``values`` and ``z`` have the shape (n_bodies, n_tests)."""
-    found: dict[str, Any] = {"waveform": None, "field": {}, "lenient": {}}
+    found: dict[str, Any] = {"waveform": None, "field": {}, "leak": {}, "lenient": {}}
     blocks: list[_Block] = []
     why: list[str] = []
     with collecting() as problems, np.errstate(all="ignore"):
@@ -68,6 +68,7 @@ def _measured(plan: Plan, pairing: Pairing, found: dict[str, Any], why: list[str
         evoked = evoked_of(plan.evoked, row.assign(beats=[beats]), channels, [body.peaks for body in pairing.bodies])
         blocks.append(_Block([Test("evoked", channel) for channel in channels], evoked.values, evoked.z))
         found["field"] = dict(zip(channels, evoked.field.tolist(), strict=True))
+        found["leak"] = dict(zip(channels, evoked.leak.tolist(), strict=True))
         found["waveform"] = evoked.waveform and vars(evoked.waveform)
 
     why += plan.directed._beyond_nyquist(eeg)

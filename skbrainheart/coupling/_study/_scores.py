@@ -1,13 +1,13 @@
 """Measure every row of a study with its own heart and with strangers', in bounded memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._data._table import group_rows, is_missing
+from ..._data._table import group_rows, identities, is_missing
 from ..._runtime._fingerprint import fingerprint
 from ..._runtime._jobs import JobOptions, each_recording
 from ._bodies import Body, reduced
@@ -57,6 +57,7 @@ def scores_of(
 ) -> Scores:
     rows = [cells.iloc[[number], [not is_missing(cell) for cell in cells.iloc[number]]] for number in range(len(cells))]
     bodies = [Body.of(stored) for stored in each_recording(partial(reduced, plan), rows, partial(_key, plan), jobs)]
+    bodies = _without_copies(bodies, identities(cells)[1])
     usable = [number for number, body in enumerate(bodies) if body.sides]
     pools = pools_of(subjects, conditions, usable, seed)
     partners = {
@@ -77,6 +78,18 @@ def scores_of(
     tests = list(dict.fromkeys(Test(*test) for own in found for test in own["tests"]))
     values, z = ({row: _aligned(own, name, tests) for row, own in details.items()} for name in ("values", "z"))
     return Scores(subjects, conditions, bodies, pools, tests, values, z, details)
+
+
+def _without_copies(bodies: list[Body], names: np.ndarray) -> list[Body]:
+    """A recording that was entered twice would count twice, and be its own stranger."""
+    firsts: dict[str, int] = {}
+    kept = []
+    for number, body in enumerate(bodies):
+        series = [np.nan_to_num(side.values) for side in body.sides.values()]
+        first = firsts.setdefault(fingerprint(series), number) if series else number
+        reason = f"its heart or fNIRS is a copy of that in {names[first]}"
+        kept.append(body if first == number else replace(body, sides={}, peaks=None, reasons=[reason]))
+    return kept
 
 
 def _aligned(found: dict[str, Any], name: str, tests: list[Test]) -> np.ndarray:

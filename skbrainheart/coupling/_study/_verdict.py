@@ -24,6 +24,7 @@ def verdict_of(
         sentences.append(f"There is no evidence that EEG band power drives {other}, or the reverse.")
     else:
         sentences.append("The direction of coupling could not be tested.")
+        findings = [finding for finding in findings if finding.code != "no_direction"]
     if len(coherent) and not len(directed):
         bands = in_a_sentence(coherent["band"].unique())
         sentences.append(f"But {bands} power and the heart rate do move together {_where(coherent, tests)}.")
@@ -77,7 +78,11 @@ def _where(shown: pd.DataFrame, tests: pd.DataFrame) -> str:
 def _differences(differences: pd.DataFrame) -> list[str]:
     shown = differences[differences["adjusted"] <= ALPHA].sort_values("adjusted")
     if len(shown):
-        return [f"The conditions differ in {listing(shown['feature'].unique(), 3)}."]
+        each = []
+        for row in shown.itertuples():
+            higher, lower = (row.second, row.first) if row.difference > 0 else (row.first, row.second)
+            each.append(f"{row.feature} is higher in “{higher}” than in “{lower}”")
+        return [f"The conditions differ: {listing(each, 2)}."]
     return ["No difference between the conditions is shown."] if len(differences) else []
 
 
