@@ -11,23 +11,27 @@ from ._style import literal
 _MOST_NAMES = 40
 
 
-def draw_map_grid(figure: Any, values: pd.DataFrame, marked: pd.DataFrame, label: str, least: float = 0.0) -> None:
+def draw_map_grid(
+    figure: Any, values: pd.DataFrame, marked: pd.DataFrame, label: str, least: float | None = None
+) -> None:
     """A scalp map for each column, laid out by the columns' two levels. Rows are channels.
 
-    The scale is centred on 0, and reaches at least `least`. Without positions for most channels, bars take the maps'
-    place.
+    The scale is centred on 0. With `least`, only what is above 0 shows, and the scale reaches at least so far. Without
+    positions for most channels, bars take the maps' place.
     """
     rows, columns = (values.columns.get_level_values(level).unique() for level in (0, 1))
-    limit = float(np.nanmax(values.abs().to_numpy(), initial=least)) or 1.0
+    values = values if least is None else values.clip(lower=0)
+    top = float(np.nanmax(values.abs().to_numpy(), initial=least or 0)) or 1.0
+    limits = (-top if least is None else 0.0, top)
     is_placed = len(placed(list(values.index))[0]) >= max(3, len(values) / 2)
     grid = figure.subplots(len(rows), len(columns), squeeze=False, sharey=not is_placed, sharex=not is_placed)
     image = None
     for (row, column), own in values.items():
         ax = grid[rows.get_loc(row), columns.get_loc(column)]
         if is_placed:
-            image = _scalp(ax, own.dropna(), marked[row, column], limit) or image
+            image = _scalp(ax, own.dropna(), marked[row, column], limits) or image
         else:
-            _bars(ax, own, marked[row, column], limit)
+            _bars(ax, own, marked[row, column], limits)
     for ax, column in zip(grid[0], columns, strict=True):
         ax.set_title(literal(column), fontsize="medium")
     for ax, row in zip(grid[:, 0], rows, strict=True):
@@ -38,7 +42,7 @@ def draw_map_grid(figure: Any, values: pd.DataFrame, marked: pd.DataFrame, label
         figure.supxlabel(literal(label, 48), fontsize="medium")
 
 
-def _scalp(ax: Any, values: pd.Series, marked: pd.Series, limit: float) -> Any:
+def _scalp(ax: Any, values: pd.Series, marked: pd.Series, limits: tuple[float, float]) -> Any:
     import mne
 
     numbers, info = placed(list(values.index))
@@ -55,17 +59,17 @@ def _scalp(ax: Any, values: pd.Series, marked: pd.Series, limit: float) -> Any:
         res=48,
         image_interp="linear",  # a cubic overshoots beyond the outer channels
         sphere=(0, 0.015, 0, 0.105),
-        vlim=(-limit, limit),
-        cmap="RdBu_r",
+        vlim=limits,
+        cmap="RdBu_r" if limits[0] < 0 else "Reds",
         axes=ax,
         show=False,
     )[0]
 
 
-def _bars(ax: Any, values: pd.Series, marked: pd.Series, limit: float) -> None:
+def _bars(ax: Any, values: pd.Series, marked: pd.Series, limits: tuple[float, float]) -> None:
     places = -np.arange(len(values))
     ax.barh(places, values.fillna(0), color=np.where(marked[values.index], "#b2182b", "#9aa3ad"), height=0.7)
     names = [literal(name, 12) for name in values.index] if len(values) <= _MOST_NAMES else []
     ax.set_yticks(places[: len(names)], names, fontsize="x-small")
-    ax.set(xlim=(-1.05 * limit, 1.05 * limit), ylim=(min(places[-1] - 1, -3), 1))
+    ax.set(xlim=np.multiply(limits, 1.05), ylim=(min(places[-1] - 1, -3), 1))
     ax.spines[["top", "right"]].set_visible(False)

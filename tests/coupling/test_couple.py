@@ -263,3 +263,8 @@ def test_the_command_allows_for_the_blocks_in_a_file(tmp_path, capsys):
     for extra, outcome in (([], "direction"), (["--given", "events"], "no_evidence")):
         assert main([*words, *extra]) == 0
         assert json.loads((tmp_path / "results.json").read_text())["outcome"] == outcome
+
+
+def test_a_given_signal_that_is_constant_is_said_to_allow_for_nothing():
+    with pytest.warns(UnusableDataWarning, match="task does not vary here"):
+        couple(study(1).assign(task=[Signal(np.zeros(800), 4)]), given="task", **FAST)

@@ -9,6 +9,7 @@ import pandas as pd
 from ..._data._beats import Beats, main_fault
 from ..._data._cells import whole_of
 from ..._data._signal import Signal
+from ..._data._strangers import between
 from ..._data._stretches import live_samples
 from ..._runtime._problems import Unusable, collecting
 from ...cardiac import ECGBeats, PPGBeats
@@ -91,6 +92,10 @@ def _reduced(plan: Plan, row: pd.DataFrame) -> dict[str, Any]:
     kept = {name: side for name, side in sides.items() if np.isfinite(side.values).any()}
     if not kept and not reasons:
         reasons.append("no usable heart or fNIRS at the time of the EEG, so check that they are on one clock")
+    for name in plan.given:
+        inside = between(cells[name], *span)
+        if inside is None or not np.any(np.abs(np.diff(inside.data)) > 0):
+            reasons.append(f"{name} does not vary here, so giving it allows for nothing")
     peaks = None
     if beats and "RR" in kept and "ecg" in row and source != "ppg":
         own = row["beats"].iloc[0] if source == "beats" else beats

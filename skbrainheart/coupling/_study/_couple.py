@@ -172,7 +172,10 @@ def _cells(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
             f"{listing(list(kinds))}. Name the channels with a hint such as ecg= (--ecg)."
         )
     if wrong := [name for name in plan.given if kinds.get(name) is not Signal]:
-        raise ValueError(f"given names {listing(wrong)}, which is no column of signals. Add it as one, as a Signal.")
+        raise ValueError(
+            f"given names {listing(wrong)}, which is no column of signals. The recordings have {listing(list(kinds))}. "
+            "Leave it out, or add it."
+        )
     if pd.isna(identities(table)[0]).any():
         raise ValueError("Some rows have no subject. Name them, or leave those rows out.")
     eegs = cells_of(table, "eeg", Signal)

@@ -175,6 +175,6 @@ def _recordings(scores: Scores, tests: pd.DataFrame, seconds: np.ndarray) -> Ite
         yield Finding(
             "fnirs",
             "note",
-            "fNIRS enters as oxyhaemoglobin in steps of 2 s, with lags up to 8 s. Over four channels are averaged as "
-            "HbO: to test regions, give up to four from AverageChannels. The scalp's blood flow is not removed.",
+            "fNIRS enters as oxyhaemoglobin in steps of 2 s, with lags up to 8 s. More than four channels are "
+            "averaged: for regions, give up to four from AverageChannels. The scalp's blood flow is not removed.",
         )
