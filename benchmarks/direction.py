@@ -13,6 +13,7 @@ from statsmodels.tsa.stattools import grangercausalitytests
 from threadpoolctl import threadpool_limits
 
 from skbrainheart import Signal, clear_cache, evaluate, make_table, make_windows, read_dataset, set_cache_size
+from skbrainheart.cardiac import ECGBeats
 from skbrainheart.coupling import BrainHeartCoherence, DirectedCoupling, couple
 from skbrainheart.datasets import simulate_beats, simulate_ecg
 from skbrainheart.features._band_power import BANDS
@@ -117,5 +118,25 @@ def eegmat():
         )
 
 
+def controls():
+    """`couple` on the recordings of `eegmat` whose people have a heartbeat in both. First each EEG gets another
+    person's ECG from the same condition, in all 15 rotations. Then the true pairs are tested with five seeds, which
+    deal the people into other pools.
+    """
+    X = ECGBeats().fit_transform(read_dataset(public_files("eegmat")[0], PATTERN))
+    has_heart = X["beats"].map(lambda beats: beats.valid.any()).groupby("subject").transform("all")
+    both = X[has_heart.to_numpy(bool)]
+    outcomes = [
+        couple(both.assign(eeg=np.roll(both["eeg"].to_numpy(), 2 * turn)), "label", n_jobs=-1).outcome
+        for turn in range(1, len(both) // 2)
+    ]
+    figure("Studies of strangers with any finding", f"{sum(o != 'no_evidence' for o in outcomes)} of {len(outcomes)}")
+    tests = [couple(X, "label", random_state=seed, n_jobs=-1).tests for seed in range(5)]
+    smallest = pd.DataFrame([own.groupby("measure")["adjusted"].min() for own in tests])
+    for measure, own in smallest.items():
+        span = f"{own.min():.2g} to {own.max():.2g}"
+        figure(f"Smallest corrected p of {measure}, all 18 people, over the seeds", span)
+
+
 if __name__ == "__main__":
-    run([speed, eegmat])
+    run([speed, eegmat, controls])

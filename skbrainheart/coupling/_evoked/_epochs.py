@@ -108,9 +108,28 @@ def baselines(series: np.ndarray, timing: Timing) -> np.ndarray:
     return levels
 
 
-def responses(series: np.ndarray, timing: Timing) -> np.ndarray:
-    """For a beat at each sample, the mean in its window less its baseline. NaN where the epoch is not whole."""
-    return _window_means(series, timing.window) - baselines(series, timing)
+class Responses:
+    """What a channel reads after a beat at any sample: the mean in the window, less the baseline."""
+
+    def __init__(self, series: np.ndarray, timing: Timing) -> None:
+        """It uses up `series`, since a long channel's copies cost more than the sums."""
+        dead = np.isnan(series)
+        self._gaps = np.vstack([[-np.inf, 0], stretches_where(dead), [len(series), np.inf]])
+        series[dead] = 0
+        self._sums, self._timing = np.cumsum(series, out=series), timing
+
+    def at(self, samples: np.ndarray) -> np.ndarray:
+        """NaN where the epoch is not whole."""
+        epoch, baseline = self._timing.epoch, self._timing.baseline
+        next_gap = np.searchsorted(self._gaps[:, 1], samples + epoch[0], "right")
+        is_whole = self._gaps[next_gap, 0] > samples + epoch[-1]
+        values = self._mean(samples, self._timing.window) - (0 if baseline is None else self._mean(samples, baseline))
+        return np.where(is_whole, values, np.nan)
+
+    def _mean(self, samples: np.ndarray, window: range) -> np.ndarray:
+        last, before = samples + window[-1], samples + window[0] - 1
+        earlier = np.where(before < 0, 0, self._sums.take(before, mode="clip"))
+        return (self._sums.take(last, mode="clip") - earlier) / len(window)
 
 
 def _window_means(series: np.ndarray, window: range) -> np.ndarray:

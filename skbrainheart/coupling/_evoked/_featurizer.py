@@ -19,7 +19,7 @@ from ...base._stage import NO_SFREQ, Reads
 from ...preprocessing import PickChannels
 from ...preprocessing._cardiac_field import optional_signals, timed_by_pulse
 from ...preprocessing._channels import find_channel
-from ._epochs import FEWEST_BEATS, Timing, UsableBeats, live_series, responses, usable_beats
+from ._epochs import FEWEST_BEATS, Responses, Timing, UsableBeats, live_series, usable_beats
 from ._surrogates import Locked, locked_response
 from ._waveform import EvokedWaveform, mean_ecg, mean_eeg
 
@@ -216,7 +216,7 @@ class HeartbeatEvoked(BaseChannelFeaturizer):
         for number, (name, channel) in enumerate(channels_of(eeg)):
             if not self._wanted(name):
                 continue
-            found = locked_response(responses(live_series(channel, eeg.sfreq, self.detrend), timing), usable)
+            found = locked_response(Responses(live_series(channel, eeg.sfreq, self.detrend), timing), usable)
             values[number] = np.nan if found is None else self._output_of(found)
             if found is None:
                 short.append(name)

@@ -8,7 +8,7 @@ from ..._data._beats import Beats
 from ..._data._cells import channels_of
 from ..._data._signal import Signal
 from ..._runtime._sklearn import validate_params
-from ._epochs import live_series, responses, usable_beats
+from ._epochs import Responses, live_series, usable_beats
 from ._featurizer import HeartbeatEvoked
 from ._surrogates import locked_response
 
@@ -30,9 +30,9 @@ def evoked_with_hearts(
     raw, z = np.full((2, len(hearts), len(names)), np.nan)
     wanted = (channel for name, channel in channels_of(eeg) if name in names)
     for column, channel in enumerate(wanted):
-        by_sample = responses(live_series(channel, eeg.sfreq, stage.detrend), timing)
+        responses = Responses(live_series(channel, eeg.sfreq, stage.detrend), timing)
         for row, beats in enumerate(usable):
-            found = locked_response(by_sample, beats)
+            found = locked_response(responses, beats)
             if found is not None:
                 raw[row, column], z[row, column] = found.value, found.z
     return raw, z, names

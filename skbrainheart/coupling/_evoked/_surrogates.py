@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._epochs import FEWEST_BEATS, UsableBeats
+from ._epochs import FEWEST_BEATS, Responses, UsableBeats
 
 _N_SHIFTS = 32  # spread evenly over one interval
 _TRUE = _N_SHIFTS // 2  # the one that moves nothing
@@ -71,9 +71,9 @@ def locked(values: np.ndarray) -> Locked:
     return Locked(values[..., _TRUE].mean(axis=-1), centres.mean(axis=-1), parts)
 
 
-def locked_response(responses: np.ndarray, beats: UsableBeats) -> Locked | None:
+def locked_response(responses: Responses, beats: UsableBeats) -> Locked | None:
     """One channel's feature, or None if it has too few whole epochs."""
-    samples = whole_epochs(responses, beats)
-    if len(samples) < FEWEST_BEATS:
+    if len(beats.samples) < FEWEST_BEATS:
         return None
-    return locked(responses.take(moved(samples, beats.interval), mode="clip"))  # both its ends are NaN
+    samples = beats.samples[~np.isnan(responses.at(beats.samples))]
+    return locked(responses.at(moved(samples, beats.interval))) if len(samples) >= FEWEST_BEATS else None
