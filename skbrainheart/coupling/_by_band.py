@@ -8,35 +8,23 @@ import numpy as np
 from .._data._beats import Beats, main_fault
 from .._data._cells import whole_of
 from .._data._signal import Signal
-from .._data._table import channel_names
 from .._runtime._problems import Unusable, listing
-from .._runtime._sklearn import StrOptions
-from ..base._channel_featurizer import BaseChannelFeaturizer, dead_channels
+from ..base._channel_featurizer import dead_channels
 from ..base._featurizer import BaseFeaturizer, Outcome
 from ..base._stage import Reads
 from ..features import BandPower
 from ..features._band_power import BANDS
-from ..preprocessing import PickChannels
-from ..preprocessing._channels import find_channel
 from ._band_courses import log_band_powers
 from ._breath import NO_BREATHING, breathing_of
+from ._by_channel import BaseChannelCoupling
 from ._sides import Side, heart_side, without_outliers
 
 
-class BaseBandCoupling(BaseChannelFeaturizer):
-    """Has the parameters ``bands``, ``channels`` and ``output``."""
+class BaseBandCoupling(BaseChannelCoupling):
+    """Has the parameter ``bands`` too."""
 
-    reads = Reads("eeg", needs=("beats",), any_signal=False)
-    pairs_brain_with_heart = True
-    _parameter_constraints: ClassVar[dict] = {
-        **BaseChannelFeaturizer._parameter_constraints,
-        "bands": [dict, list, None],
-        "channels": ["array-like", None],
-        "output": [StrOptions({"raw", "z", "p"})],
-    }
+    _parameter_constraints: ClassVar[dict] = {**BaseChannelCoupling._parameter_constraints, "bands": [dict, list, None]}
     bands: Any
-    channels: Any
-    output: str
 
     @property
     def _bands(self) -> dict[str, tuple[float, float]]:
@@ -50,13 +38,9 @@ class BaseBandCoupling(BaseChannelFeaturizer):
         BandPower(bands=self._bands).check_params()
         super().check_params()
 
-    def _note(self, cells: list[Signal]) -> None:
-        if self.channels is not None:
-            PickChannels(self.channels)._note(cells)
-        self.ch_names_ = [name for name in channel_names(cells) if self._wanted(name)]
-
-    def _wanted(self, name: str) -> bool:
-        return self.channels is None or any(find_channel(name, [other]) is not None for other in self.channels)
+    def _beyond_nyquist(self, eeg: Signal) -> list[str]:
+        high = [name for name, (_, edge) in self._bands.items() if edge > eeg.sfreq / 2]
+        return [f"the band {listing(high)} is above the Nyquist frequency"] if high else []
 
 
 class BaseBeatwiseCoupling(BaseBandCoupling):
@@ -125,10 +109,6 @@ class BaseBeatwiseCoupling(BaseBandCoupling):
                     why.append(NO_BREATHING)
             outcomes.append((found, tuple(dict.fromkeys(why))))
         return outcomes
-
-    def _beyond_nyquist(self, eeg: Signal) -> list[str]:
-        high = [name for name, (_, edge) in self._bands.items() if edge > eeg.sfreq / 2]
-        return [f"the band {listing(high)} is above the Nyquist frequency"] if high else []
 
 
 def powers_beside(

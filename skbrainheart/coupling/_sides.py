@@ -40,7 +40,7 @@ class Side:
 
     @property
     def drivers(self) -> np.ndarray:
-        """All that a test allows for. Breathing comes last."""
+        """All that a test allows for."""
         parts = [self.given, self.breathing if self.has_breathing else None]
         return np.vstack([np.empty((0, len(self.values))), *(part for part in parts if part is not None)])
 

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from .._data._cells import channels_of, source_of
 from .._data._signal import Signal
 from .._data._source import Layout
-from .._data._stretches import flat_stretches
+from .._data._stretches import live_samples
 from ._filters import BandPass
 
 FEWEST_BEATS = 20
@@ -217,7 +217,4 @@ def _ratio(sums: np.ndarray, counts: np.ndarray) -> np.ndarray:
 
 
 def _dead_as_missing(channel: np.ndarray, sfreq: float) -> np.ndarray:
-    series = channel.copy()
-    for start, stop in flat_stretches(channel, sfreq):
-        series[start:stop] = np.nan
-    return series
+    return np.where(live_samples(channel[None], sfreq)[0], channel, np.nan)

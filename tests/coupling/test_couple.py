@@ -16,10 +16,11 @@ from statsmodels.stats.multitest import multipletests
 from skbrainheart import Beats, Signal, UnusableDataWarning, extract_features, make_table, make_windows
 from skbrainheart.cli import main
 from skbrainheart.coupling import DirectedCoupling, couple, event_courses
-from skbrainheart.coupling._study._inference import holm, over_people
+from skbrainheart.coupling._study._inference import over_people
 from skbrainheart.datasets import simulate_coupling, simulate_neurovascular, simulate_ppg
 from skbrainheart.pipelines import feature_pipeline
 from skbrainheart.pipelines._feature_sets import SETS
+from skbrainheart.stats import holm
 
 from helpers import frame, noise, severities, write_edf, write_study
 

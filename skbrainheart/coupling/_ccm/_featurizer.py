@@ -10,7 +10,7 @@ from sklearn.exceptions import NotFittedError
 
 from ..._data._beats import Beats
 from ..._data._signal import Signal
-from ..._data._stretches import flat_stretches, stretches_where
+from ..._data._stretches import live_samples, stretches_where
 from ..._data._table import cells_of, channel_names
 from ..._runtime._problems import Unusable, listing
 from ..._runtime._sklearn import POSITIVE, Interval, StrOptions
@@ -233,11 +233,8 @@ def _picked(data: np.ndarray, signal: Signal, names: list[str]) -> np.ndarray:
 
 
 def _dead_as_missing(signal: Signal) -> Signal:
-    data = signal.data.copy()
-    for channel in data:
-        channel[np.isinf(channel)] = np.nan
-        for start, stop in flat_stretches(channel, signal.sfreq):
-            channel[start:stop] = np.nan
+    is_live = live_samples(signal.data, signal.sfreq) & np.isfinite(signal.data)
+    data = np.where(is_live, signal.data, np.nan)
     return Signal(data, signal.sfreq, signal.ch_names, t0=signal.t0)
 
 

@@ -14,7 +14,6 @@ class Fit(NamedTuple):
     """`residual` is NaN at the ends, where a term would need the courses beyond them."""
 
     residual: np.ndarray
-    n_terms: int
     cost: float  # twice the negative log likelihood, with a penalty for each term
 
 
@@ -40,7 +39,7 @@ class LaggedCourses:
             memory = np.clip(rest[1:] @ rest[:-1] / max(rest @ rest, 1e-300), 0, _MOST_MEMORY)
             terms, cost = self._chosen(_whitened(series[inner], memory), _whitened(self.copies, memory))
             residual = self._residual(series, terms)
-        return Fit(residual, len(terms), cost)
+        return Fit(residual, cost)
 
     def _chosen(self, target: np.ndarray, copies: np.ndarray) -> tuple[list[tuple[int, int]], float]:
         """Forward selection by least squares. A term is a copy's number and its lag."""

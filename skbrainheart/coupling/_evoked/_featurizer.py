@@ -10,15 +10,13 @@ import pandas as pd
 from ..._data._beats import Beats, main_fault
 from ..._data._cells import channels_of
 from ..._data._signal import Signal
-from ..._data._table import channel_names, object_array
+from ..._data._table import object_array
 from ..._runtime._problems import Unusable, listing
-from ..._runtime._sklearn import Interval, StrOptions
-from ...base._channel_featurizer import BaseChannelFeaturizer
+from ..._runtime._sklearn import Interval
 from ...base._featurizer import Outcome
-from ...base._stage import NO_SFREQ, Reads
-from ...preprocessing import PickChannels
+from ...base._stage import NO_SFREQ
 from ...preprocessing._cardiac_field import optional_signals, timed_by_pulse
-from ...preprocessing._channels import find_channel
+from .._by_channel import BaseChannelCoupling
 from ._epochs import FEWEST_BEATS, Responses, Timing, UsableBeats, live_series, usable_beats
 from ._surrogates import Locked, locked_response
 from ._waveform import EvokedWaveform, mean_ecg, mean_eeg
@@ -27,7 +25,7 @@ _FURTHEST = 2.0  # s from the beat
 _PULSE = "the beats seem to be a PPG's, which lag the R peak by about 0.2 to 0.4 s, and the window lags with them"
 
 
-class HeartbeatEvoked(BaseChannelFeaturizer):
+class HeartbeatEvoked(BaseChannelCoupling):
     """The heartbeat-evoked potential: each channel's mean in a window after the R peak, named ``{channel}_hep``.
 
     The heart's own electric field has its T wave in the usual window, and is as significant as any response. Put
@@ -84,16 +82,12 @@ class HeartbeatEvoked(BaseChannelFeaturizer):
     array([[0.001]])
     """
 
-    reads = Reads("eeg", needs=("beats",), any_signal=False)
     names = ("hep",)
-    pairs_brain_with_heart = True
     _parameter_constraints: ClassVar[dict] = {
-        **BaseChannelFeaturizer._parameter_constraints,
+        **BaseChannelCoupling._parameter_constraints,
         "window": ["array-like"],
         "baseline": ["array-like", None],
         "detrend": ["boolean"],
-        "channels": ["array-like", None],
-        "output": [StrOptions({"raw", "z", "p"})],
         "n_surrogates": [Interval(Integral, 19, None, closed="left")],
         "random_state": [Interval(Integral, 0, None, closed="left")],
     }
@@ -182,14 +176,6 @@ class HeartbeatEvoked(BaseChannelFeaturizer):
         times = np.array(timing.epoch) / eeg.sfreq
         heart = mean_ecg(ecg, beats, usable.times, times, self.detrend)
         return EvokedWaveform(times, names, mean, low, high, heart, int(counts.max()))
-
-    def _note(self, cells: list[Signal]) -> None:
-        if self.channels is not None:
-            PickChannels(self.channels)._note(cells)
-        self.ch_names_ = [name for name in channel_names(cells) if self._wanted(name)]
-
-    def _wanted(self, name: str) -> bool:
-        return self.channels is None or any(find_channel(name, [other]) is not None for other in self.channels)
 
     def _timing(self, eeg: Signal) -> Timing:
         return Timing.of(self.window, self.baseline, eeg.sfreq)

@@ -14,7 +14,7 @@ from ..._data._signal import Signal
 from ..._data._table import cells_of, group_rows, object_array, rows_by_source
 from ..._runtime import _cache
 from ..._runtime._fingerprint import fingerprint
-from ..._runtime._problems import Unusable, listing
+from ..._runtime._problems import Unusable
 from ..._runtime._sklearn import Interval
 from ...base._featurizer import Outcome
 from ...features._spectra import band_bins, segment_powers
@@ -172,13 +172,8 @@ class BaseSDG(BaseBandCoupling):
             if done == count - 1:
                 values[:, number] = medians[0] if count == 1 else _against_shifts(np.array(medians), self.output)
         wanted = [self._wanted(name) for name in eeg.ch_names]
-        high = [name for name, (_, edge) in self._bands.items() if edge > eeg.sfreq / 2]
-        reason = (
-            f"the band {listing(high)} is above the Nyquist frequency"
-            if high
-            else "too near an end, a gap or a flat stretch"
-        )
-        return [(found.copy(), (reason,) if np.isnan(found[wanted]).any() else ()) for found in values]
+        why = tuple(self._beyond_nyquist(eeg)) or ("too near an end, a gap or a flat stretch",)
+        return [(found.copy(), why if np.isnan(found[wanted]).any() else ()) for found in values]
 
     def _checked_rows(self, measures: list[str], rows: list[tuple]) -> list[Outcome]:
         # Channels that were not asked for are NaN, and need no reason.

@@ -82,7 +82,7 @@ def _reduced(plan: Plan, row: pd.DataFrame) -> dict[str, Any]:
         reasons.append(main_fault(beats) or "no valid interval")
         beats = None
     beats = whole_of(beats)
-    sides = {rhythm: heart_side(beats, rhythm) for rhythm in ("RR", *plan.rhythms)} if beats else {}
+    sides = {rhythm: heart_side(beats, rhythm) for rhythm in dict.fromkeys(["RR", *plan.rhythms])} if beats else {}
     if "fnirs" in row:
         sides |= {name: signal_side(course, _FNIRS_STEP) for name, course in _haemoglobin(row).items()}
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, stdtr
 
+from ...stats import holm
 from ._pools import FEWEST_PEOPLE, known_mean
 
 _LARGEST_Z = 4.0  # so that no few people can carry a result
@@ -78,12 +79,4 @@ def over_recordings(conditions: list[np.ndarray], measure: str) -> Inference:
     counts = np.array([np.isfinite(z).sum(axis=0) for z in conditions])
     statistic = np.array([known_mean(z) for z in conditions]) * np.sqrt(counts)
     pvalue = 2 * ndtr(-np.abs(statistic)) if measure == "evoked" else ndtr(-statistic)
-    return Inference(statistic, pvalue, holm(pvalue), counts)
-
-
-def holm(pvalues: np.ndarray) -> np.ndarray:
-    """Holm's correction, over those that are not NaN."""
-    order = np.argsort(pvalues, axis=None)[: np.isfinite(pvalues).sum()]
-    adjusted = np.full(pvalues.size, np.nan)
-    adjusted[order] = np.maximum.accumulate(pvalues.ravel()[order] * np.arange(len(order), 0, -1))
-    return adjusted.reshape(pvalues.shape).clip(max=1)
+    return Inference(statistic, pvalue, holm(pvalue.ravel()).reshape(pvalue.shape), counts)

@@ -8,7 +8,8 @@ import pandas as pd
 from scipy import stats
 
 from ..._data._table import group_rows
-from ._inference import Inference, holm, over_people, over_recordings
+from ...stats import holm
+from ._inference import Inference, over_people, over_recordings
 from ._plan import ALPHA, Test
 from ._pools import FEWEST_PEOPLE, known_mean, pairings_of
 from ._scores import Scores
