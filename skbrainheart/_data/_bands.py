@@ -5,6 +5,8 @@ from numbers import Real
 
 import numpy as np
 
+BAND_NAMES = ("delta", "theta", "alpha", "beta", "gamma")
+
 
 def check_bands(bands: Mapping[str, tuple[float, float]]) -> None:
     for name, edges in bands.items():

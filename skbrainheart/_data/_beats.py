@@ -203,6 +203,12 @@ class Beats:
         spans = ((start, start + length) for start in starts)
         return [self._of(self._source, span) if span[0] < last and span[1] > first else None for span in spans]
 
+    def _with_past(self, seconds: float) -> "Beats":
+        """This window at the end of a recording of its own, which starts up to `seconds` before it."""
+        start, stop = self._span
+        first = max(start - seconds, min(start, self._source.span[0]))
+        return self._of(self._of(self._source, (first, stop))._detached()._source, self._span)
+
     def _detached(self) -> "Beats":
         own = {name: getattr(self, name) for name in ("times", "valid", "corrected", "confidence", "span")}
         return self._of(replace(self._source, bad=tuple(self.bad_stretches), **own))

@@ -38,6 +38,11 @@ def detached(beats: Beats) -> Beats:
     return beats._detached()
 
 
+def with_past(cell: Any, seconds: float) -> Any:
+    """This window at the end of a recording of its own, which starts up to `seconds` before it."""
+    return cell._with_past(seconds)
+
+
 def is_window(cell: Signal | Beats | None) -> bool:
     """Whether it is other than its whole recording."""
     return cell is not None and cell._position != cell._whole()._position

@@ -182,6 +182,12 @@ class Signal:
         """This window as a recording of its own."""
         return self._replaced(partial(self._read, *self._position), "detached")
 
+    def _with_past(self, seconds: float) -> "Signal":
+        """This window at the end of a recording of its own, which starts up to `seconds` before it."""
+        n_past = min(round(seconds * self.sfreq), max(self._start, 0))
+        stretch = self._of(self._source, self._start - n_past, n_past + self._n_times)._detached()
+        return self._of(stretch._source, n_past, self._n_times)
+
     def _replaced(self, function: Callable[[], np.ndarray], *origin: Any) -> "Signal":
         """A recording of its own in this window's place, with the samples that `function` will give."""
         layout = replace(self._source.layout, t0=self.t0, n_times=self._n_times)

@@ -64,14 +64,14 @@ class Source:
 
     def load(self) -> np.ndarray:
         """All samples, read-only."""
-        held = getattr(_cache.in_use, "recording", None)
+        held = getattr(_cache.in_use, self._place, None)
         if held is not None and held[0] == self.key:
             return held[1]
         with _cache.lock_for(self.key):
             data = _cache.samples.get(self.key)
             if data is None:
                 if self.layout.n_times * len(self.layout.ch_names) > PART // 8:
-                    held = _cache.in_use.recording = None  # makes room
+                    held = _cache.in_use.recording = _cache.in_use.row = None  # makes room
                 data = np.ascontiguousarray(self.compute(), dtype=np.float64)
                 data.flags.writeable = False
                 if not self.is_row:
@@ -81,9 +81,12 @@ class Source:
     def use(self) -> np.ndarray:
         """As `load`, and keep the samples at hand for the next window."""
         data = self.load()
-        if not self.is_row:
-            _cache.in_use.recording = (self.key, data)
+        setattr(_cache.in_use, self._place, (self.key, data))
         return data
+
+    @property
+    def _place(self) -> str:
+        return "row" if self.is_row else "recording"
 
     def excerpt(self, start: int, stop: int) -> np.ndarray:
         """A few samples, without reading the rest where the source allows that."""

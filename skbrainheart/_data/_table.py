@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ._beats import Beats
-from ._cells import recordings_of
+from ._cells import recordings_of, whole_of
 from ._signal import Signal
 
 Cell = Signal | Beats
@@ -15,6 +15,8 @@ LEVELS = ("subject", "recording", "onset")
 MODALITIES = ("eeg", "ecg", "ppg", "resp", "fnirs")
 SIGNALS = (*MODALITIES, "acc")  # what readers give; "acc" is not reserved, since it is also short for accuracy
 UNKNOWN_SUBJECT = "unknown"
+_OBJECT = np.dtype(object)
+_FEW_ROWS = 1000
 
 
 def build_index(subjects: Any, recordings: Any, onsets: Any) -> pd.MultiIndex:
@@ -32,11 +34,15 @@ def is_missing(value: Any) -> bool:
 def cell_kinds(frame: pd.DataFrame) -> dict[Any, type]:
     """The columns that hold signals or beats. One with a modality's name counts even when empty."""
     kinds: dict[Any, type] = {}
-    for number, (name, dtype) in enumerate(frame.dtypes.items()):
+    dtypes = frame.dtypes.to_numpy()
+    # A frame of objects alone gives its values at once, which is much quicker than a Series per column.
+    values = frame.to_numpy() if len(frame) <= _FEW_ROWS and all(dtype == _OBJECT for dtype in dtypes) else None
+    for number, (name, dtype) in enumerate(zip(frame.columns, dtypes, strict=True)):
         reserved = name in MODALITIES or name == "beats"
-        if dtype != np.dtype(object) and not reserved:
+        if dtype != _OBJECT and not reserved:
             continue
-        first = next((value for value in frame.iloc[:, number].to_numpy() if not is_missing(value)), None)
+        column = frame.iloc[:, number].to_numpy() if values is None else values[:, number]
+        first = next((value for value in column if not is_missing(value)), None)
         if isinstance(first, Cell):
             kinds[name] = type(first)
         elif first is None and reserved:
@@ -120,3 +126,9 @@ def row_spans(table: pd.DataFrame) -> np.ndarray:
         starts, stops = np.array(found).reshape(-1, 2).T
         spans[kind] = np.c_[np.fmin(spans[kind][:, 0], starts), np.fmax(spans[kind][:, 1], stops)]
     return np.where(np.isnan(spans[Signal]), spans[Beats], spans[Signal])
+
+
+def recording_spans(table: pd.DataFrame) -> np.ndarray:
+    """The same for the recording that each row remembers."""
+    wholes = {name: object_array(list(map(whole_of, cells_of(table, name)))) for name in cell_kinds(table)}
+    return row_spans(pd.DataFrame(wholes))

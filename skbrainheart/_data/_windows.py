@@ -10,12 +10,24 @@ import pandas as pd
 
 from .._runtime._problems import Problem, listing, report
 from ._signal import Signal
-from ._table import LEVELS, build_index, cell_kinds, cells_of, identities, object_array, require_table, row_spans
+from ._table import (
+    LEVELS,
+    build_index,
+    cell_kinds,
+    cells_of,
+    identities,
+    object_array,
+    recording_spans,
+    require_table,
+    row_spans,
+)
 
 MAX_WINDOWS = 20_000_000
 
 
-def make_windows(table: pd.DataFrame, length: float, step: float | None = None, context: bool = True) -> pd.DataFrame:
+def make_windows(
+    table: pd.DataFrame, length: float, step: float | None = None, context: bool = True, *, past: float | None = None
+) -> pd.DataFrame:
     """Cut each row into sliding windows. No sample is read or copied.
 
     Parameters
@@ -29,6 +41,10 @@ def make_windows(table: pd.DataFrame, length: float, step: float | None = None, 
     context : bool, default=True
         Whether a window remembers its recording, so that filters and detectors run on the whole
         of it. With False each window stands alone, as in live use.
+    past : float, optional
+        Seconds before itself that a window remembers, in place of `context`. It knows nothing after its end, like
+        the windows of a :class:`~skbrainheart.pipelines.LivePredictor` with the same `past`. Windows that start
+        less than this into their recording are left out.
 
     Returns
     -------
@@ -48,6 +64,7 @@ def make_windows(table: pd.DataFrame, length: float, step: float | None = None, 
     for name, value in (("length", length), ("step", step)):
         if not isinstance(value, Real) or not 0 < value < math.inf:
             raise ValueError(f"The window {name} is {value!r}. Give a positive number of seconds.")
+    check_past(past)
     starts, stops = np.nan_to_num(row_spans(table)).T
     counts = np.maximum(np.floor((stops - starts - length + 1e-9) / step) + 1, 0)
     if not counts.any():
@@ -61,12 +78,22 @@ def make_windows(table: pd.DataFrame, length: float, step: float | None = None, 
             f"{MAX_WINDOWS:,}. Choose a longer step; it is in seconds."
         )
     onsets = [np.round(start + step * np.arange(count), 9) for start, count in zip(starts, counts, strict=True)]
-    windows = _cut(table, onsets, 0.0, length, context)
-    _report_unused(table, windows, counts == 0, "make_windows", f"shorter than the window of {length:g} s")
+    needed = f"the window of {length:g} s"
+    if past:
+        needed += f" with its past of {past:g} s"
+        earliest = recording_spans(table)[:, 0] + past - 1e-9
+        onsets = [times[times >= first] for times, first in zip(onsets, earliest, strict=True)]
+        counts = np.array([len(times) for times in onsets])
+        if not counts.any():
+            raise ValueError(f"Every recording is shorter than {needed}. Choose a shorter past; it is in seconds.")
+    windows = _cut(table, onsets, 0.0, length, context, past)
+    _report_unused(table, windows, counts == 0, "make_windows", f"shorter than {needed}")
     return windows
 
 
-def make_epochs(table: pd.DataFrame, events: Any, tmin: float, tmax: float, context: bool = True) -> pd.DataFrame:
+def make_epochs(
+    table: pd.DataFrame, events: Any, tmin: float, tmax: float, context: bool = True, *, past: float | None = None
+) -> pd.DataFrame:
     """Cut one epoch around each event. No sample is read or copied.
 
     Parameters
@@ -82,6 +109,9 @@ def make_epochs(table: pd.DataFrame, events: Any, tmin: float, tmax: float, cont
         Start and end of an epoch, in seconds from its event.
     context : bool, default=True
         As in :func:`make_windows`.
+    past : float, optional
+        Seconds before `tmin` that an epoch remembers, as in :func:`make_windows`. An epoch with less
+        before it keeps what there is, and a warning counts such epochs.
 
     Returns
     -------
@@ -101,13 +131,14 @@ def make_epochs(table: pd.DataFrame, events: Any, tmin: float, tmax: float, cont
     require_table(table, "make_epochs")
     if not (isinstance(tmin, Real) and isinstance(tmax, Real) and -math.inf < tmin < tmax < math.inf):
         raise ValueError(f"tmin is {tmin!r} and tmax is {tmax!r}. Give seconds from the event, tmin first.")
+    check_past(past)
     frame = event_frame(events)
     extra = [column for column in frame.columns if column not in LEVELS]
     if clashes := [column for column in extra if column in table.columns]:
         raise ValueError(f"Both the table and the events have the columns {clashes}. Rename or drop one of each.")
     chosen = events_by_row(table, frame)
     onsets = [frame["onset"].to_numpy()[rows] for rows in chosen]
-    epochs = _cut(table, onsets, tmin, tmax - tmin, context)
+    epochs = _cut(table, onsets, tmin, tmax - tmin, context, past)
     for column in extra:
         epochs[column] = frame[column].array.take(np.concatenate(chosen))
 
@@ -120,9 +151,18 @@ def make_epochs(table: pd.DataFrame, events: Any, tmin: float, tmax: float, cont
         )
     outside = (times + tmin < bounds[:, 0] - 1e-9) | (times + tmax > bounds[:, 1] + 1e-9)
     reason = "the epoch reaches beyond its recording, where samples are missing"
-    report([Problem("make_epochs", row, reason) for row in epochs.index[outside]], len(epochs))
+    problems = [Problem("make_epochs", row, reason) for row in epochs.index[outside]]
+    if past:
+        early = times + tmin < np.repeat(recording_spans(table)[:, 0], counts) + past - 1e-9
+        problems += [Problem("make_epochs", row, f"under {past:g} s of past") for row in epochs.index[early]]
+    report(problems, len(epochs))
     _report_unused(table, epochs, counts == 0, "make_epochs", "no event belongs to the recording")
     return epochs
+
+
+def check_past(past: Any) -> None:
+    if past is not None and (isinstance(past, bool) or not isinstance(past, Real) or not 0 <= past < math.inf):
+        raise ValueError(f"past is {past!r}. Give the seconds that a row remembers before its start, such as 45.")
 
 
 def event_frame(events: Any) -> pd.DataFrame:
@@ -168,7 +208,9 @@ def events_by_row(table: pd.DataFrame, events: pd.DataFrame) -> list[np.ndarray]
     return chosen
 
 
-def _cut(table: pd.DataFrame, onsets: Sequence[np.ndarray], tmin: float, length: float, context: bool) -> pd.DataFrame:
+def _cut(
+    table: pd.DataFrame, onsets: Sequence[np.ndarray], tmin: float, length: float, context: bool, past: float | None
+) -> pd.DataFrame:
     parents = np.repeat(np.arange(len(table)), [len(times) for times in onsets])
     rows = table.drop(columns=[name for name in LEVELS if name in table.columns]).take(parents)
     for column in cell_kinds(table):
@@ -177,7 +219,9 @@ def _cut(table: pd.DataFrame, onsets: Sequence[np.ndarray], tmin: float, length:
             if isinstance(cell, Signal) and len(times) and round(length * cell.sfreq) < 1:
                 raise ValueError(f"{length:g} s is less than one sample of {column} at {cell.sfreq:g} Hz.")
             pieces += [None] * len(times) if cell is None else cell._windows((times + tmin).tolist(), length)
-        if not context:
+        if past is not None:
+            pieces = [None if piece is None else piece._with_past(past) for piece in pieces]
+        elif not context:
             pieces = [None if piece is None else piece._detached() for piece in pieces]
         rows[column] = object_array(pieces)
     subjects, recordings = identities(table)

@@ -4,12 +4,15 @@ import math
 import os
 import threading
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Real
 from typing import Any
 from weakref import WeakValueDictionary
 
 _ENTRY_BYTES = 500  # what Python spends on a key, its tuples and an array's header
+_scratch: ContextVar[dict[Hashable, Any] | None] = ContextVar("scratch", default=None)
 
 
 class _Pool:
@@ -21,6 +24,8 @@ class _Pool:
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Any:
+        if (own := _scratch.get()) is not None:
+            return own.get((self, key))
         with self._lock:
             if key not in self._entries:
                 self.misses += 1
@@ -31,6 +36,10 @@ class _Pool:
 
     def put(self, key: Hashable, value: Any, nbytes: int) -> None:
         nbytes += _ENTRY_BYTES
+        if (own := _scratch.get()) is not None:
+            if nbytes <= self.limit:
+                own[self, key] = value
+            return
         with self._lock:
             if nbytes <= self.limit and key not in self._entries:
                 self._entries[key] = (value, nbytes)
@@ -57,6 +66,7 @@ samples = _Pool()
 results = _Pool()
 # The recording that each thread last took a window of. It outlives eviction, so that a loop over
 # the windows of a recording too large for the cache still reads and filters it only once.
+# A row that stands alone has its own place there, since it is cut from such a recording.
 in_use = threading.local()
 _locks: WeakValueDictionary[str, Any] = WeakValueDictionary()
 _guard = threading.Lock()
@@ -66,6 +76,16 @@ def lock_for(key: str) -> Any:
     """Lets one thread compute a recording while the others that need it wait."""
     with _guard:
         return _locks.setdefault(key, threading.RLock())
+
+
+@contextmanager
+def scratch() -> Iterator[None]:
+    """Give the calls inside an empty cache that ends with them, for samples that will not come again."""
+    token = _scratch.set({})
+    try:
+        yield
+    finally:
+        _scratch.reset(token)
 
 
 def set_cache_size(megabytes: float) -> None:
@@ -104,7 +124,7 @@ def clear_cache() -> None:
     """
     samples.clear()
     results.clear()
-    in_use.recording = None
+    in_use.recording = in_use.row = None
 
 
 def cache_info() -> dict[str, float]:

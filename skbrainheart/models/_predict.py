@@ -136,7 +136,9 @@ def predict_recordings(
         )
     _check_channels(needed_channels(model), table)
     table = converted(model, table)
-    rows = make_windows(table, info["length"], info["step"], info["context"]) if info.get("length") else table
+    rows = table
+    if info.get("length"):
+        rows = make_windows(table, info["length"], info["step"], info["context"], past=info.get("past"))
     _check_scaling(model, rows)
     head, rest = _parts(model)
     X = extract_features(Pipeline(head), rows, n_jobs, progress=progress, cache_dir=cache_dir) if head else rows

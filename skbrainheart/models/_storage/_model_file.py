@@ -12,6 +12,7 @@ from sklearn.exceptions import InconsistentVersionWarning, NotFittedError
 
 from ..._data._beats import Beats
 from ..._data._signal import Signal
+from ..._data._windows import check_past
 from ..._runtime._problems import listing, warn
 from ..._runtime._sklearn import library_of
 from .._contents import is_fitted, reachable
@@ -34,6 +35,7 @@ def save_model(
     length: float | None = None,
     step: float | None = None,
     context: bool | None = None,
+    past: float | None = None,
     target: str | None = None,
 ) -> Path:
     """Write a fitted model with its window settings, the channels that it needs, and the libraries' versions.
@@ -54,6 +56,8 @@ def save_model(
         model takes whole recordings, or rows that you cut.
     context : bool, optional
         Likewise. By default True.
+    past : float, optional
+        Likewise. A :class:`LivePredictor` then keeps that much past too.
     target : str, optional
         The name of what it predicts.
 
@@ -67,7 +71,7 @@ def save_model(
     """
     file, parts = Path(path).expanduser(), list(reachable(model))
     _check_storable(model, parts)
-    info = _settings(model, length=length, step=step, context=context, target=target)
+    info = _settings(model, length=length, step=step, context=context, past=past, target=target)
     info["format"] = FORMAT
     info["channels"] = needed_channels(model)
     info["signals"] = fitted_signals(model)
@@ -103,7 +107,7 @@ def load_model(path: str | os.PathLike, *, trusted: Sequence[str] = ()) -> Any:
     estimator
         Its attribute ``model_info_`` is a dict with ``format``, ``length``, ``step``, ``context``, ``target``,
         ``channels``, ``versions`` and, from format 2, ``stages`` and the ``signals``' rates and units.
-        :func:`predict_recordings` applies them.
+        It has ``past`` if that was given. :func:`predict_recordings` applies them.
 
     Examples
     --------
@@ -160,6 +164,7 @@ def _check_storable(model: Any, parts: list[Any]) -> None:
 def _settings(model: Any, **given: Any) -> dict[str, Any]:
     settings = _DEFAULT_SETTINGS | getattr(model, "model_info_", {})
     settings |= {name: value for name, value in given.items() if value is not None}
+    check_past(settings.get("past"))
     length, step = settings["length"], settings["step"]
     are_seconds = all(value is None or 0 < value < 1e9 for value in (length, step))
     if not are_seconds or (length is None and step is not None):
