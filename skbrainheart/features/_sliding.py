@@ -1,5 +1,6 @@
 """Features against time."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
@@ -11,7 +12,7 @@ from sklearn.pipeline import make_union
 from .._data._cells import is_window, position, sample_at, signal_from, whole_of
 from .._data._signal import Signal
 from .._data._source import ArraySource, Layout
-from .._data._table import cell_kinds, cells_of, group_rows, is_table, object_array, row_spans, rows_by_source
+from .._data._table import cell_kinds, cells_of, is_table, object_array, recording_spans, row_spans, rows_by_source
 from .._data._windows import make_windows
 from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
@@ -21,7 +22,9 @@ from ..base._composition import gives_features, learns_nothing, leaves
 from ..base._findings import Finding, StudyView
 from ..base._stage import N_JOBS, BaseStage, Reads
 from ..base._table_stage import BaseTableStage
+from . import _carry_over
 from ._band_power import BandPower
+from ._carry_over import Windows
 
 Course = tuple[ArraySource | None, dict[str, np.ndarray]]  # and for each reason, the samples that it concerns
 
@@ -192,18 +195,41 @@ class SlidingFeatures(BaseTableStage):
         if np.ptp(row_spans(recording)) < self.length - 1e-9:
             return None, {f"shorter than the window of {self.length:g} s": np.zeros(1)}
         windows = make_windows(recording, self.length, self.step)
-        with collecting() as problems:
-            values = np.array(self.featurizer_.transform(windows.reset_index(drop=True)), float).T.copy()
-        names = tuple(map(str, self.featurizer_.get_feature_names_out()))
-        layout = Layout(1 / self.step, names, len(windows), float(windows.index[0][2]) + self.length / 2)
-        found = group_rows(None if problem.remark else problem.reason for problem in problems)
-        course = (
-            ArraySource(values, layout),
-            {why: np.unique([problems[i].row for i in at]) for why, at in found.items()},
-        )
+        carry = _carry_over.current.get()
+        found = self._measured(windows) if carry is None else self._continued(windows, carry)
+        values, names = found.values.T.copy(), tuple(map(str, self.featurizer_.get_feature_names_out()))
+        layout = Layout(1 / self.step, names, len(windows), found.onset + self.length / 2)
+        faults: dict[str, list[int]] = {}
+        for number, reasons in enumerate(found.reasons):
+            for why in reasons:
+                faults.setdefault(why, []).append(number)
+        course = ArraySource(values, layout), {why: np.array(at) for why, at in faults.items()}
         if not np.isnan(values).all():  # a file that cannot be read now may be readable later
             _cache.results.put(key, course, values.nbytes)
         return course
+
+    def _measured(self, windows: pd.DataFrame) -> Windows:
+        with collecting() as problems:
+            values = np.array(self.featurizer_.transform(windows.reset_index(drop=True)), float)
+        reasons: list[tuple[str, ...]] = [()] * len(windows)
+        for problem in problems:
+            if not problem.remark:
+                reasons[problem.row] += (problem.reason,)
+        return Windows(float(windows.index[0][2]), values, reasons)
+
+    def _continued(self, windows: pd.DataFrame, carry: _carry_over.CarryOver) -> Windows:
+        """In live use, measure only the windows that the update before has not settled."""
+        onset, earlier = float(windows.index[0][2]), carry.earlier.get(self.featurizer_)
+        passed = -1 if earlier is None else round((onset - earlier.onset) / self.step)
+        if earlier is None or passed < 0:
+            found = self._measured(windows)
+        else:
+            kept = earlier.part(passed, passed + len(windows) - 1, self.step)
+            new = self._measured(windows.iloc[len(kept.values) :])
+            found = Windows(onset, np.vstack([kept.values, new.values]), kept.reasons + new.reasons)
+        n_settled = max(len(windows) - math.ceil(_carry_over.SETTLE / self.step), 0)
+        carry.later[self.featurizer_] = found.part(0, n_settled, self.step)
+        return found
 
 
 def _reasons_inside(window: Signal, faults: dict[str, np.ndarray]) -> list[str]:
@@ -216,8 +242,7 @@ def recording_ends(study: StudyView, severity: str) -> Iterator[Finding]:
     reach = max((step.reach_seconds for step in study.steps if isinstance(step, SlidingFeatures)), default=0)
     if not reach or not is_table(study.X):
         return
-    wholes = {name: object_array(list(map(whole_of, cells_of(study.X, name)))) for name in cell_kinds(study.X)}
-    to_ends = np.abs(row_spans(study.X) - row_spans(pd.DataFrame(wholes)))
+    to_ends = np.abs(row_spans(study.X) - recording_spans(study.X))
     seconds_lost = np.maximum(reach - to_ends, 0).sum(axis=1)
     if found := study.predicted_by(seconds_lost):
         yield Finding(

@@ -2,16 +2,24 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._data._make_table import make_table
 from .._data._signal import Signal
-from .._data._table import UNKNOWN_SUBJECT
-from ._contents import fitted_scalers
+from .._data._table import UNKNOWN_SUBJECT, build_index, object_array
+from .._data._windows import check_past
+from .._runtime import _cache
+from .._runtime._problems import collecting, listing, report
+from ..features import SlidingFeatures
+from ..features._carry_over import Windows, carrying_over
+from ..io._units import VOLTS
+from ._contents import fitted_scalers, reachable
+from ._conversion import fitted_signals
+from ._stream import Stream
 
 _AHEAD = 600.0  # s that one modality may run ahead of another
 
@@ -19,8 +27,9 @@ _AHEAD = 600.0  # s that one modality may run ahead of another
 class LivePredictor:
     """Take chunks of samples, and give a fitted pipeline's prediction for each window as it completes.
 
-    It keeps one window per modality, and uses no later sample. Its output equals the pipeline's on
-    ``make_windows(..., context=False)``, so train the pipeline on such windows too.
+    It keeps one window and its `past` per modality, uses no later sample, and gives the same for any size of chunk.
+    Its output equals the pipeline's on ``make_windows(..., context=False)``, or on ``make_windows(..., past=past)``,
+    so train the pipeline on such windows too.
 
     Parameters
     ----------
@@ -34,6 +43,15 @@ class LivePredictor:
         Each modality's channel names, as in training.
     subject : str, default="unknown"
         A pipeline that scales by subject must have seen this one in ``fit``.
+    past : float, optional
+        Seconds before each window that filters, detectors and coupling indices may use. The first window is the
+        first that has them. By default what :func:`save_model` was given, or else none.
+    reuse : bool, default=False
+        Whether :class:`~skbrainheart.features.SlidingFeatures` keeps its values from one update to the next, and
+        computes only the newest. That is several times faster. The kept values come from the signal as it was
+        cleaned in an earlier window, so the output is then close to the pipeline's, and not equal to it.
+    unit : dict, optional
+        The unit of each modality's chunks, as ``{"eeg": "uV"}``. Voltages are converted to the unit in training.
 
     Examples
     --------
@@ -58,15 +76,25 @@ class LivePredictor:
         ch_names: Mapping[str, Sequence[str]] | None = None,
         *,
         subject: str = UNKNOWN_SUBJECT,
+        past: float | None = None,
+        reuse: bool = False,
+        unit: Mapping[str, str] | None = None,
     ) -> None:
         if not (length > 0 and step > 0 and isinstance(sfreq, Mapping) and sfreq):
             raise ValueError("Give length and step in seconds, and sfreq as a dict such as {'eeg': 256}.")
         if any(subject not in scaler.moments_ for scaler in fitted_scalers(model)):
             raise ValueError(f"The model scales by subject, and was not fitted on {subject!r}. Fit it with their rows.")
+        if reuse:
+            _check_reusable(model, step)
         self._model, self._length, self._step, self._subject = model, length, step, subject
-        self._sfreq, self._names, self._done = dict(sfreq), dict(ch_names or {}), 0
-        self._buffers: dict[str, np.ndarray] = {}
-        self._dropped = dict.fromkeys(sfreq, 0)
+        self._past, self._reuse = _past_of(model, past), reuse
+        units = _conversions(model, unit, list(sfreq))
+        self._streams = {
+            name: Stream(name, rate, (ch_names or {}).get(name), *units.get(name, (None, 1.0)))
+            for name, rate in sfreq.items()
+        }
+        self._next = math.ceil((self._past - 1e-9) / step) if self._past else 0  # the number of the next window
+        self._carried: dict[Any, Windows] = {}
 
     def push(self, **chunks: ArrayLike) -> pd.Series:
         """Add the next samples of any of the modalities.
@@ -81,46 +109,68 @@ class LivePredictor:
         pandas.Series
             The predictions for the windows that this completes, by their onset in seconds.
         """
-        grown = {}
-        for name, chunk in chunks.items():  # a refused chunk leaves the stream as it was
-            if name not in self._sfreq:
-                raise ValueError(f"{name} has no sampling rate. The modalities are {', '.join(self._sfreq)}.")
-            samples = Signal(chunk, self._sfreq[name], self._names.get(name)).data
-            held = self._buffers.get(name, samples[:, :0])
-            if len(held) != len(samples):
-                raise ValueError(f"This chunk of {name} has {len(samples)} channels, and the earlier ones {len(held)}.")
-            if held.shape[1] > (self._length + _AHEAD) * self._sfreq[name]:
-                raise ValueError(f"{name} is over {_AHEAD:g} s ahead of another modality. Push NaN for lost samples.")
-            grown[name] = np.hstack([held, samples])
-        self._buffers |= grown
+        self._streams |= {name: self._grown(name, chunk) for name, chunk in chunks.items()}  # all of them, or none
         onsets: list[float] = []
-        rows: list[dict[str, Signal]] = []
-        while cells := self._window(onset := round(self._step * (self._done + len(rows)), 9)):
-            onsets.append(onset)
-            rows.append(cells)
-        table = (
-            make_table(self._subject, "live", **{name: [row[name] for row in rows] for name in self._sfreq})
-            if rows
-            else None
-        )
-        predictions = pd.Series(
-            [] if table is None else self._model.predict(table), pd.Index(onsets, float, name="onset")
-        )
-        self._done += len(rows)
-        for name, held in self._buffers.items():
-            past = min(self._first(name, onset) - self._dropped[name], held.shape[1])
-            self._buffers[name], self._dropped[name] = held[:, past:].copy(), self._dropped[name] + past
+        found, carried = [], self._carried
+        with collecting() as problems:
+            while (row := self._row(onset := round(self._step * (self._next + len(onsets)), 9))) is not None:
+                # Row by row, so that no step can see which windows a chunk happened to complete together.
+                with _cache.scratch(), carrying_over(carried) if self._reuse else nullcontext(carried) as carried:
+                    found.append(self._model.predict(row))
+                onsets.append(onset)
+        report(problems, len(onsets))
+        predictions = pd.Series(np.concatenate(found) if found else [], pd.Index(onsets, float, name="onset"))
+        self._next, self._carried = self._next + len(onsets), carried
+        self._streams = {name: stream.since(onset, self._past) for name, stream in self._streams.items()}
         return predictions
 
-    def _first(self, name: str, onset: float) -> int:
-        return math.floor(onset * self._sfreq[name] + 0.5 + 1e-6)
+    def _grown(self, name: str, chunk: ArrayLike) -> Stream:
+        if name not in self._streams:
+            raise ValueError(f"{name} has no sampling rate. The modalities are {', '.join(self._streams)}.")
+        if self._streams[name].seconds_held > self._past + self._length + _AHEAD:
+            raise ValueError(f"{name} is over {_AHEAD:g} s ahead of another modality. Push NaN for lost samples.")
+        return self._streams[name].followed_by(chunk)
 
-    def _window(self, onset: float) -> dict[str, Signal]:
-        cells = {}
-        for name, sfreq in self._sfreq.items():
-            first, size = self._first(name, onset), round(self._length * sfreq)
-            samples = self._buffers.get(name, np.empty((1, 0)))[:, first - self._dropped[name] :][:, :size]
-            if samples.shape[1] < size:
-                return {}
-            cells[name] = Signal(samples, sfreq, self._names.get(name), t0=first / sfreq)
-        return cells
+    def _row(self, onset: float) -> pd.DataFrame | None:
+        """The table of one window, once every modality has reached its end."""
+        if not all(stream.has(onset, self._length) for stream in self._streams.values()):
+            return None
+        cells: dict[str, Signal] = {
+            name: stream.window(onset, self._length, self._past) for name, stream in self._streams.items()
+        }
+        index = build_index([self._subject], ["live"], [min(cell.t0 for cell in cells.values())])
+        return pd.DataFrame({name: object_array([cell]) for name, cell in cells.items()}, index)
+
+
+def _past_of(model: Any, past: float | None) -> float:
+    check_past(past)
+    trained = getattr(model, "model_info_", {}).get("past")
+    if past is not None and trained is not None and past != trained:
+        raise ValueError(f"past is {past:g} s, but the model was trained with {trained:g} s. Leave past out.")
+    return past or trained or 0.0
+
+
+def _check_reusable(model: Any, step: float) -> None:
+    stages = [part for part in reachable(model, predicting=True) if isinstance(part, SlidingFeatures)]
+    if not stages:
+        raise ValueError("reuse=True keeps the values of SlidingFeatures, and this model has none. Leave it out.")
+    for stage in stages:
+        if not math.isclose(step / stage.step, round(step / stage.step)):
+            raise ValueError(
+                f"step is {step:g} s and the sliding features come every {stage.step:g} s, so one update's windows "
+                f"are not the next one's. Give a multiple of {stage.step:g} s, or leave reuse out."
+            )
+
+
+def _conversions(model: Any, unit: Mapping[str, str] | None, modalities: list[str]) -> dict[str, tuple[str, float]]:
+    """By modality, the unit that its samples are kept in, and the factor that brings a chunk to it."""
+    if unit is None:
+        return {}
+    if not isinstance(unit, Mapping) or not set(unit) <= set(modalities):
+        raise ValueError(f"unit is {unit!r}. Give a dict such as {{'eeg': 'uV'}}, for some of {listing(modalities)}.")
+    fitted, found = fitted_signals(model), {}
+    for name, given in unit.items():
+        known = fitted[name]["units"] if name in fitted else [given]
+        now, wanted = VOLTS.get(given.lower()), VOLTS.get(known[-1].lower())
+        found[name] = (known[-1], now / wanted) if given not in known and now and wanted else (given, 1.0)
+    return found
