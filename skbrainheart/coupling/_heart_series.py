@@ -14,6 +14,9 @@ from ._ipfm import window_amplitudes
 RATE = 4.0  # Hz
 BRIDGED = 3.0  # s
 LAG, SMOOTHING = 12.0, 4.0  # s to either side: the distribution's two windows
+# The high-pass filter at 0.02 Hz and the Hilbert transform ring on beyond both windows, near LF and hardly in HF.
+_RINGING = 60.0  # s, over five time constants of that filter
+POWER_REACH = (LAG + SMOOTHING + _RINGING, LAG + SMOOTHING)  # s to either side, for LF and HF
 _BANDS = ((0.04, 0.15), (0.15, 0.4))
 
 
@@ -39,8 +42,8 @@ def hrv_power(beats: Beats) -> Signal:
     """Compute LF and HF power against time, by the smoothed pseudo Wigner-Ville distribution.
 
     The intervals are interpolated to 4 Hz. The lag window reaches 12 s to either side, and the time
-    window 4 s. The first and last 4 s of each stretch between long gaps are NaN, and so are stretches
-    of under 25 s.
+    window 4 s. A high-pass filter at 0.02 Hz lets LF feel the intervals for a further minute. The first
+    and last 4 s of each stretch between long gaps are NaN, and so are stretches of under 25 s.
 
     Parameters
     ----------

@@ -23,6 +23,7 @@ def motor_planning_pipeline(
     n_neighbors: int = 5,
     line_freq: float | None = 50.0,
     scale_by: str | None = None,
+    causal: bool = False,
 ) -> Pipeline:
     """Build the classifier of planned movements from directed brain-heart coupling.
 
@@ -45,6 +46,9 @@ def motor_planning_pipeline(
         The mains frequency in Hz. None leaves the cleaning out.
     scale_by : str, optional
         ``"subject"`` adds :class:`~skbrainheart.preprocessing.GroupScaler`.
+    causal : bool, default=False
+        Whether the indices end at each epoch's end, for live use. Cut the epochs with ``past=45`` then, so that the
+        cleaning and the beats see no later sample either.
 
     Returns
     -------
@@ -61,7 +65,7 @@ def motor_planning_pipeline(
         *([] if line_freq is None else eeg_cleaning_pipeline(line_freq).steps),
         ("beats", ECGBeats("pan_tompkins")),
         ("correct", BeatCorrector("point_process")),
-        ("coupling", SDGCoupling(direction, bands=bands, channels=channels)),
+        ("coupling", SDGCoupling(direction, bands=bands, channels=channels, causal=causal)),
         *scaling(scale_by),
         ("impute", SimpleImputer(keep_empty_features=True)),
         ("scale", StandardScaler()),

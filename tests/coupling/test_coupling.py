@@ -120,8 +120,9 @@ def test_a_slope_finds_the_coupled_channel_and_not_the_other(way, name):
 @quiet
 def test_audit_warns_where_the_reach_crosses_a_split():
     X = make_epochs(TABLE, np.r_[30:90:10, 200:260:10], 0, 3)
-    model, y, rows = make_pipeline(SDGCoupling(bands=["alpha"]), DummyClassifier()), np.arange(12) % 2, np.arange(12)
-    for cut, expected in ((6, False), (4, True)):
+    y, rows = np.arange(12) % 2, np.arange(12)
+    for way, cut, expected in (("hf_to_brain", 6, False), ("hf_to_brain", 4, True), ("lf_to_brain", 6, True)):
+        model = make_pipeline(SDGCoupling([way], bands=["alpha"]), DummyClassifier())
         assert ("reach" in [found.code for found in audit(model, X, y, cv=[(rows[:cut], rows[cut:])])]) == expected
 
 

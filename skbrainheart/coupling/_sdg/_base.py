@@ -1,6 +1,6 @@
 """What both SDG featurizers share: band power against time, a row's medians, and shifts of the heart."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import Any, ClassVar
 
@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.signal import get_window
 
 from ..._data._beats import Beats, main_fault
-from ..._data._cells import same_window_of, source_of, whole_of
+from ..._data._cells import same_window_of, source_of, whole_of, with_past
 from ..._data._signal import Signal
 from ..._data._table import cells_of, group_rows, object_array, rows_by_source
 from ..._runtime import _cache
@@ -19,13 +19,14 @@ from ..._runtime._sklearn import Interval
 from ...base._featurizer import Outcome
 from ...features._spectra import band_bins, segment_powers
 from .._by_band import BaseBandCoupling
-from ._sliding_fits import span_medians
+from ._sliding_fits import held_to_end, span_medians, stamped
 
 Recipe = tuple[str, int, int]  # the kind of index, the heart's rhythm, and the EEG band
+_HELD = 8.0  # s before a row's end over which causal indices keep the heart's last known drive
 
 
 class BaseSDG(BaseBandCoupling):
-    """A subclass defines ``_heart(beats, grid)``, its drives and amplitudes, and ``_index``."""
+    """A subclass defines ``_heart(beats, grid)``, its drives and amplitudes, ``_index``, ``_reach`` and ``_delay``."""
 
     default_features = ("brain_to_heart", "heart_to_brain")
     _rhythms: ClassVar[tuple[str, str]]
@@ -36,10 +37,31 @@ class BaseSDG(BaseBandCoupling):
         "n_surrogates": [Interval(Integral, 3, None, closed="left")],
         "window": [Interval(Integral, 8, None, closed="left")],
         "normalize": ["boolean"],
+        "causal": ["boolean"],
     }
+    _before_added: ClassVar[Mapping[str, Any]] = {"causal": False}
     n_surrogates: int
     window: int
     normalize: bool
+    causal: bool
+
+    @property
+    def reach_seconds(self) -> float:  # type: ignore[override]
+        recipes = [self._recipes()[name] for name in self._measures()]
+        if not self.causal:
+            return max(self._reach(kind, which) for kind, which, _ in recipes)
+        return min(max(self._reach(kind, which) + self._delay(kind) for kind, which, _ in recipes), self._memory)
+
+    @property
+    def _memory(self) -> float:
+        """The seconds before a row that causal indices are computed over: the longest fit, and the heart's filters."""
+        return 4.0 * self.window + 30
+
+    def check_params(self) -> None:
+        if self.causal and (self.output != "raw" or self.normalize):
+            given = "normalize=True" if self.normalize else f"output={self.output!r}"
+            raise ValueError(f"{given} needs the whole recording, and causal=True has only the past. Leave one out.")
+        super().check_params()
 
     def time_courses(self, X: pd.DataFrame) -> pd.Series:
         """Give the raw indices against time, whose medians the raw features are.
@@ -58,6 +80,8 @@ class BaseSDG(BaseBandCoupling):
         table = stage._input(X, reset=False).table
         eegs, beats = cells_of(table, stage.on_, Signal), cells_of(table, "beats", Beats)
         courses: list[Any] = [None] * len(table)
+        if stage.causal:
+            eegs, beats = ([cell and with_past(cell, stage._memory) for cell in cells] for cells in (eegs, beats))
         for rows in rows_by_source(eegs, beats):
             first = rows[0]
             if eegs[first] is None or beats[first] is None:
@@ -99,6 +123,14 @@ class BaseSDG(BaseBandCoupling):
     def _index(self, kind: str, power: np.ndarray, cardiac: np.ndarray, shared: dict[str, Any]) -> np.ndarray:
         raise NotImplementedError
 
+    def _reach(self, kind: str, which: int) -> float:
+        """Seconds to either side of an index in which the EEG or the beats shape it."""
+        raise NotImplementedError
+
+    def _delay(self, kind: str) -> float:
+        """Seconds from an index's time to the end of its fit."""
+        raise NotImplementedError
+
     def _grid(self, eeg: Signal) -> np.ndarray:
         return eeg.t0 + np.arange(round(eeg.duration * self._rate)) / self._rate
 
@@ -110,6 +142,8 @@ class BaseSDG(BaseBandCoupling):
         grid = self._grid(eeg)
         powers = self._powers(eeg, grid)
         cardiac = self._heart(beats, grid)
+        if self.causal:
+            cardiac[0] = held_to_end(cardiac[0], round(_HELD * self._rate))
         if self.normalize:
             powers = {number: _unit_range(power) for number, power in powers.items()}
             cardiac = _unit_range(cardiac)
@@ -151,16 +185,32 @@ class BaseSDG(BaseBandCoupling):
             for count, shift in enumerate(shifts):
                 course, shifted = np.empty((len(measures), power.shape[1])), np.roll(cardiac, shift, axis=-1)
                 for (kind, which), at in wanted.items():
-                    course[at] = self._index(kind, power, shifted[:, which], shared)[[recipes[i][2] for i in at]]
+                    index = self._index(kind, power, shifted[:, which], shared)[[recipes[i][2] for i in at]]
+                    if self.causal:
+                        index = stamped(index, round(self._delay(kind) * self._rate), power.shape[1])
+                    course[at] = index
                 yield number, count, np.where(np.isfinite(course), course, np.nan)
 
     def _compute_rows(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
+        if not self.causal:
+            return self._of_one_recording(rows, measures)
+        outcomes: list[Outcome] = []
+        for row in rows:
+            try:
+                outcomes += self._of_one_recording([tuple(with_past(cell, self._memory) for cell in row)], measures)
+            except Unusable as error:
+                outcomes.append((None, (str(error),)))
+        return outcomes
+
+    def _of_one_recording(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
         eeg, beats = (whole_of(cell) for cell in rows[0])
         grid = self._grid(eeg)
         if not beats.valid.any():
             raise Unusable(main_fault(beats) or "no valid interval")
         if eeg.duration < 2 * self.window:
-            raise Unusable(f"the recording is under {2 * self.window} s, too short for the model")
+            what = "the row with its past" if self.causal else "the recording"
+            remedy = "past=" if self.causal else "causal=True and past="
+            raise Unusable(f"{what} is under {2 * self.window} s, too short for the model (live rows need {remedy})")
         firsts, stops = np.searchsorted(grid, np.transpose([row[0].span for row in rows]) - 1e-6)
         count = 1 if self.output == "raw" else self.n_surrogates + 1
         values = np.full((len(rows), len(eeg.ch_names), len(measures)), np.nan)
@@ -172,8 +222,14 @@ class BaseSDG(BaseBandCoupling):
             if done == count - 1:
                 values[:, number] = medians[0] if count == 1 else _against_shifts(np.array(medians), self.output)
         wanted = [self._wanted(name) for name in eeg.ch_names]
-        why = tuple(self._beyond_nyquist(eeg)) or ("too near an end, a gap or a flat stretch",)
+        why = tuple(self._beyond_nyquist(eeg)) or (self._why_missing(eeg, rows),)
         return [(found.copy(), why if np.isnan(found[wanted]).any() else ()) for found in values]
+
+    def _why_missing(self, eeg: Signal, rows: list[tuple]) -> str:
+        if self.causal:
+            return "too little past, or too near a gap or a flat stretch"
+        is_live = all(row[0].t0 > eeg.t0 and row[0].span[1] >= eeg.span[1] for row in rows)
+        return "too near an end, a gap or a flat stretch" + " (live rows need causal=True)" * is_live
 
     def _checked_rows(self, measures: list[str], rows: list[tuple]) -> list[Outcome]:
         # Channels that were not asked for are NaN, and need no reason.

@@ -42,6 +42,9 @@ class PSVSDGResult:
 def psv_sdg(eeg_power: ArrayLike, time: ArrayLike, beat_times: ArrayLike | Beats, window: int = 15) -> PSVSDGResult:
     """Estimate brain-heart coupling with the Poincaré sympathetic-vagal model (Candia-Rivera 2023).
 
+    An index draws on the beats within 1.5 windows of it. CSI and CVI, and so the heart-to-brain indices, also
+    depend on all other beats, through the shift that gives them the whole recording's mean.
+
     Parameters
     ----------
     eeg_power : array-like of shape (n_channels, n_times) or (n_times,)

@@ -17,9 +17,13 @@ class SDGCoupling(BaseSDG):
     """Directed coupling between EEG band power and the heart's LF and HF rhythms, by the SDG model.
 
     It reads ``eeg`` and ``beats``. The indices are computed against time over each whole recording,
-    and a row gets their median, so an epoch of 3 s works. It thus draws on 24 s beyond the epoch, or
-    47 s for the slopes. The published indices are not zero for unrelated signals, and the brain-to-heart
-    one misses simulated coupling: to test for it, use the slopes with ``output="z"`` or ``"p"``.
+    and a row gets their median, so an epoch of 3 s works. It thus draws on samples beyond the epoch:
+    11 s for brain to heart, 27 s for HF to brain and 87 s for LF to brain, and 22.5 s more for their slopes.
+    ``reach_seconds`` gives the longest of those asked for. With `normalize` or another `output` than
+    ``"raw"``, the scale or the shifts come from the whole recording.
+
+    The published indices are not zero for unrelated signals, and the brain-to-heart one misses simulated
+    coupling: to test for it, use the slopes with ``output="z"`` or ``"p"``.
 
     Parameters
     ----------
@@ -46,6 +50,9 @@ class SDGCoupling(BaseSDG):
         How the published index estimates C; see :func:`ipfm_amplitudes`. The slopes use least squares.
     normalize : bool, default=False
         Whether to scale every series from 0 to 1 per recording first, as the authors' program does.
+    causal : bool, default=False
+        Whether each fit ends at its time, and is not centred on it. A row then uses nothing after its end, and at
+        most ``4 * window + 30`` s before its start, as live use needs. Give live rows ``past=45``, or 90 for slopes.
     on : str, optional
         The column of the EEG. By default ``"eeg"``.
     sfreq : float, optional
@@ -81,6 +88,7 @@ class SDGCoupling(BaseSDG):
         window: int = 15,
         amplitude: str = "poincare",
         normalize: bool = False,
+        causal: bool = False,
         on: str | None = None,
         sfreq: float | None = None,
         n_jobs: int | None = None,
@@ -93,14 +101,21 @@ class SDGCoupling(BaseSDG):
         self.window = window
         self.amplitude = amplitude
         self.normalize = normalize
+        self.causal = causal
         self.on = on
         self.sfreq = sfreq
         self.n_jobs = n_jobs
 
-    @property
-    def reach_seconds(self) -> float:  # type: ignore[override]
-        has_slopes = any(name.endswith("_slope") for name in self._measures())
-        return heart.LAG + heart.SMOOTHING + 0.5 + self.window * (2 if has_slopes else 0.5)
+    def _reach(self, kind: str, which: int) -> float:
+        # An interval that begins within a fit can end after it, and the spline crosses short gaps.
+        fit = self._half_fit(kind) + 0.5 + heart.BRIDGED
+        return fit if kind.startswith("down") else fit + heart.POWER_REACH[which]
+
+    def _delay(self, kind: str) -> float:
+        return self._half_fit(kind) + 1 / self._rate  # the grid's last point lacks the end of its second of EEG
+
+    def _half_fit(self, kind: str) -> float:
+        return self.window * (2 if kind.endswith("slope") else 0.5)
 
     def _heart(self, beats: Beats, grid: np.ndarray) -> np.ndarray:
         spans = grid - self.window / 2, grid + self.window / 2

@@ -22,6 +22,16 @@ def stamped(values: np.ndarray, offset: int, n_times: int) -> np.ndarray:
     return full
 
 
+def held_to_end(values: np.ndarray, most: int) -> np.ndarray:
+    """Each row with its last known value in place of the NaN after it, if they are at most `most`."""
+    held = values.copy()
+    for row in held:
+        known = np.flatnonzero(~np.isnan(row))
+        if len(known) and len(row) - 1 - known[-1] <= most:
+            row[known[-1] :] = row[known[-1]]
+    return held
+
+
 def centred_means(values: np.ndarray, size: int) -> np.ndarray:
     return stamped(window_means(values, size), size // 2, values.shape[-1])
 
