@@ -7,6 +7,7 @@ import pandas as pd
 from sklearn.base import clone
 
 from ._evaluation._evaluate import evaluate
+from ._evaluation._result import Evaluation
 from ._study._folds import reusable
 
 
@@ -29,7 +30,8 @@ def component_curve(
     Returns
     -------
     pandas.DataFrame
-        By number of components: ``score``, its interval's ``low`` and ``high``, and ``chance``.
+        By number of components: ``score``, its interval's ``low`` and ``high``, and ``chance``. A
+        classifier also has each class's ``recall_{class}``, the share of its held-out rows that were recognised.
 
     Examples
     --------
@@ -40,9 +42,11 @@ def component_curve(
     >>> from skbrainheart.model_selection import component_curve
     >>> X, y = load_iris(return_X_y=True, as_frame=True)
     >>> component_curve(make_pipeline(PCA(), KNeighborsClassifier()), X, y, [1, 2], X.index % 10).columns.tolist()
-    ['score', 'low', 'high', 'chance']
+    ['score', 'low', 'high', 'chance', 'recall_0', 'recall_1', 'recall_2']
     """
     numbers, rows = list(n_components), []
+    if not numbers:
+        raise ValueError("n_components is empty. Give the numbers to try, such as range(1, 41).")
     cv = reusable(cv)
     for number in numbers:
         result = evaluate(
@@ -54,5 +58,13 @@ def component_curve(
             n_permutations=0,
             n_pairings=0,
         )
-        rows.append([result.score, *result.interval, result.chance])
-    return pd.DataFrame(rows, pd.Index(numbers, name="n_components"), ["score", "low", "high", "chance"])
+        low, high = result.interval
+        rows.append({"score": result.score, "low": low, "high": high, "chance": result.chance, **_recalls(result)})
+    return pd.DataFrame(rows, pd.Index(numbers, name="n_components"))
+
+
+def _recalls(result: Evaluation) -> dict[str, float]:
+    if result.classes is None:
+        return {}
+    true, predicted = result.predictions["true"], result.predictions["predicted"]
+    return {f"recall_{name}": (predicted[(true == name).to_numpy()] == name).mean() for name in result.classes}

@@ -1,13 +1,13 @@
 """Plots of coupling."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from .._data._signal import Signal
 from .._runtime._problems import listing
-from ._style import BLUE, axes_or_new, legend_above, literal
+from ._style import BLUE, GREY, axes_or_new, legend_above, literal
 from ._topomap import plot_topomap
 
 
@@ -79,13 +79,13 @@ def plot_clusters(result: Any, *, alpha: float = 0.05, montage: Any = None, ax: 
     return plot_topomap(result.statistic, marked=marked, montage=montage, label=f"χ²; ringed: p ≤ {alpha:g}", ax=ax)
 
 
-def plot_component_curve(curve: pd.DataFrame, *, ax: Any = None) -> Any:
-    """Plot the held-out score against the number of components.
+def plot_component_curve(curve: pd.DataFrame | Mapping[str, pd.DataFrame], *, ax: Any = None) -> Any:
+    """Plot the held-out score against the number of components, with each class's recall dashed.
 
     Parameters
     ----------
-    curve : pandas.DataFrame
-        From :func:`~skbrainheart.model_selection.component_curve`.
+    curve : pandas.DataFrame, or dict of them
+        From :func:`~skbrainheart.model_selection.component_curve`. Of several, by name, only the scores are shown.
     ax : matplotlib.axes.Axes, optional
         By default a new figure.
 
@@ -100,10 +100,36 @@ def plot_component_curve(curve: pd.DataFrame, *, ax: Any = None) -> Any:
     >>> curve = pd.DataFrame({"score": [0.6, 0.8], "low": [0.5, 0.7], "high": [0.7, 0.9], "chance": 0.5}, [1, 2])
     >>> ax = plot_component_curve(curve)
     """
-    ax = axes_or_new(ax)
-    ax.fill_between(curve.index, curve["low"], curve["high"], color=BLUE, alpha=0.15, linewidth=0, label="95% interval")
-    ax.plot(curve.index, curve["score"], "o-", color=BLUE)
-    ax.axhline(curve["chance"].iloc[0], color="black", linestyle=":", label="chance")
-    ax.set(xlabel="Components", ylabel="Held-out score")
+    ax = axes_or_new(ax, (7.0, 3.8))
+    if isinstance(curve, pd.DataFrame):
+        _draw_one_curve(ax, curve)
+        curves = [curve]
+    else:
+        curves = list(curve.values())
+        if not curves:
+            raise ValueError("curve is empty. Give a result of component_curve, or a dict of them by name.")
+        for name, own in curve.items():
+            own = own.sort_index()
+            (line,) = ax.plot(own.index, own["score"], "o-", markersize=4, label=literal(name))
+            ax.fill_between(own.index, own["low"], own["high"], color=line.get_color(), alpha=0.1, linewidth=0)
+    ax.axhline(curves[0]["chance"].iloc[0], color="black", linestyle=":", label="chance")
+    ax.set(xlabel="Components", ylabel=ax.get_ylabel() or "Held-out score")
+    ax.locator_params(axis="x", integer=all(pd.api.types.is_integer_dtype(own.index) for own in curves))
     legend_above(ax)
     return ax
+
+
+def _draw_one_curve(ax: Any, curve: pd.DataFrame) -> None:
+    curve = curve.sort_index()
+    ax.plot(curve.index, curve["score"], "o-", color=BLUE, markersize=4, linewidth=2, zorder=3, label="score")
+    ax.fill_between(curve.index, curve["low"], curve["high"], color=BLUE, alpha=0.15, linewidth=0, label="95% interval")
+    recalls = [name for name in curve.columns if str(name).startswith("recall_")]
+    for number, name in enumerate(recalls):
+        colour = f"C{1 + number % 9}"  # the first is too like the score's
+        ax.plot(
+            curve.index, curve[name], "--", color=colour, linewidth=1, label=literal(name.removeprefix("recall_"), 16)
+        )
+    if recalls:
+        ax.set_ylabel("Held-out score, and recall by class")
+    if curve["score"].notna().any():
+        ax.axvline(curve["score"].idxmax(), color=GREY, linewidth=0.8, zorder=0, label="highest")

@@ -1,17 +1,18 @@
 """Which features the held-out score depends on."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..._data._bands import BAND_NAMES
 from ..._data._channel_names import site_name
 from ..._data._table import group_rows, is_table
 from ..._runtime._problems import collecting
 from ..._runtime._sklearn import take_rows
-from ...base._composition import pools_rows, steps_of, transformed, up_to_features
+from ...base._composition import own_steps, pools_rows, steps_of, transformed, up_to_features
 from ...base._step import BaseStep
 from .._design._plan import Plan
 from .._study._scoring import Pooled
@@ -46,14 +47,15 @@ class _FoldRows(NamedTuple):
 
 
 def importances(plan: Plan, fit: Fit) -> pd.DataFrame:
-    """The fall in the score when a feature, or a featurizer's or channel's, is shuffled among held-out rows."""
+    """The fall in the score when a feature, or a featurizer's, channel's or band's, is shuffled among held-out rows."""
     made_in_folds = is_table(plan.study.features)  # as states are: take what each fold's last steps receive
     last = [_past_signals(*pair) for pair in zip(fit.folds, fit.pooled.models, strict=True)] if made_in_folds else []
     features = _numeric_frame(last[0][0] if made_in_folds else plan.study.features)
     if features is None or len({np.shape(rows)[1] for rows, _ in last}) > 1:
         return pd.DataFrame(columns=_COLUMNS)
 
-    units = _units([name if isinstance(name, str) else f"x{name}" for name in features.columns])
+    names = [name if isinstance(name, str) else f"x{name}" for name in features.columns]
+    units = _units(names, _band_names(plan.study.model))
     repeats = int(np.clip(_BUDGET / (len(units) * features.size), 1, 10 if plan.metric.direct else 3))
     shuffles = [_Shuffle(unit.columns, repeat) for unit in units for repeat in range(repeats)]
     with warnings.catch_warnings(), collecting(), fit.trainer.threads():
@@ -79,14 +81,37 @@ def _numeric_frame(X: Any) -> pd.DataFrame | None:
     return X if all(dtype.kind in "biuf" for dtype in X.dtypes) else None
 
 
-def _units(names: list[str]) -> list[_Unit]:
+def _units(names: list[str], bands: list[str]) -> list[_Unit]:
     units = [_Unit(name, "feature", [number]) for number, name in enumerate(names)]
     sets = group_rows(name.split("__")[0] if "__" in name else None for name in names)
     channels = group_rows(site_name(name.split("__")[-1].split("_")[0]) for name in names)
     for kind, groups in (("set", sets), ("channel", channels)):
         if len(groups) > 1:
             units += [_Unit(name, kind, columns) for name, columns in groups.items()]
+    by_band = _columns_by_band(names, bands)
+    if len(by_band) > 1:
+        taken = {unit.name for unit in units}  # a feature or a set may already have a band's name
+        units += [_Unit(name, "band", columns) for name, columns in by_band.items() if name not in taken]
     return units
+
+
+def _band_names(model: Any) -> list[str]:
+    """The usual ones, and those that a step was given."""
+    given = [getattr(step, "bands", None) for step in own_steps(model)]
+    own = [str(name) for bands in given if isinstance(bands, Mapping) for name in bands]
+    return list(dict.fromkeys([*own, *BAND_NAMES]))
+
+
+def _columns_by_band(names: list[str], bands: list[str]) -> dict[str, list[int]]:
+    """A ratio belongs to both of its bands. The longest name is matched first, so low_beta is not beta."""
+    found: dict[str, list[int]] = {}
+    for number, name in enumerate(names):
+        rest = f"_{name.split('__')[-1]}_"
+        for band in sorted(bands, key=len, reverse=True):
+            if f"_{band}_" in rest:
+                found.setdefault(band, []).append(number)
+                rest = rest.replace(f"_{band}_", "__")
+    return found
 
 
 def _past_signals(fold: Fold, model: Any) -> tuple[Any, Any]:
