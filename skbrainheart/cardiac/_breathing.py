@@ -27,6 +27,7 @@ class Breaths(NamedTuple):
     known: np.ndarray  # where it rests on data
     peaks: np.ndarray  # one per breath, in steps of the grid
     freq: float  # of the spectrum's peak, in Hz
+    broad: np.ndarray  # the wave in a wider band, which keeps the phase of unusually short and long breaths
 
 
 def on_grid(times: np.ndarray, values: np.ndarray, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -91,10 +92,15 @@ def interval_trace(beats: Beats, grid: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def find_breaths(
-    traces: list[np.ndarray], known: np.ndarray, band: tuple[float, float], voters: Sequence[np.ndarray] = ()
+    traces: list[np.ndarray],
+    known: np.ndarray,
+    band: tuple[float, float],
+    voters: Sequence[np.ndarray] = (),
+    slowest_vote: float = 0.0,
 ) -> Breaths:
-    """The rhythm that the traces share. `voters` help to find its rate, but do not enter the wave.
+    """The rhythm that the traces share.
 
+    `voters` help to find a rate from `slowest_vote` Hz up, but do not enter the wave.
     Each spectrum counts by how much of it lies in one peak, so a trace without breathing counts little.
     """
     if known.mean() < 0.5:
@@ -106,28 +112,33 @@ def find_breaths(
     power = np.abs(rfft(series * get_window(("tukey", 0.5), series.shape[1]), size)) ** 2
     power *= (freqs >= band[0]) & (freqs <= band[1])
     power /= power.sum(axis=1, keepdims=True) + 1e-300
+    power[len(traces) :, freqs < slowest_vote] = 0
     reach = max(0.04, 1.2 / seconds)  # Hz on either side of a peak
     width = 2 * round(reach / freqs[1]) + 1
     shares = uniform_filter1d(power, width, axis=1) * width
     best = np.argmax(gaussian_filter1d(shares.max(axis=1) ** 2 @ power, 0.015 / freqs[1]))
     own = shares[: len(traces), best]
-    if not own.max() > 0 or (len(traces) == 1 and not _stands_out(own[0], 2 * reach, band[1] - band[0], seconds)):
+    if not own.max() > 0 or (len(traces) == 1 and not stands_out(own[0], 2 * reach, band[1] - band[0], seconds)):
         raise Unusable("no breathing rhythm")
 
     narrow = filtered(series[: len(traces)], freqs[best] * 0.65, freqs[best] / 0.65)
-    narrow /= narrow.std(axis=1, keepdims=True) + 1e-300
-    wave = (own**2 * np.sign(narrow @ narrow[np.argmax(own)])) @ narrow
+    sizes = narrow.std(axis=1, keepdims=True) + 1e-300
+    narrow /= sizes
+    weights = own**2 * np.sign(narrow @ narrow[np.argmax(own)])
+    wave = weights @ narrow
+    broad = filtered(weights @ (series[: len(traces)] / sizes), freqs[best] * 0.4, min(freqs[best] / 0.4, 1.5))
     peaks = find_peaks(wave, prominence=0.5 * wave[known].std())[0]
     left, middle, right = wave[peaks - 1], wave[peaks], wave[peaks + 1]
-    return Breaths(wave, known, peaks + (right - left) / (2 * (2 * middle - left - right) + 1e-300), freqs[best])
+    between = (right - left) / (2 * (2 * middle - left - right) + 1e-300)
+    return Breaths(wave, known, peaks + between, freqs[best], broad)
 
 
-def _stands_out(share: float, width: float, band: float, seconds: float) -> bool:
+def stands_out(share: float, width: float, band: float, seconds: float, level: float = 0.015) -> bool:
     """Whether white noise would rarely put this share of the band's power into one peak."""
     if width >= band:
         return False
     inside, outside = 0.8 * seconds * width, 0.8 * seconds * (band - width)  # independent bins under the taper
-    return bool(betainc(outside, inside, max(1 - share, 0)) * band / width < 0.015)
+    return bool(betainc(outside, inside, max(1 - share, 0)) * band / width < level)
 
 
 def filtered(series: np.ndarray, low: float, high: float) -> np.ndarray:

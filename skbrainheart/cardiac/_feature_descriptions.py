@@ -1,7 +1,13 @@
 """What the docs' table says of a feature."""
 
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Any, NamedTuple
+
+from .._runtime._sklearn import Interval
+
+# The constraint on the parameter by which a stored model keeps the definitions that it was trained on.
+REVISION = {"revision": [Interval(Integral, 1, 2, closed="both")]}
 
 
 class Described(NamedTuple):

@@ -12,7 +12,7 @@ from .._measures._rhythm import dominating_suspects
 from .._runtime._problems import Unusable
 from .._runtime._sklearn import Interval, StrOptions
 from ..base._featurizer import BaseBeatFeaturizer
-from ._feature_descriptions import grouped
+from ._feature_descriptions import REVISION, grouped
 from ._hrv import MEASURES
 from ._hrv._series import Series
 from ._row_requirements import require_intervals
@@ -29,6 +29,7 @@ class HRVFeatures(BaseBeatFeaturizer):
     Only valid intervals count, and no difference or Poincaré pair spans an invalid one. Columns
     have NeuroKit's names; intervals are in ms. If the beats are your own or a file's, and a few
     suspect intervals dominate a row's variability, it warns and leaves the numbers as they are.
+    So it does where an MFDFA spectrum has a dimension f(α) over 1.
 
     Parameters
     ----------
@@ -47,6 +48,9 @@ class HRVFeatures(BaseBeatFeaturizer):
         16 s. Such a power is too low, and comparable only between rows of equal length.
     min_usable : float, default=0.25
         The share of a row that valid intervals must cover. Below it all features are NaN.
+    revision : {1, 2}, default=2
+        Of the definitions. Models that were saved without this parameter have 1. There, ``"m3cia"`` can
+        count a run twice in ``PAS``, and ``TP`` leaves out the HF of stretches under 25 s between gaps.
     on : str, optional
         The column to read. By default ``"beats"``.
     sfreq : float, optional
@@ -65,8 +69,10 @@ class HRVFeatures(BaseBeatFeaturizer):
 
     names = _GROUPS
     default_features = ("time", "poincare")
+    _before_added: ClassVar[dict] = {"revision": 1}
     _parameter_constraints: ClassVar[dict] = {
         **BaseBeatFeaturizer._parameter_constraints,
+        **REVISION,
         "convention": [StrOptions({"original", "m3cia"})],
         "spectrum": [StrOptions({"welch", "lomb"})],
         "allow_short": ["boolean"],
@@ -81,6 +87,7 @@ class HRVFeatures(BaseBeatFeaturizer):
         spectrum: str = "welch",
         allow_short: bool = False,
         min_usable: float = 0.25,
+        revision: int = 2,
         on: str | None = None,
         sfreq: float | None = None,
         n_jobs: int | None = None,
@@ -90,6 +97,7 @@ class HRVFeatures(BaseBeatFeaturizer):
         self.spectrum = spectrum
         self.allow_short = allow_short
         self.min_usable = min_usable
+        self.revision = revision
         self.on = on
         self.sfreq = sfreq
         self.n_jobs = n_jobs
@@ -109,6 +117,7 @@ class HRVFeatures(BaseBeatFeaturizer):
                 values[number] = compute(series)
             except Unusable as error:
                 why.append(str(error))
+        why += series.cautions
         is_exposed = not source_of(beats).reviewed and not _ROBUST.issuperset(measures)
         if is_exposed and dominating_suspects(beats.rr_ms, beats.valid):
             why.append(_DOMINATED)

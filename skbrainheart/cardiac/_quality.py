@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from numbers import Real
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .._measures._median_beat import aligned, channel_of, channel_used
 from .._runtime._sklearn import Interval
 from ..base._featurizer import BaseBeatFeaturizer
 from ..base._stage import Reads
-from ._feature_descriptions import Described, grouped
+from ._feature_descriptions import REVISION, Described, grouped
 from ._row_requirements import usable_share
 
 FEATURES = {
@@ -30,7 +30,7 @@ FEATURES = {
     "Quality_Stationarity": Described("measures", "", "Share of the variance left within five equal parts", "21 beats"),
     "Quality_Usable": Described("measures", "s", "Time that valid intervals cover", "any"),
     "Quality_Pass_SNR": Described("rules", "0 or 1", "SNR over 10 dB", "any"),
-    "Quality_Pass_Length": Described("rules", "0 or 1", "At least 5 min usable", "any"),
+    "Quality_Pass_Length": Described("rules", "0 or 1", "At least 5 min long, with 95% of 5 min usable", "any"),
     "Quality_Pass_Artifacts": Described("rules", "0 or 1", "Under 5% of the intervals corrected or invalid", "any"),
     "Quality_Pass_Stationarity": Described("rules", "0 or 1", "Stationarity over 0.5", "any"),
     "Quality_Pass": Described("rules", "0 or 1", "All rules hold; that on SNR only where there is a signal", "any"),
@@ -52,13 +52,16 @@ class CardiacQuality(BaseBeatFeaturizer):
     min_snr : float, default=10.0
         The signal-to-noise ratio must exceed this, in dB.
     min_seconds : float, default=300.0
-        Valid intervals must cover this long.
+        The row must be this long, and valid intervals must cover this less the share `max_artifacts`.
     max_artifacts : float, default=0.05
         The share of corrected or invalid intervals must be under this.
     min_stationarity : float, default=0.5
         The stationarity must exceed this. It is near 1 without drift, and 0.04 for a pure trend.
     channel : str, optional
         The signal's channel. By default an ECG's lead II or else its first, and the PPG channel that gave the beats.
+    revision : {1, 2}, default=2
+        Of the definitions. Models that were saved without this parameter have 1, where valid intervals
+        must cover all of `min_seconds`.
     on : str, optional
         The column of beats. By default ``"beats"``.
     sfreq : float, optional
@@ -80,8 +83,10 @@ class CardiacQuality(BaseBeatFeaturizer):
 
     reads = Reads("beats", may_use=("ecg", "ppg"))
     names = grouped(FEATURES)
+    _before_added: ClassVar[dict] = {"revision": 1}
     _parameter_constraints: ClassVar[dict] = {
         **BaseBeatFeaturizer._parameter_constraints,
+        **REVISION,
         "min_snr": [Real],
         "min_seconds": [Interval(Real, 0, None, closed="left")],
         "max_artifacts": [Interval(Real, 0, 1, closed="both")],
@@ -98,6 +103,7 @@ class CardiacQuality(BaseBeatFeaturizer):
         max_artifacts: float = 0.05,
         min_stationarity: float = 0.5,
         channel: str | None = None,
+        revision: int = 2,
         on: str | None = None,
         sfreq: float | None = None,
         n_jobs: int | None = None,
@@ -108,6 +114,7 @@ class CardiacQuality(BaseBeatFeaturizer):
         self.max_artifacts = max_artifacts
         self.min_stationarity = min_stationarity
         self.channel = channel
+        self.revision = revision
         self.on = on
         self.sfreq = sfreq
         self.n_jobs = n_jobs
@@ -124,7 +131,7 @@ class CardiacQuality(BaseBeatFeaturizer):
         stationarity, usable = _stationarity(beats.rr_ms[beats.valid]), usable_share(beats) * beats.duration
         rules = [
             np.nan if signal is None else snr > self.min_snr,
-            usable >= self.min_seconds - 1e-6,
+            self._is_long_enough(beats.duration, usable),
             corrected + invalid < self.max_artifacts,
             stationarity > self.min_stationarity,
         ]
@@ -136,6 +143,12 @@ class CardiacQuality(BaseBeatFeaturizer):
         elif not beats.valid.any() and np.isnan([found[name] for name in measures]).any():
             why.append(main_fault(beats) or "no valid interval")
         return [found[name] for name in measures]
+
+    def _is_long_enough(self, seconds: Any, usable_seconds: Any) -> Any:
+        """The rule on length. It leaves room for the artifacts that their own rule allows."""
+        least = self.min_seconds - 1e-6
+        allowed = self.max_artifacts if self.revision > 1 else 0
+        return (seconds >= least) & (usable_seconds >= (1 - allowed) * least)
 
 
 def _stationarity(nn: np.ndarray) -> float:

@@ -40,7 +40,10 @@ def beat_quality(model: Any, table: pd.DataFrame, owners: list[tuple], running: 
     steps = [clone(stage) for stage in stages if stage.on != unused or unused in recordings.columns]
     with collecting():
         found = extract_features(make_pipeline(*steps, CardiacQuality()), recordings, **running._asdict())
-    return _by_recording(found)
+    heart = [name for name in ("beats", "ecg", "ppg") if name in recordings.columns] or list(recordings.columns)
+    rows = zip(*(cells_of(recordings, name) for name in heart), strict=True)
+    seconds = [max((cell.duration for cell in row if cell is not None), default=0.0) for row in rows]
+    return _by_recording(found.assign(seconds=seconds))
 
 
 def _up_to_beats(steps: Steps) -> list[Any]:
@@ -69,7 +72,7 @@ def _by_recording(found: pd.DataFrame) -> pd.DataFrame:
     quality = groups.mean()[list(_COLUMNS)].rename(columns=_COLUMNS)
     quality["usable_seconds"] = groups["Quality_Usable"].sum()
     passed = groups.min().filter(like="Quality_Pass_")
-    passed["Quality_Pass_Length"] = quality["usable_seconds"] >= 300
+    passed["Quality_Pass_Length"] = CardiacQuality()._is_long_enough(groups["seconds"].sum(), quality["usable_seconds"])
     rules = passed.columns.str.removeprefix("Quality_Pass_")
     quality["failed_rules"] = [", ".join(rules[failed]) for failed in (passed == 0).to_numpy()]
     return quality

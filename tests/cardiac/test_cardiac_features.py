@@ -100,7 +100,7 @@ def test_breathing_comes_from_resp_then_the_ecg_then_the_beats():
 def test_coupling_is_high_only_for_the_breathing_that_drives_the_heart():
     driving, other = (row(CardiorespiratoryFeatures(), resp=Signal(sine(freq, 60, 25), 25)) for freq in (0.25, 0.35))
     assert driving.Phase_Sync_ECG_Resp > 0.95 > 0.15 > other.Phase_Sync_ECG_Resp
-    assert 80 / np.sqrt(2) - 2 < driving.RSA_Amplitude < 82  # four beats a cycle catch 71% to 100% of the swing
+    assert_allclose([driving.RSA_Amplitude, other.RSA_Amplitude], [80, 0], atol=3)
     assert driving.Resp_Rate_MAD < 0.1
 
 

@@ -12,6 +12,7 @@ from ._series import Measure, Series, slope
 
 SCALES = {1: np.arange(4, 17), 2: np.arange(16, 65)}  # beats
 Q = np.arange(-5.0, 6.0)
+_HIGHEST_F = 1 + 1e-6  # the dimension of the time axis, and rounding
 
 
 class Spectrum(NamedTuple):
@@ -50,7 +51,14 @@ def _spectrum(s: Series, term: int) -> Spectrum:
     moments[:, Q == 0] = (np.add.reduceat(logs, starts) / counts)[:, None]
     h = slope(np.log(SCALES[term]), moments)
     alpha = np.gradient(Q * h)
-    return Spectrum(h, alpha, Q * (alpha - h) + 1)
+    f = Q * (alpha - h) + 1
+    # f = 1 + q² h′(q), and the h of a multifractal never rises with q.
+    if f.max() > _HIGHEST_F:
+        s.cautions.append(
+            f"the MFDFA alpha{term} spectrum has f(α) over 1, which no multifractal has, so its features "
+            f"measure no multifractality there; DFA_alpha{term} is not affected"
+        )
+    return Spectrum(h, alpha, f)
 
 
 def _branches(m: Spectrum) -> float:

@@ -13,6 +13,7 @@ class Patterns(NamedTuple):
     inflections: np.integer
     segments: np.ndarray  # the number of differences in each run of one direction
     alternations: np.ndarray  # the number of turns in each run of 4 or more alternating differences
+    alternating_segments: int  # the runs of one direction that have a difference in one of those
 
 
 def _patterns(s: Series) -> Patterns:
@@ -20,8 +21,14 @@ def _patterns(s: Series) -> Patterns:
     signs = np.sign(np.round(np.diff(s.gapped), 3))
     turns = signs[1:] * signs[:-1]
     segments = np.diff(np.r_[stretches_where(signs > 0), stretches_where(signs < 0)]).ravel()
-    alternations = np.diff(stretches_where(turns < 0)).ravel()
-    return Patterns(np.sum(~np.isnan(turns)), np.sum(turns <= 0), segments, alternations[alternations >= 3])
+    stretches = stretches_where(turns < 0)
+    stretches = stretches[stretches[:, 1] - stretches[:, 0] >= 3]
+    alternations = stretches[:, 1] - stretches[:, 0]
+    # One run can end an alternation and begin the next.
+    segment_numbers = np.r_[0, np.cumsum(~(turns > 0))]
+    shared = np.sum(segment_numbers[stretches[:-1, 1]] == segment_numbers[stretches[1:, 0]])
+    alternating = int((alternations + 1).sum() - shared)
+    return Patterns(np.sum(~np.isnan(turns)), np.sum(turns <= 0), segments, alternations, alternating)
 
 
 def _short(s: Series) -> np.ndarray:
@@ -34,7 +41,8 @@ def _pas(s: Series) -> float:
 
 def _listed_pas(s: Series) -> float:
     found = s.shared(_patterns)
-    return 100 * (found.alternations + 1).sum() / np.float64(len(found.segments))
+    count = found.alternating_segments if s.options.revision > 1 else (found.alternations + 1).sum()
+    return 100 * count / np.float64(len(found.segments))
 
 
 def _words(s: Series) -> dict[str, float]:
@@ -96,7 +104,7 @@ MEASURES = [
         _pas,
         10,
         5,
-        m3cia=("Share of the runs, in %", _listed_pas),
+        m3cia=("Share of the runs that take part in one, in %", _listed_pas),
     ),
     _symbolic("0V", "no change"),
     _symbolic("1V", "one change"),

@@ -104,7 +104,10 @@ def _total(s: Series, low: float) -> float:
     # Up to one segment, this is all there is. Beyond it, segments lose the slow power that ULF holds.
     if low == 0 and s.nn.sum() / 1000 > 1.1 * SEGMENT:
         return s.shared(spectra, True)[0].power(*BANDS["ULF"]) + _total(s, BANDS["VLF"][0])
-    return s.shared(band_power, "LF", low, 0.4)
+    if s.options.revision == 1:
+        return s.shared(band_power, "LF", low, 0.4)
+    # Between gaps, HF also comes from stretches that are too short for the rest, and could exceed their total.
+    return s.shared(band_power, "LF", low, BANDS["HF"][0]) + _power(s, "HF")
 
 
 def _band(name: str, duration: str) -> Measure:

@@ -21,6 +21,7 @@ class Series:
         self.nn = self.rr[self.valid]
         self.earlier, self.later = successive_intervals(self.rr, self.valid)
         self.diff = np.round(self.later - self.earlier, 3)
+        self.cautions: list[str] = []  # about values that are given all the same
         self._shared: dict[Any, Any] = {}
 
     def shared(self, function: Callable[..., Any], *args: Any) -> Any:
