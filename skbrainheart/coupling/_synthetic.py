@@ -2,7 +2,7 @@
 
 from functools import partial
 from numbers import Integral, Real
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from scipy.optimize import nnls
 from sklearn.base import clone
 
 from .._data._beats import Beats, BeatSource, main_fault
-from .._data._cells import beats_from, source_of, whole_of
+from .._data._cells import beats_from, detached, source_of, whole_of
 from .._data._signal import Signal
 from .._data._table import cells_of, rows_by_source
 from .._runtime import _cache
@@ -24,26 +24,32 @@ from ..features._band_power import BANDS
 from ._ipfm import HF, LF, ipfm_beats
 
 _GRID = 20.0  # Hz
+_MOST_DRAWS = 8
+_CLOSE = 0.04  # in ln SD², so 2% of SD1 and SD2
 
 
 class SyntheticHRV(BaseTableStage):
-    """Replace each recording's beats by synthetic ones with the same mean rate, SD1 and SD2.
+    """Replace each row's beats by synthetic ones with the same mean rate, SD1 and SD2.
 
     Sliding SD1 and SD2 set the amplitudes of swings at 0.1 and 0.25 Hz in the heartbeat model, whose
-    mean rate follows the sliding mean. Their sizes are then calibrated on the whole recording, with
-    beat-to-beat noise where two swings alone cannot give its SD1. What was invalid stays invalid, and a
-    recording with under 8 valid intervals gives no beats.
+    mean rate follows the sliding mean. Their sizes are then calibrated on the row, with beat-to-beat
+    noise where two swings alone cannot give its SD1. What was invalid stays invalid, and a row with
+    under 8 valid intervals gives no beats.
 
     Parameters
     ----------
     window : int, default=30
-        Beats per sliding window, or fewer in a short recording.
+        Beats per sliding window, or fewer in a short row.
+    per : {"row", "recording"}, default="row"
+        With ``"row"``, each trial or window is made from its own beats alone, and forgets its recording.
+        With ``"recording"``, rows are cut from one synthetic recording. That suits rows of a few beats, but
+        blurs what differs between trials shorter than `window`. Models saved without this parameter have it.
     eeg_band : {"delta", "theta", "alpha", "beta", "gamma"}, optional
         Lets that band's power in ``eeg``, averaged over the channels, modulate both amplitudes.
     eeg_gain : float, default=0.5
         The amplitudes' relative change per standard deviation of that log power.
     random_state : int, default=0
-        With a recording's own intervals, it seeds the phases and the noise.
+        With a row's own intervals, it seeds the phases and the noise.
     on : str, optional
         The column to replace. By default ``"beats"``.
     sfreq : float, optional
@@ -61,9 +67,11 @@ class SyntheticHRV(BaseTableStage):
     """
 
     reads = Reads("beats")
+    _before_added: ClassVar[dict] = {"per": "recording"}
     _parameter_constraints: ClassVar[dict] = {
         **BaseTableStage._parameter_constraints,
         "window": [Interval(Integral, 4, None, closed="left")],
+        "per": [StrOptions({"row", "recording"})],
         "eeg_band": [StrOptions(set(BANDS)), None],
         "eeg_gain": [Real],
         "random_state": [Interval(Integral, 0, None, closed="left")],
@@ -73,6 +81,7 @@ class SyntheticHRV(BaseTableStage):
         self,
         window: int = 30,
         *,
+        per: str = "row",
         eeg_band: str | None = None,
         eeg_gain: float = 0.5,
         random_state: int = 0,
@@ -80,6 +89,7 @@ class SyntheticHRV(BaseTableStage):
         sfreq: float | None = None,
     ) -> None:
         self.window = window
+        self.per = per
         self.eeg_band = eeg_band
         self.eeg_gain = eeg_gain
         self.random_state = random_state
@@ -92,10 +102,11 @@ class SyntheticHRV(BaseTableStage):
             sliding = SlidingFeatures(BandPower([f"{self.eeg_band}_log"], on="eeg"), 2, 0.5)
             powers = cells_of(sliding.fit_transform(table), "features", Signal)
         new, reasons = list(cells), {}
-        for rows in rows_by_source(cells, powers):
-            real, power = whole_of(cells[rows[0]]), whole_of(powers[rows[0]])
-            if real is None:
+        per_row = self.per == "row"
+        for rows in [[row] for row in range(len(cells))] if per_row else rows_by_source(cells, powers):
+            if (first := cells[rows[0]]) is None:
                 continue
+            real, power = detached(first) if per_row else whole_of(first), whole_of(powers[rows[0]])
             key = fingerprint(self, real, power)
             if (source := _cache.results.get(key)) is None:
                 source = self._synthesised(real, power)
@@ -113,33 +124,52 @@ class SyntheticHRV(BaseTableStage):
         rng = np.random.default_rng([self.random_state, int(fingerprint(real.rr_ms)[:15], 16)])
         stamps = np.r_[0, np.cumsum(real.rr_ms)] / 1000
         grid = np.linspace(0, stamps[-1], round(stamps[-1] * _GRID) + 2)
-        parts = _parts(real, stamps, grid, self.window, rng)
+        gain: Any = 1.0
         if power is not None and np.isfinite(power.data).any():
             level = pd.DataFrame(power.data).mean().to_numpy()
             scores = np.nan_to_num((level - np.nanmean(level)) / (np.nanstd(level) or 1)).clip(-3, 3)
-            parts[1:3] *= np.exp(self.eeg_gain * np.interp(grid + real.times[0], power.times, scores))
-
-        mean_rate, wanted = 1000 / real.rr_ms[real.valid].mean(), _spreads(real.rr_ms / 1000, real.valid)
-
-        def beats_of(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            times = ipfm_beats(grid, mean_rate + np.sqrt(weights) @ parts)
-            spoilt = np.interp(times, stamps, np.r_[0, np.cumsum(~real.valid)])
-            return times, np.diff(spoilt) < 1e-6
-
-        def spreads_of(weights: np.ndarray) -> np.ndarray:
-            times, valid = beats_of(weights)
-            return _spreads(np.diff(times), valid) / (wanted + 1e-18)
-
-        # Variances add up, so the weights nearest to the sliding estimate's follow from least squares.
-        system = np.vstack([100 * np.transpose([spreads_of(one) for one in np.eye(4)]), np.diag([1, 1, 1, 0.3])])
-        aim, tried = np.ones(2), []
-        for _ in range(6):
-            weights = nnls(system, np.r_[100 * aim, 1, 1, 1, 0])[0]
-            reached = spreads_of(weights).clip(0.25, 4)
-            tried.append((np.abs(np.log(reached)).max(), weights))
-            aim /= reached
-        times, valid = beats_of(min(tried, key=lambda attempt: attempt[0])[1])
+            gain = np.exp(self.eeg_gain * np.interp(grid + real.times[0], power.times, scores))
+        # Over a few cycles, some phases of the swings cannot give the row's SD1 and SD2.
+        draws = []
+        for _ in range(_MOST_DRAWS if self.per == "row" else 1):
+            parts = _parts(real, stamps, grid, self.window, rng)
+            parts[1:3] *= gain
+            draws.append(_calibrated(real, stamps, grid, parts))
+            if draws[-1].miss < _CLOSE:
+                break
+        _, times, valid = min(draws, key=lambda draw: draw.miss)
         return BeatSource(real.times[0] + times, valid, np.zeros_like(valid), real.span, source_of(real).bad)
+
+
+class _Draw(NamedTuple):
+    miss: float  # the larger error of ln SD1² and ln SD2²
+    times: np.ndarray  # in seconds from the first beat
+    valid: np.ndarray
+
+
+def _calibrated(real: Beats, stamps: np.ndarray, grid: np.ndarray, parts: np.ndarray) -> _Draw:
+    """The beats of the mixture of `parts` that comes nearest to the real SD1 and SD2."""
+    mean_rate, wanted = 1000 / real.rr_ms[real.valid].mean(), _spreads(real.rr_ms / 1000, real.valid)
+
+    def beats_of(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        times = ipfm_beats(grid, mean_rate + np.sqrt(weights) @ parts)
+        spoilt = np.interp(times, stamps, np.r_[0, np.cumsum(~real.valid)])
+        return times, np.diff(spoilt) < 1e-6
+
+    def spreads_of(weights: np.ndarray) -> np.ndarray:
+        times, valid = beats_of(weights)
+        return _spreads(np.diff(times), valid) / (wanted + 1e-18)
+
+    # Variances add up, so the weights nearest to the sliding estimate's follow from least squares.
+    system = np.vstack([100 * np.transpose([spreads_of(one) for one in np.eye(4)]), np.diag([1, 1, 1, 0.3])])
+    aim, tried = np.ones(2), []
+    for _ in range(6):
+        weights = nnls(system, np.r_[100 * aim, 1, 1, 1, 0])[0]
+        reached = spreads_of(weights).clip(0.25, 4)
+        tried.append((np.abs(np.log(reached)).max(), weights))
+        aim /= reached
+    miss, weights = min(tried, key=lambda attempt: attempt[0])
+    return _Draw(miss, *beats_of(weights))
 
 
 def _spreads(intervals: np.ndarray, valid: np.ndarray) -> np.ndarray:

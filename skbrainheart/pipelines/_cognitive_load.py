@@ -20,10 +20,11 @@ from ..crossmodal import CrossModalClassifier
 from ..crossmodal._mapping import PAPER_HRV
 from ..features import BandPower, Catch22, ToPanel
 from ..preprocessing import AverageReference, BandPass, RejectAmplitude, Resample
-from ._feature_sets import scaling
+from ._feature_sets import scaling, synthetic_hrv
 
 _FEATURES = {
     "hrv": HRVFeatures(PAPER_HRV),
+    "synthetic_hrv": synthetic_hrv(),
     "catch22_ecg": Catch22(on="ecg"),
     "catch22": Catch22(on="eeg"),
     "bandpower": BandPower("log", on="eeg"),
@@ -49,7 +50,8 @@ def cognitive_load_pipeline(
     Parameters
     ----------
     features : str or list of str, default="hrv"
-        Of ``"hrv"`` (MeanNN, SDNN, RMSSD, SD1 and SD2), ``"catch22_ecg"``, ``"catch22"`` (of the EEG)
+        Of ``"hrv"`` (MeanNN, SDNN, RMSSD, SD1 and SD2), ``"synthetic_hrv"`` (the same of each row's
+        :class:`~skbrainheart.coupling.SyntheticHRV` beats), ``"catch22_ecg"``, ``"catch22"`` (of the EEG)
         and ``"bandpower"`` (its logarithm).
     classifier : {"random_forest", "svm", "xgboost", "cnn"} or estimator, default="random_forest"
         With the paper's settings. ``"cnn"`` is sktime's, along the features, and needs PyTorch.
@@ -132,7 +134,8 @@ def cross_modal_pipeline(
         before, union = _features(names, reject)
         if any((getattr(part, "on", None) == "eeg") != (side == "brain") for _, part in union.transformer_list):
             raise ValueError(
-                f"{side} is {names!r}. Give the heart hrv or catch22_ecg, and the brain catch22 or bandpower."
+                f"{side} is {names!r}. Give the heart hrv, synthetic_hrv or catch22_ecg, "
+                "and the brain catch22 or bandpower."
             )
         sides[side] = Pipeline([*before, ("features", union), *scaling(scale_by)]).set_output(transform="pandas")
     last = SamplingPipeline(_classifier(classifier, smote, random_state))
@@ -149,7 +152,7 @@ def _features(features: Sequence[str] | str, reject: float | None) -> tuple[Step
         steps += [("filter", BandPass(1, 40, on="eeg")), ("resample", Resample(128, on="eeg"))]
         steps.append(("reference", AverageReference(on="eeg")))
         steps += [] if reject is None else [("reject", RejectAmplitude(reject, on="eeg"))]
-    steps += [("beats", ECGBeats())] if "hrv" in names else []
+    steps += [("beats", ECGBeats())] if {"hrv", "synthetic_hrv"} & set(names) else []
     return steps, FeatureUnion([(name, clone(_FEATURES[name])) for name in names])
 
 

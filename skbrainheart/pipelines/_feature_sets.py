@@ -20,7 +20,16 @@ from ..cardiac import (
     HRVFeatures,
     PPGBeats,
 )
-from ..coupling import BrainHeartCoherence, CrossMapping, DirectedCoupling, HeartbeatEvoked, PSVSDGCoupling, SDGCoupling
+from ..coupling import (
+    BrainHeartCoherence,
+    CrossMapping,
+    DirectedCoupling,
+    HeartbeatEvoked,
+    PSVSDGCoupling,
+    SDGCoupling,
+    SyntheticHRV,
+)
+from ..crossmodal._mapping import PAPER_HRV
 from ..features import Aperiodic, Asymmetry, BandPower, Catch22, Complexity, SlidingFeatures
 from ..preprocessing import BandPass, GroupScaler, RemoveCardiacField
 from ._eeg_cleaning import eeg_cleaning_pipeline
@@ -51,12 +60,18 @@ def _cross_map() -> Pipeline:
     return Pipeline([("power", power), ("coupling", mapping)])
 
 
+def synthetic_hrv() -> Pipeline:
+    """The cross-modal study's five HRV features, of each row's synthetic beats."""
+    return Pipeline([("synthetic", SyntheticHRV()), ("hrv", HRVFeatures(PAPER_HRV))])
+
+
 _NONLINEAR = ["asymmetry", "fragmentation", "symbolic", "dfa", "mfdfa", "entropy", "fractal"]
 SETS = {
-    "hrv": FeatureSet(("beats",), HRVFeatures),
+    "hrv": FeatureSet(("beats",), HRVFeatures, "hrv"),
     "hrv_frequency": FeatureSet(("beats",), lambda: HRVFeatures("frequency")),
     "hrv_nonlinear": FeatureSet(("beats",), lambda: HRVFeatures(_NONLINEAR)),
-    "hrv_all": FeatureSet(("beats",), lambda: HRVFeatures("all")),
+    "hrv_all": FeatureSet(("beats",), lambda: HRVFeatures("all"), "hrv"),
+    "synthetic_hrv": FeatureSet(("beats",), synthetic_hrv, "hrv"),
     "morphology": FeatureSet(("ecg", "beats"), ECGMorphology),
     "cardiorespiratory": FeatureSet(("beats",), CardiorespiratoryFeatures),
     "quality": FeatureSet(("beats",), CardiacQuality),
