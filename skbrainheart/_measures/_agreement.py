@@ -5,15 +5,30 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 
-def complete_pairs(*columns: ArrayLike) -> pd.DataFrame:
-    if len({np.shape(column) for column in columns}) > 1 or np.ndim(columns[0]) != 1:
-        raise ValueError(
-            f"The inputs have the shapes {[np.shape(column) for column in columns]}. Give one value per pair."
-        )
-    frame = pd.DataFrame(dict(enumerate(map(np.asarray, columns)))).dropna()
+def as_floats(values: ArrayLike) -> np.ndarray:
+    """Floats, since differences of whole numbers can wrap round. What is missing or infinite is NaN."""
+    given = np.asarray(values)
+    floats = np.where(pd.isna(given), np.nan, given).astype(float)
+    return np.where(np.isfinite(floats), floats, np.nan)
+
+
+def complete_pairs(*columns: ArrayLike, subjects: ArrayLike | None = None) -> pd.DataFrame:
+    """The measurements in the columns 0, 1, ... and any subjects in ``subject``, without rows that lack one."""
+    shapes = [np.shape(column) for column in (*columns, subjects) if column is not None]
+    if len(set(shapes)) > 1 or len(shapes[0]) != 1:
+        raise ValueError(f"The inputs have the shapes {shapes}. Give one value per pair.")
+    frame = pd.DataFrame(dict(enumerate(map(as_floats, columns))))
+    if subjects is not None:
+        frame["subject"] = np.asarray(subjects)
+    frame = frame.dropna()
     if len(frame) < 3:
         raise ValueError(f"Only {len(frame)} pairs are complete. Give at least 3.")
     return frame
+
+
+def within_subjects(pairs: pd.DataFrame) -> np.ndarray:
+    """Both measurements less their subject's mean, in two rows."""
+    return (pairs[[0, 1]] - pairs.groupby("subject").transform("mean")).to_numpy().T
 
 
 def limits_of_agreement(x: ArrayLike, y: ArrayLike) -> pd.Series:

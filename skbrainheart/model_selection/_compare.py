@@ -13,11 +13,13 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from .._measures._multiplicity import holm
 from .._runtime._problems import warn
-from ..stats import holm
 from ._evaluation._evaluate import evaluate
 from ._evaluation._result import Evaluation, interval_of_difference
 from ._evaluation._tests import against
+from ._single_features import ALL_FEATURES, each_alone
+from ._study._confound_columns import named_columns
 from ._study._folds import reusable
 from ._study._inputs import checked_seed
 
@@ -105,10 +107,7 @@ def compare(
     """
     if not isinstance(models, Mapping) or len(models) < 2:
         raise ValueError("compare needs two or more models, in a dict by name.")
-    if hasattr(cv, "random_state") and not isinstance(cv.random_state, Integral):
-        cv = copy.copy(cv)
-        cv.random_state = random_state or 0  # or each model would get other folds
-    cv = reusable(cv)
+    cv = _for_every_model(cv, random_state)
     options: dict[str, Any] = {
         "blocks": blocks,
         "confounds": confounds,
@@ -157,6 +156,85 @@ def compare(
     best = max(results, key=lambda name: results[name].score)
     pvalue = _pvalue_of_best(results[best], list(results.values()))
     return Comparison(table, pairs, {"F": float(anova[0]), "pvalue": float(anova[1])}, results, best, pvalue)
+
+
+def compare_single_features(
+    model: Any,
+    X: Any,
+    y: Any,
+    groups: Any = None,
+    cv: Any = None,
+    scoring: Any = None,
+    n_permutations: int = 0,
+    *,
+    blocks: Any = None,
+    confounds: Any = None,
+    n_jobs: int | None = None,
+    random_state: int = 0,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Evaluate a model on all features and on each one alone, on the same folds, to see what combining them gains.
+
+    For each person's own model, use :func:`within_person_test` with ``single_features=True``.
+
+    Parameters
+    ----------
+    model : estimator
+        It must take any number of features.
+    X : DataFrame or array-like of shape (n_rows, n_features)
+        Features, as from :func:`~skbrainheart.extract_features`.
+    y, groups, cv, scoring, blocks, confounds, n_jobs, random_state, progress
+        As in :func:`evaluate`.
+    n_permutations : int, default=0
+        For the tests against chance.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row ``"all features"``, then one per feature, the best first. Each has its ``score``, ``z`` and ``pvalue``.
+        A feature also has the ``adjusted`` p, which allows for their number by the highest score of each
+        permutation, and the ``gain`` of all features over it, with that gain's 95% interval's ``low`` and ``high``.
+        The best feature was picked on these same rows, so its score flatters it.
+
+    Examples
+    --------
+    The label is the sign of a sum, of which one term tells only a part.
+
+    >>> import numpy as np
+    >>> from sklearn.linear_model import LogisticRegression
+    >>> from skbrainheart.model_selection import compare_single_features
+    >>> X = np.random.default_rng(0).normal(size=(200, 2))
+    >>> found = compare_single_features(LogisticRegression(), X, X.sum(axis=1) > 0, np.arange(200) // 10)
+    >>> bool(found["low"].min() > 0)
+    True
+    """
+    cv = _for_every_model(cv, random_state)
+    options: dict[str, Any] = {
+        "blocks": blocks,
+        "confounds": confounds,
+        "n_jobs": n_jobs,
+        "random_state": checked_seed(random_state),  # one for all, so that they share permutations and halves
+        "progress": progress,
+    }
+    singles = {
+        name: evaluate(model, features, y, groups, cv, scoring, n_permutations, **options)
+        for name, features in each_alone(X, [y, groups, blocks, *named_columns(confounds)])
+    }
+    together = singles.pop(ALL_FEATURES)
+    rows = {ALL_FEATURES: [together.score, together.z, together.pvalue, *[np.nan] * 4]}
+    for name, own in sorted(singles.items(), key=lambda item: -item[1].score):
+        adjusted = _pvalue_of_best(own, list(singles.values()))
+        gain = together.score - own.score
+        rows[name] = [own.score, own.z, own.pvalue, adjusted, gain, *interval_of_difference(together, own)]
+    columns = ["score", "z", "pvalue", "adjusted", "gain", "low", "high"]
+    return pd.DataFrame(rows.values(), pd.Index(list(rows), name="feature"), columns)
+
+
+def _for_every_model(cv: Any, random_state: int | None) -> Any:
+    if hasattr(cv, "random_state") and not isinstance(cv.random_state, Integral):
+        cv = copy.copy(cv)
+        cv.random_state = random_state or 0  # or each model would get other folds
+    return reusable(cv)
 
 
 def _pvalue_of_best(best: Evaluation, results: list[Evaluation]) -> float:

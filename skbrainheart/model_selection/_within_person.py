@@ -12,6 +12,8 @@ from ..base._composition import furthest_reaching
 from ._design._codes import count
 from ._design._design import ALPHA, design_of
 from ._evaluation._evaluate import evaluate
+from ._evaluation._result import Evaluation
+from ._single_features import each_alone
 from ._study._columns import blocks_of, per_row, without_columns
 from ._study._confound_columns import confounds_of, named_columns
 from ._study._folds import Split
@@ -30,6 +32,7 @@ def within_person_test(
     n_permutations: int = 199,
     blocks: Any = None,
     confounds: Any = None,
+    single_features: bool = False,
     n_jobs: int | None = None,
     random_state: int = 0,
 ) -> pd.DataFrame:
@@ -54,11 +57,15 @@ def within_person_test(
         Seconds between the onsets of a training row and a held-out one. For a table, by default a row's
         length and twice the stages' reach. For features, give it: at least the windows' length.
     n_permutations : int, default=199
+    single_features : bool, default=False
+        Whether to test each feature alone as well, with the same folds and permutations. `X` must hold features.
+        The p-values do not allow for their number.
 
     Returns
     -------
     pandas.DataFrame
-        By subject: ``score``, ``z``, ``pvalue``, ``outcome``, and a ``note`` with any problem.
+        By subject: ``score``, ``z``, ``pvalue``, ``outcome``, and a ``note`` with any problem. With
+        `single_features`, by ``feature`` and subject, and the first feature is ``"all features"``.
 
     Examples
     --------
@@ -81,9 +88,12 @@ def within_person_test(
             raise ValueError("X holds features, whose windows' length is unknown. Give it as gap=, in seconds.")
         reach = getattr(furthest_reaching(model), "reach_seconds", 0)
         gap = np.nanmax(np.diff(row_spans(X))) + 2 * reach
-    labels, results = pd.Series(per_row(X, y, "target"), name=y if isinstance(y, str) else getattr(y, "name", None)), {}
+    labels = pd.Series(per_row(X, y, "target"), name=y if isinstance(y, str) else getattr(y, "name", None))
     given_blocks, given_confounds = None if blocks is None else blocks_of(X, blocks), confounds_of(X, confounds)
     X = without_columns(X, [y, blocks, *named_columns(confounds)])
+    tables = dict(each_alone(X, [])) if single_features else {"": X}
+    results: dict[Any, dict[Any, list]] = {name: {} for name in tables}
+    options: dict[str, Any] = {"n_jobs": n_jobs, "random_state": random_state, "progress": False}
     for subject, rows in group_rows(X.index.get_level_values("subject").where(labels.notna(), None)).items():
         if pd.isna(subject):
             continue
@@ -98,28 +108,40 @@ def within_person_test(
             "blocks": np.arange(len(own)) if split == "shuffled" else own_blocks,
             "confounds": own_confounds.loc[:, own_confounds.nunique(dropna=False) > 1],
         }
-        if reason := _untestable(model, own, own_labels, splits, split, known):
-            results[subject] = [np.nan, np.nan, np.nan, "untested", f"Cannot be tested: {reason}."]
-            continue
-        options: dict[str, Any] = {"n_jobs": n_jobs, "random_state": random_state, "progress": False}
-        found = evaluate(model, own, own_labels, None, splits, scoring, n_permutations, **known, **options)
-        note = " ".join(finding.message for finding in found.findings if finding.severity == "problem")
-        results[subject] = [found.score, found.z, found.pvalue, found.outcome, note]
-        if split == "shuffled" and not note:  # the audit sees neither drift, nor the overlap behind features
-            results[subject][3:] = ["untrustworthy", "Shuffled rows let drift pass for an effect. Use split='blocked'."]
-    frame = pd.DataFrame.from_dict(results, orient="index", columns=["score", "z", "pvalue", "outcome", "note"])
+        reason = _untestable(model, own, own_labels, splits, split, known)
+        for name, table in tables.items():
+            if reason:
+                results[name][subject] = [np.nan, np.nan, np.nan, "untested", f"Cannot be tested: {reason}."]
+                continue
+            inputs = table.iloc[rows]
+            found = evaluate(model, inputs, own_labels, None, splits, scoring, n_permutations, **known, **options)
+            results[name][subject] = _row_of(found, split)
+    columns = ["score", "z", "pvalue", "outcome", "note"]
+    frames = {
+        name: pd.DataFrame.from_dict(by_subject, orient="index", columns=columns).rename_axis("subject")
+        for name, by_subject in results.items()
+    }
+    frame = next(iter(frames.values()))
     if (untested := frame["score"].isna()).any():
         warn(
             f"{untested.sum()} of {plural(len(frame), 'subject')}: {frame['note'][untested].iloc[0]}",
             UnusableDataWarning,
         )
-    return frame.rename_axis("subject")
+    return pd.concat(frames, names=["feature"]) if single_features else frame
+
+
+def _row_of(found: Evaluation, split: str) -> list:
+    outcome = found.outcome
+    note = " ".join(finding.message for finding in found.findings if finding.severity == "problem")
+    if split == "shuffled" and not note:  # the audit sees neither drift, nor the overlap behind features
+        outcome, note = "untrustworthy", "Shuffled rows let drift pass for an effect. Use split='blocked'."
+    return [found.score, found.z, found.pvalue, outcome, note]
 
 
 def _time_blocks(X: pd.DataFrame, n_splits: int, gap: float) -> list[Split]:
     recordings, onsets = (
         pd.factorize(X.index.get_level_values("recording"))[0],
-        X.index.get_level_values("onset").to_numpy(),
+        X.index.get_level_values("onset").to_numpy(float),
     )
     splits = []
     for test in np.array_split(np.lexsort([onsets, recordings]), min(n_splits, len(X))):

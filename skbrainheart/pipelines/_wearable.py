@@ -10,7 +10,7 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 from ..base._composition import Steps
 from ..cardiac import BeatCorrector, CardiorespiratoryFeatures, ECGBeats, HRVFeatures, PPGBeats
 from ..features import BandPower, Complexity, SlidingFeatures, Summary
-from ..preprocessing import BandPass, FirstComponent, MedianFilter, MinMax, Notch, PickChannels
+from ..preprocessing import BandPass, FirstComponent, GroupImputer, MedianFilter, MinMax, Notch, PickChannels
 from ..states import SequenceComplexity, StateSequence
 from ._feature_sets import scaling
 
@@ -34,6 +34,7 @@ def wearable_state_pipeline(
     line_freq: float = 50.0,
     search: bool = False,
     scale_by: str | None = None,
+    impute_by: str | None = "subject",
     random_state: int = 0,
 ) -> Pipeline:
     """Build the wearable study's model, from raw signals to a class or a rating. Give it rows of 45 s.
@@ -61,6 +62,10 @@ def wearable_state_pipeline(
         subjects. ``evaluate`` and ``fit_model`` supply them; for ``fit``, give ``model__groups=``.
     scale_by : str, optional
         ``"subject"`` adds :class:`~skbrainheart.preprocessing.GroupScaler`.
+    impute_by : str or None, default="subject"
+        A missing feature gets its mean over that subject's rows, by
+        :class:`~skbrainheart.preprocessing.GroupImputer`. With None it gets that of all training rows, so that a
+        row's prediction never depends on the rows that are given with it.
     random_state : int, default=0
 
     Returns
@@ -126,6 +131,6 @@ def wearable_state_pipeline(
     steps += [
         ("features", FeatureUnion(union)),
         *scaling(scale_by),
-        ("impute", SimpleImputer(keep_empty_features=True)),
+        ("impute", SimpleImputer(keep_empty_features=True) if impute_by is None else GroupImputer(impute_by)),
     ]
     return Pipeline([*steps, ("model", last)]).set_output(transform="pandas")

@@ -1,4 +1,4 @@
-"""Stages that clean signals, and scaling by subject."""
+"""Stages that clean signals, and scaling and imputing by subject."""
 
 from ._amplitude import MedianFilter, MinMax, RejectAmplitude
 from ._baseline import Baseline
@@ -6,6 +6,7 @@ from ._cardiac_field import RemoveCardiacField
 from ._channels import AverageReference, FirstComponent, PickChannels
 from ._filters import BandPass, Notch
 from ._fnirs import Hemoglobin
+from ._group_imputer import GroupImputer
 from ._group_scaler import GroupScaler
 from ._regions import AverageChannels
 from ._repair import RepairChannels
@@ -19,6 +20,7 @@ __all__ = [
     "BandPass",
     "Baseline",
     "FirstComponent",
+    "GroupImputer",
     "GroupScaler",
     "Hemoglobin",
     "MedianFilter",

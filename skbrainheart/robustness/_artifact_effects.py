@@ -13,11 +13,21 @@ from ..base._composition import gives_features, pools_rows
 from ._mcd import MCDArtifactDetector, MCDArtifactInjector
 
 
-def robustness_test(model: Any, X: Any, *, n_injections: int = 80, random_state: int = 0) -> pd.DataFrame:
-    """Compare the change in a fitted model's prediction with the change in its features, under artifacts.
+def robustness_test(
+    model: Any, X: Any, *, n_injections: int = 80, scale: str = "chi2", random_state: int = 0
+) -> pd.DataFrame:
+    """Measure how far artifacts move a fitted model's prediction, beside a model that outputs one raw feature.
+
+    That baseline outputs the feature that correlates best with the prediction. A robust model moves less than it
+    does, and a fragile one more. The most affected feature is no such yardstick: of many features, one always
+    moves far.
 
     A natural artifact is a row that :class:`MCDArtifactDetector` flags, and is compared with the median
     of its recording's other rows. An injected one is compared with the same row before.
+
+    An artifact that follows the features' covariance looks like a real change, and moves any linear model about as
+    far as the baseline. So each is also applied scrambled, with a random sign on each feature's change. That shows
+    whether a model averages over redundant features, or leans on small differences between them.
 
     Parameters
     ----------
@@ -25,25 +35,32 @@ def robustness_test(model: Any, X: Any, *, n_injections: int = 80, random_state:
         Fitted, at best on other subjects. A classifier's prediction is its probabilities, or else its
         decision function.
     X : table, DataFrame or array-like
-        For a table, artifacts act after the pipeline's featurizers and its scaling by subject.
+        For a table, artifacts act after the pipeline's featurizers, and its scaling and imputing by subject.
     n_injections : int, default=80
         Rows drawn for an injected artifact.
+    scale : {"chi2", "distance"}, default="chi2"
+        What their size of 4 to 8 sigma means, as in :class:`MCDArtifactInjector`.
     random_state : int, default=0
 
     Returns
     -------
     pandas.DataFrame
         Per artifact, with its row's index: ``kind`` (``"natural"`` or ``"injected"``), the largest
-        ``feature_change`` and the ``prediction_change``, each in its own standard deviations over `X`.
+        ``feature_change``, the ``prediction_change``, the prediction's ``scrambled_change``, and the
+        ``baseline_change``, which is the same for both. Each is in its own standard deviations over `X`.
+        ``attrs["baseline"]`` has the name of the baseline's feature, or its number.
 
     Examples
     --------
+    The mean of 20 readings of one quantity averages a scrambled artifact away.
+
     >>> import numpy as np
     >>> from sklearn.linear_model import LinearRegression
     >>> from skbrainheart.robustness import robustness_test
-    >>> X = np.random.default_rng(0).normal(size=(300, 20))
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(300, 1)) + rng.normal(size=(300, 20))
     >>> found = robustness_test(LinearRegression().fit(X, X.mean(axis=1)), X)
-    >>> bool(found["prediction_change"].median() < found["feature_change"].median())
+    >>> bool(found["scrambled_change"].median() < 0.5 * found["baseline_change"].median())
     True
     """
     if is_table(X):
@@ -56,14 +73,14 @@ def robustness_test(model: Any, X: Any, *, n_injections: int = 80, random_state:
         model = model[count:]
     else:
         index = getattr(X, "index", None) if isinstance(X, pd.DataFrame) else None
-    frame = pd.DataFrame(np.asarray(X, float), index)
+    frame = pd.DataFrame(np.asarray(X, float), index, X.columns if isinstance(X, pd.DataFrame) else None)
 
     def respond(rows: np.ndarray, values: np.ndarray) -> np.ndarray:
         return response(
             model, pd.DataFrame(values, X.index[rows], X.columns) if isinstance(X, pd.DataFrame) else values
         )
 
-    return artifact_effects(respond, frame, n_injections, random_state)
+    return artifact_effects(respond, frame, n_injections, random_state, scale)
 
 
 def response(model: Any, X: Any) -> np.ndarray:
@@ -72,43 +89,86 @@ def response(model: Any, X: Any) -> np.ndarray:
 
 
 def artifact_effects(
-    respond: Callable[[np.ndarray, np.ndarray], np.ndarray], features: pd.DataFrame, count: int, seed: int
+    respond: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    features: pd.DataFrame,
+    count: int,
+    seed: int,
+    scale: str = "chi2",
 ) -> pd.DataFrame:
     """`respond(rows, values)` is the model's output for those rows, if they had these values."""
     if not isinstance(count, Integral) or count < 1:
         raise ValueError(f"n_injections is {count!r}. Give 1 or more.")
+    if scale not in ("chi2", "distance"):
+        raise ValueError(f"scale is {scale!r}. Give 'chi2' or 'distance'.")
     values = features.to_numpy()
     outputs = respond(np.arange(len(features)), values)
-    detector = MCDArtifactDetector(random_state=seed).fit(features)
-    flagged = detector.predict(features) == -1
+    if not np.isfinite(outputs).all():
+        raise ValueError(
+            "The model gives no finite prediction for some rows. Impute their features, or leave them out."
+        )
+    unnamed = pd.DataFrame(values, features.index)
+    detector = MCDArtifactDetector(random_state=seed).fit(unnamed)
+    flagged = detector.predict(unnamed) == -1
+    usual, usual_outputs = _usual(values, flagged, features), _usual(outputs, flagged, features)
+    natural = np.flatnonzero(flagged & ~np.isnan(usual_outputs[:, 0]))  # a recording of artifacts has nothing usual
 
-    injector = MCDArtifactInjector(random_state=seed)
+    rng = np.random.default_rng(seed)
+    drawn = rng.permutation(len(values))[:count]
+    spoilt = _injector(detector, unnamed, scale).transform(unnamed.iloc[drawn])
+
+    rows = np.r_[natural, drawn]
+    before, outputs_before = np.r_[usual[natural], values[drawn]], np.r_[usual_outputs[natural], outputs[drawn]]
+    after = np.r_[values[natural], spoilt]
+    changes = after - before
+    scrambled = before + rng.choice([-1, 1], changes.shape) * changes
+    baseline = _closest_feature(values, outputs)
+    columns = {
+        "kind": ["natural"] * len(natural) + ["injected"] * len(drawn),
+        "feature_change": _largest(changes, values),
+        "prediction_change": _largest(respond(rows, after) - outputs_before, outputs),
+        "scrambled_change": _largest(respond(rows, scrambled) - outputs_before, outputs),
+        "baseline_change": _largest(changes[:, [baseline]], values[:, [baseline]]),
+    }
+    found = pd.DataFrame(columns, features.index[rows]).dropna(subset="feature_change")
+    found.attrs["baseline"] = features.columns.tolist()[baseline]
+    return found
+
+
+def _injector(detector: MCDArtifactDetector, features: pd.DataFrame, scale: str) -> MCDArtifactInjector:
+    injector = MCDArtifactInjector(scale=scale, random_state=detector.random_state)
+    if scale == "distance":
+        return injector.fit(features)
     learnt = {name: value for name, value in vars(detector).items() if name.endswith("_")}
     vars(injector).update(learnt)  # one fit serves both
-    drawn = np.random.default_rng(seed).permutation(len(values))[:count]
-    spoilt = injector.transform(features.iloc[drawn])
-
-    feature_changes = np.r_[_from_usual(values, flagged, features), spoilt - values[drawn]]
-    output_changes = np.r_[_from_usual(outputs, flagged, features), respond(drawn, spoilt) - outputs[drawn]]
-    columns = {
-        "kind": ["natural"] * flagged.sum() + ["injected"] * len(drawn),
-        "feature_change": _largest(feature_changes, values),
-        "prediction_change": _largest(output_changes, outputs),
-    }
-    found = pd.DataFrame(columns, features.index[np.r_[np.flatnonzero(flagged), drawn]])
-    return found.dropna(subset="feature_change")  # a recording of artifacts only has nothing to compare with
+    return injector
 
 
-def _from_usual(values: np.ndarray, flagged: np.ndarray, rows: pd.DataFrame) -> np.ndarray:
-    """How far each flagged row lies from the median of its recording's other rows."""
+def _usual(values: np.ndarray, flagged: np.ndarray, rows: pd.DataFrame) -> np.ndarray:
+    """For each row, the median of its recording's rows that are not flagged."""
     owners = [level(rows, name) for name in ("subject", "recording")]
     known = [owner for owner in owners if owner is not None] or [np.zeros(len(rows))]
     clean = pd.DataFrame(np.where(flagged[:, None], np.nan, values))
-    usual = clean.groupby(known).transform("median").to_numpy()
-    return (values - usual)[flagged]
+    return clean.groupby(known).transform("median").to_numpy()
+
+
+def _closest_feature(values: np.ndarray, outputs: np.ndarray) -> int:
+    """The column that correlates best with any output. For a constant model, the first that varies."""
+    features, predictions = (np.nan_to_num(_in_deviations(each)) for each in (values, outputs))
+    strength = np.abs(features.T @ predictions).max(axis=1)
+    return int(np.argmax(np.where(features.any(axis=0), strength, -1)))
+
+
+def _in_deviations(values: np.ndarray) -> np.ndarray:
+    return (values - pd.DataFrame(values).mean().to_numpy()) / _spread(values)
+
+
+def _spread(values: np.ndarray) -> np.ndarray:
+    """Each column's standard deviation. A constant's is round-off, and is NaN here."""
+    frame = pd.DataFrame(values)
+    return frame.std().where(frame.std() > 1e-12 * frame.mean().abs()).to_numpy()
 
 
 def _largest(changes: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Each row's largest change, in standard deviations of its column."""
-    spread = pd.DataFrame(values).std()
-    return (pd.DataFrame(changes).abs() / spread.where(spread > 0)).max(axis=1).to_numpy()
+    """Each row's largest change, in standard deviations of its column. A constant that stays so has changed by 0."""
+    unmoved = np.abs(changes) <= 1e-12 * np.abs(values[0])
+    return pd.DataFrame(np.where(unmoved, 0, np.abs(changes) / _spread(values))).max(axis=1).to_numpy()

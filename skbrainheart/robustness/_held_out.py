@@ -27,5 +27,6 @@ def held_out_robustness(held_out: HeldOut) -> pd.DataFrame:
         by_fold = np.argsort(folds, kind="stable")
         return np.concatenate(parts)[np.argsort(by_fold)]
 
-    features = pd.DataFrame(np.concatenate([np.asarray(X, float) for X in inputs]), held_out.index)
+    names = getattr(inputs[0], "columns", None)
+    features = pd.DataFrame(np.concatenate([np.asarray(X, float) for X in inputs]), held_out.index, names)
     return artifact_effects(respond, features, 80, held_out.seed)

@@ -1,16 +1,12 @@
 """Artifacts measured against the minimum covariance determinant."""
 
-import warnings
 from collections.abc import Iterator
 from numbers import Real
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from scipy import stats
-from scipy.linalg import solve_triangular
 from sklearn.base import OneToOneFeatureMixin, OutlierMixin, TransformerMixin
-from sklearn.covariance import MinCovDet
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -18,35 +14,10 @@ from .._data._table import group_rows
 from .._runtime._fingerprint import fingerprint
 from .._runtime._sklearn import POSITIVE, Interval, StrOptions, validate_params
 from ..base._step import BaseStep
+from ._calibrated import calibrated_ellipsoid
+from ._ellipsoid import Ellipsoid, chi2_distance, plain_ellipsoid  # pickles and model files look for Ellipsoid here
 
-
-class Ellipsoid(NamedTuple):
-    centre: np.ndarray
-    root: np.ndarray  # the covariance's Cholesky factor
-
-    def distances(self, values: np.ndarray) -> np.ndarray:
-        return np.linalg.norm(solve_triangular(self.root, np.nan_to_num(values - self.centre).T, lower=True), axis=0)
-
-
-def _ellipsoid(values: np.ndarray, shrinkage: float | None, seed: int) -> Ellipsoid:
-    frame, (n, p) = pd.DataFrame(values), values.shape
-    centre, spread = frame.median().fillna(0).to_numpy(), frame.std().fillna(0).to_numpy()
-    scale = np.where(spread > 1e-12 * np.abs(centre), spread, 1.0)
-    standard = np.nan_to_num((values - centre) / scale)
-    # Ratios and products of other features add no direction, and would make the determinant 0.
-    _, sizes, axes = np.linalg.svd(standard, full_matrices=False)
-    axes, location, covariance = axes[sizes > 1e-6 * sizes[0]], np.zeros(p), standard.T @ standard / n
-    if len(axes) and n > 2 * len(axes):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            try:
-                robust = MinCovDet(random_state=seed).fit((standard @ axes.T)[:: n // 5000 + 1])
-                location, covariance = robust.location_ @ axes, axes.T @ robust.covariance_ @ axes
-            except ValueError:  # over half of the rows are equal
-                pass
-    share = p / (p + n) if shrinkage is None else shrinkage
-    covariance = (1 - share) * covariance + np.diag(share * np.diag(covariance) + 1e-9)
-    return Ellipsoid(centre + location * scale, scale[:, None] * np.linalg.cholesky(covariance))
+_ENOUGH_ROWS = 30  # for a calibrated covariance of one's own, however many features there are
 
 
 class _PerSubject(BaseStep):
@@ -60,12 +31,14 @@ class _PerSubject(BaseStep):
     random_state: Any
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Estimate the robust covariance of all rows, and of each subject with over two rows per feature.
+        """Estimate the robust covariance of all rows, and of each subject with enough of them.
+
+        That is over two rows per feature, or 30 rows where the covariance is calibrated.
 
         Parameters
         ----------
         X : DataFrame or array-like of shape (n_rows, n_features)
-            A missing value counts as the centre's.
+            Each subject's rows in the order of time. Values may be missing.
         y : None
             Ignored.
 
@@ -76,11 +49,22 @@ class _PerSubject(BaseStep):
         validate_params(self)
         values = validate_data(self, X, dtype=np.float64, ensure_all_finite="allow-nan", ensure_min_samples=2)
         self.seed_ = int(check_random_state(self.random_state).randint(2**31))
-        groups = {None: slice(None)} | {
-            key: rows for key, rows in self._groups(X).items() if len(rows) > 2 * values.shape[1]
-        }
-        self.ellipsoids_ = {key: _ellipsoid(values[rows], self.shrinkage, self.seed_) for key, rows in groups.items()}
+        fewest = 2 * values.shape[1] + 1
+        if self._calibrated_at() is not None:
+            fewest = min(fewest, _ENOUGH_ROWS)
+        groups = {None: slice(None)} | {key: rows for key, rows in self._groups(X).items() if len(rows) >= fewest}
+        self.ellipsoids_ = {key: self._ellipsoid(values[rows]) for key, rows in groups.items()}
         return self
+
+    def _calibrated_at(self) -> float | None:
+        """The number of sigmas whose χ² distance must be right, if any."""
+        raise NotImplementedError
+
+    def _ellipsoid(self, values: np.ndarray) -> Ellipsoid:
+        n_sigma = self._calibrated_at()
+        if n_sigma is None:
+            return plain_ellipsoid(values, self.shrinkage, self.seed_)
+        return calibrated_ellipsoid(values, self.shrinkage, n_sigma, self.seed_)
 
     def _groups(self, X: Any) -> dict[Any, Any]:
         named = isinstance(X, pd.DataFrame) and self.by is not None and self.by in X.index.names
@@ -109,6 +93,11 @@ class MCDArtifactDetector(OutlierMixin, _PerSubject):
     threshold : {"chi2", "distance"}, default="chi2"
         ``"chi2"`` flags a Mahalanobis distance as rare as `n_sigma` is in one dimension. ``"distance"``
         flags one over `n_sigma` itself, which in 45 dimensions nearly every row is.
+    calibrate : bool, default=True
+        Whether to size the covariance so that the ``"chi2"`` threshold keeps its rate, 0.27% of normal rows at
+        3 sigma, with few rows, collinear features or overlapping windows. A row with missing values is then judged
+        by its others. Otherwise the covariance is scikit-learn's ``MinCovDet``, which flags far more of
+        a few hundred rows, and a missing value counts as the centre's.
     shrinkage : float, optional
         How far correlations are drawn towards 0. By default features over features plus rows.
     by : str or None, default="subject"
@@ -133,28 +122,34 @@ class MCDArtifactDetector(OutlierMixin, _PerSubject):
         **_PerSubject._parameter_constraints,
         "n_sigma": [POSITIVE],
         "threshold": [StrOptions({"chi2", "distance"})],
+        "calibrate": ["boolean"],
     }
+    _before_added: ClassVar[dict] = {"calibrate": False}
 
     def __init__(
         self,
         n_sigma: float = 3.0,
         *,
         threshold: str = "chi2",
+        calibrate: bool = True,
         shrinkage: float | None = None,
         by: str | None = "subject",
         random_state: Any = None,
     ) -> None:
         self.n_sigma = n_sigma
         self.threshold = threshold
+        self.calibrate = calibrate
         self.shrinkage = shrinkage
         self.by = by
         self.random_state = random_state
 
+    def _calibrated_at(self) -> float | None:
+        return self.n_sigma if self.calibrate and self.threshold == "chi2" else None
+
     @property
     def offset_(self) -> float:
         """Minus the distance beyond which a row is an artifact."""
-        rare = stats.chi2.isf(2 * stats.norm.sf(self.n_sigma), self.n_features_in_)
-        return -float(np.sqrt(rare) if self.threshold == "chi2" else self.n_sigma)
+        return -float(chi2_distance(self.n_sigma, self.n_features_in_) if self.threshold == "chi2" else self.n_sigma)
 
     def score_samples(self, X: Any) -> np.ndarray:
         """Give minus each row's Mahalanobis distance.
@@ -170,7 +165,8 @@ class MCDArtifactDetector(OutlierMixin, _PerSubject):
         values, parts = self._parts(X)
         scores = np.empty(len(values))
         for rows, ellipsoid in parts:
-            scores[rows] = -ellipsoid.distances(values[rows])
+            own = values[rows] if self._calibrated_at() is None else ellipsoid.completed(values[rows])
+            scores[rows] = -ellipsoid.distances(own)
         return scores
 
     def decision_function(self, X: Any) -> np.ndarray:
@@ -208,7 +204,11 @@ class MCDArtifactInjector(OneToOneFeatureMixin, TransformerMixin, _PerSubject):
     Parameters
     ----------
     low, high : float, default=4.0 and 8.0
-        The artifact's Mahalanobis length is uniform between these.
+        The artifact's size in sigmas is uniform between these.
+    scale : {"distance", "chi2"}, default="distance"
+        ``"distance"`` takes the size as the Mahalanobis length. In 45 dimensions a clean row already lies near 6.7,
+        so many such artifacts are no outliers. ``"chi2"`` gives the length that is as rare as that many sigmas are
+        in one dimension, on the scale of :class:`MCDArtifactDetector`.
     share : float, default=1.0
         The probability that a row gets one.
     shrinkage, by, random_state
@@ -229,13 +229,16 @@ class MCDArtifactInjector(OneToOneFeatureMixin, TransformerMixin, _PerSubject):
         "low": [POSITIVE],
         "high": [POSITIVE],
         "share": [Interval(Real, 0, 1, closed="both")],
+        "scale": [StrOptions({"distance", "chi2"})],
     }
+    _before_added: ClassVar[dict] = {"scale": "distance"}
 
     def __init__(
         self,
         low: float = 4.0,
         high: float = 8.0,
         *,
+        scale: str = "distance",
         share: float = 1.0,
         shrinkage: float | None = None,
         by: str | None = "subject",
@@ -243,10 +246,14 @@ class MCDArtifactInjector(OneToOneFeatureMixin, TransformerMixin, _PerSubject):
     ) -> None:
         self.low = low
         self.high = high
+        self.scale = scale
         self.share = share
         self.shrinkage = shrinkage
         self.by = by
         self.random_state = random_state
+
+    def _calibrated_at(self) -> float | None:
+        return MCDArtifactDetector().n_sigma if self.scale == "chi2" else None
 
     def transform(self, X: Any) -> np.ndarray:
         """Add the artifacts.
@@ -266,6 +273,8 @@ class MCDArtifactInjector(OneToOneFeatureMixin, TransformerMixin, _PerSubject):
             for row in rows:
                 rng = np.random.default_rng([self.seed_, int(fingerprint(values[row])[:15], 16)])
                 direction, length = rng.normal(size=values.shape[1]), rng.uniform(self.low, self.high)
+                if self.scale == "chi2":
+                    length = chi2_distance(length, values.shape[1])
                 values[row] += (
                     (rng.random() < self.share) * length / np.linalg.norm(direction) * (ellipsoid.root @ direction)
                 )

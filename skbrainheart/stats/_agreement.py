@@ -5,13 +5,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .._measures._agreement import complete_pairs, limits_of_agreement
+from .._measures._agreement import as_floats, complete_pairs, limits_of_agreement, within_subjects
 
 
 def repeated_measures_correlation(x: ArrayLike, y: ArrayLike, subjects: ArrayLike) -> pd.Series:
     """Correlate two measures within subjects, leaving out the differences between them.
 
-    Its p assumes independent rows, so do not give it overlapping windows.
+    Its p assumes independent rows, so do not give it overlapping windows. :func:`reliability` allows for them.
 
     Parameters
     ----------
@@ -29,9 +29,9 @@ def repeated_measures_correlation(x: ArrayLike, y: ArrayLike, subjects: ArrayLik
     >>> float(repeated_measures_correlation([1, 2, 3, 7, 8, 9], [9, 7, 8, 3, 1, 2], list("aaabbb"))["r"])
     -0.5
     """
-    frame = complete_pairs(x, y, subjects)
-    a, b = (frame[[0, 1]] - frame.groupby(2).transform("mean")).to_numpy(float).T
-    dof = len(frame) - frame[2].nunique() - 1
+    frame = complete_pairs(x, y, subjects=subjects)
+    a, b = within_subjects(frame)
+    dof = len(frame) - frame["subject"].nunique() - 1
     with np.errstate(all="ignore"):
         r = np.clip(a @ b / np.sqrt((a @ a) * (b @ b)), -1, 1) if dof > 0 else np.nan
         pvalue = 2 * stats.t.sf(abs(r) * np.sqrt(dof / (1 - r * r)), dof)
@@ -60,7 +60,7 @@ def icc3(ratings: ArrayLike) -> pd.Series:
     """
     if np.ndim(ratings) != 2 or np.shape(ratings)[1] < 2:
         raise ValueError(f"ratings has shape {np.shape(ratings)}. Give one column for each of two or more devices.")
-    values = complete_pairs(*np.asarray(ratings, float).T).to_numpy()
+    values = complete_pairs(*as_floats(ratings).T).to_numpy()
     (n, k), means = values.shape, values.mean(axis=1)
     residuals, dof = values - means[:, None] - values.mean(axis=0) + values.mean(), (n - 1, (n - 1) * (k - 1))
     with np.errstate(all="ignore"):

@@ -8,17 +8,28 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.stats import gaussian_kde
 
-from .._measures._agreement import limits_of_agreement
-from ._style import BLUE, ORANGE, axes_or_new, legend_above, literal
+from .._measures._agreement import as_floats, complete_pairs, limits_of_agreement
+from ._reliability import subject_colours
+from ._style import BLUE, GREY, ORANGE, axes_or_new, legend_above, literal
+
+_CHANGES = {
+    "prediction_change": ("model", BLUE),
+    "scrambled_change": ("model, artifact scrambled", ORANGE),
+    "baseline_change": ("baseline: one raw feature", "black"),
+    "feature_change": ("most affected feature", GREY),
+}
 
 
-def plot_raincloud(groups: Mapping[str, ArrayLike], *, ax: Any = None) -> Any:
+def plot_raincloud(groups: Mapping[str, ArrayLike], *, paired: bool = False, ax: Any = None) -> Any:
     """Plot each group's density, its median and quartiles, and its values.
 
     Parameters
     ----------
     groups : dict
         Lists of values, by name.
+    paired : bool, default=False
+        Whether to join each subject's values in neighbouring groups. Every list then has one place per subject,
+        with NaN where that subject is absent.
     ax : matplotlib.axes.Axes, optional
         By default a new figure.
 
@@ -31,26 +42,37 @@ def plot_raincloud(groups: Mapping[str, ArrayLike], *, ax: Any = None) -> Any:
     >>> from skbrainheart.viz import plot_raincloud
     >>> ax = plot_raincloud({"rest": [1, 2, 4], "task": [3, 5, 6]})
     """
-    ax, rng = axes_or_new(ax), np.random.default_rng(0)
-    for row, given in enumerate(groups.values()):
-        values, colour = pd.Series(np.asarray(given, float)).dropna(), f"C{row}"
+    columns, rng = [as_floats(groups[name]) for name in groups], np.random.default_rng(0)
+    if paired and len({len(column) for column in columns}) > 1:
+        raise ValueError(
+            f"The groups have {[len(column) for column in columns]} values. Give each one place per subject, with NaN "
+            "where that subject is absent."
+        )
+    ax = axes_or_new(ax)
+    heights = [row - rng.uniform(0.08, 0.28, len(column)) for row, column in enumerate(columns)]
+    for row, column in enumerate(columns):
+        values, colour = pd.Series(column).dropna(), f"C{row}"
         if values.nunique() > 1:
             grid = np.linspace(values.min(), values.max(), 200)
             density = gaussian_kde(values)(grid)
             ax.fill_between(grid, row, row + 0.5 * density / density.max(), color=colour, alpha=0.4, linewidth=0)
         ax.plot(values.quantile([0.25, 0.5, 0.75]), [row] * 3, "|-", color="black")
-        ax.scatter(values, row - rng.uniform(0.08, 0.28, len(values)), s=10, color=colour)
-    ax.set_yticks(range(len(groups)), map(literal, groups))
+        ax.scatter(values, heights[row][values.index], s=10, color=colour)
+    if paired:
+        ax.plot(np.array(columns), np.array(heights), color=GREY, linewidth=0.5, alpha=0.7, zorder=0)
+    ax.set_yticks(range(len(columns)), map(literal, groups))
     return ax
 
 
-def plot_bland_altman(x: ArrayLike, y: ArrayLike, *, ax: Any = None) -> Any:
+def plot_bland_altman(x: ArrayLike, y: ArrayLike, *, subjects: ArrayLike | None = None, ax: Any = None) -> Any:
     """Plot two devices' differences against their means, with the bias and the limits of agreement.
 
     Parameters
     ----------
     x, y : array-like of shape (n_pairs,)
         In one unit.
+    subjects : array-like of shape (n_pairs,), optional
+        Each gets a colour. The limits take all pairs as independent.
     ax : matplotlib.axes.Axes, optional
         By default a new figure.
 
@@ -63,8 +85,10 @@ def plot_bland_altman(x: ArrayLike, y: ArrayLike, *, ax: Any = None) -> Any:
     >>> from skbrainheart.viz import plot_bland_altman
     >>> ax = plot_bland_altman([60, 72, 81], [61, 70, 82])
     """
-    found, ax = limits_of_agreement(x, y), axes_or_new(ax)
-    ax.scatter(np.add(np.asarray(x), np.asarray(y)) / 2, np.subtract(np.asarray(x), np.asarray(y)), s=14, color=BLUE)
+    pairs = complete_pairs(x, y, subjects=subjects)
+    found, ax = limits_of_agreement(pairs[0], pairs[1]), axes_or_new(ax)
+    colours = BLUE if subjects is None else subject_colours(pairs["subject"])
+    ax.scatter((pairs[0] + pairs[1]) / 2, pairs[0] - pairs[1], s=14, color=colours)
     ax.axhline(found["bias"], color="black", label=f"bias {found['bias']:.2g}")
     ax.axhspan(
         found["low"], found["high"], color=BLUE, alpha=0.12, label=f"limits {found['low']:.2g} to {found['high']:.2g}"
@@ -75,7 +99,9 @@ def plot_bland_altman(x: ArrayLike, y: ArrayLike, *, ax: Any = None) -> Any:
 
 
 def plot_robustness(effects: pd.DataFrame, *, ax: Any = None) -> Any:
-    """Plot each artifact's change of the prediction against its largest change of one feature.
+    """Plot how far each artifact moves the prediction, beside a model that outputs one raw feature.
+
+    The black marks are the quartiles, and the dotted line is that baseline's median. The axis is linear up to 1.
 
     Parameters
     ----------
@@ -97,13 +123,24 @@ def plot_robustness(effects: pd.DataFrame, *, ax: Any = None) -> Any:
     >>> X = np.random.default_rng(0).normal(size=(200, 5))
     >>> ax = plot_robustness(robustness_test(LinearRegression().fit(X, X.mean(axis=1)), X))
     """
-    ax = axes_or_new(ax)
-    for kind, colour in (("natural", ORANGE), ("injected", BLUE)):
-        own = effects[effects["kind"] == kind]
-        ax.scatter(
-            own["feature_change"], own["prediction_change"], s=14, color=colour, alpha=0.7, label=f"{kind} ({len(own)})"
-        )
-    ax.axline((0, 0), slope=1, color="black", linestyle=":", label="equal change")
-    ax.set(xlabel="Largest change of one feature (SD)", ylabel="Change of the prediction (SD)")
-    legend_above(ax)
+    ax = axes_or_new(ax, (6.0, 3.6))
+    labels: list[str] = []
+    places: list[float] = []
+    rng, top = np.random.default_rng(0), 0.0
+    shown = {column: style for column, style in _CHANGES.items() if column in effects}  # stored results may lack some
+    for kind, own in effects.groupby("kind"):
+        ax.text(0, top - 0.75, f" {len(own)} {kind}", transform=ax.get_yaxis_transform(), weight="bold", va="center")
+        for row, (column, (label, colour)) in enumerate(shown.items()):
+            values, place = own[column].astype(float).dropna(), top + row
+            ax.scatter(values, place + rng.uniform(-0.25, 0.25, len(values)), s=9, color=colour, alpha=0.4, lw=0)
+            ax.plot(values.quantile([0.25, 0.5, 0.75]), [place] * 3, "|-", color="black", markersize=10)
+            labels.append(label)
+            places.append(place)
+        if "baseline_change" in own:
+            ax.vlines(own["baseline_change"].median(), top - 0.4, places[-1] + 0.4, color="black", linestyle=":")
+        top += len(shown) + 1
+    ax.set_xscale("symlog", linthresh=1, subs=range(2, 10))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.set_yticks(places, labels, fontsize="small")
+    ax.set(xlabel="Change (standard deviations)", xlim=(-0.03, None), ylim=(top - 1.4, -1.3))
     return ax

@@ -3,10 +3,41 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._data._signal import Signal
 from .._measures._transitions import transition_counts
 from ._style import axes_or_new, literal
+
+
+def plot_feature_courses(features: Signal, *, ax: Any = None) -> Any:
+    """Plot each feature's course in time as a row of colours, in its own standard deviations.
+
+    Parameters
+    ----------
+    features : Signal
+        A cell that :class:`~skbrainheart.features.SlidingFeatures` wrote. It is blank where a value is missing.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from skbrainheart import Signal
+    >>> from skbrainheart.viz import plot_feature_courses
+    >>> ax = plot_feature_courses(Signal([[1, 2, 4, 3], [70, 60, 65, 62]], 4, ["alpha", "rate"]))
+    """
+    ax, courses = axes_or_new(ax, (8.0, 1.2 + 0.2 * len(features.ch_names))), pd.DataFrame(features.data.T)
+    standard = (courses - courses.mean()) / courses.std().where(courses.nunique() > 1, 1.0)
+    extent = (*features.span, len(features.ch_names) - 0.5, -0.5)
+    image = ax.imshow(standard.T, vmin=-3, vmax=3, aspect="auto", interpolation="nearest", extent=extent)
+    ax.set_yticks(range(len(features.ch_names)), map(literal, features.ch_names), fontsize="small")
+    ax.set_xlabel("Time (s)")
+    ax.figure.colorbar(image, ax=ax, label="Standard deviations", extend="both")
+    return ax
 
 
 def plot_state_profiles(states: Any, *, ax: Any = None) -> Any:

@@ -1,0 +1,138 @@
+"""Fill missing features within each subject."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._data._table import group_rows, is_table
+from .._runtime._problems import warn
+from .._runtime._sklearn import StrOptions, validate_params
+from ..base._findings import Finding, StudyView
+from ..base._step import BaseStep
+
+
+class GroupImputer(OneToOneFeatureMixin, TransformerMixin, BaseStep):
+    """Fill each missing or infinite feature with its mean over that subject's rows.
+
+    It uses no labels. A subject seen in ``fit`` keeps the means from there, so their held-out rows never fill one
+    another, and two people must never share a name. A new subject is filled from their own rows that are transformed
+    together. Where a subject has no value of a feature, it gets that of all training rows, or 0 if those have none.
+
+    The subject comes from the index, so the steps before it need ``set_output(transform="pandas")``.
+    Without one it warns and acts as ``SimpleImputer``.
+
+    Parameters
+    ----------
+    by : str, default="subject"
+        The index level that names the groups. Do not name one that gives the label, such as the condition.
+    strategy : {"mean", "median"}, default="mean"
+
+    Attributes
+    ----------
+    statistics_ : ndarray of shape (n_features,)
+        The values of all training rows.
+    group_statistics_ : dict
+        Those of each group seen in ``fit``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from skbrainheart.preprocessing import GroupImputer
+    >>> X = pd.DataFrame({"rate": [60, 70, None, 90, None]}, pd.Index(list("aaabb"), name="subject"))
+    >>> GroupImputer().fit_transform(X).ravel()
+    array([60., 70., 65., 90., 90.])
+    """
+
+    learns_from = "rows"
+    pools_rows = True
+    _parameter_constraints: ClassVar[dict] = {"by": [str], "strategy": [StrOptions({"mean", "median"})]}
+
+    def __init__(self, by: str = "subject", *, strategy: str = "mean") -> None:
+        self.by = by
+        self.strategy = strategy
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Note each group's means, and those of all rows.
+
+        Parameters
+        ----------
+        X : DataFrame or array-like of shape (n_rows, n_features)
+            Features.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+        """
+        validate_params(self)
+        if is_table(X):
+            raise ValueError("GroupImputer fills features, but was given signals. Put it after a featurizer.")
+        values = self._values(X, reset=True)
+        self.statistics_ = self._typical(values, np.zeros(values.shape[1]))
+        self.group_statistics_ = {
+            group: self._typical(values[rows], self.statistics_) for group, rows in self._groups(X).items()
+        }
+        return self
+
+    def transform(self, X: Any) -> np.ndarray:
+        """Fill each row from its group.
+
+        Parameters
+        ----------
+        X : DataFrame or array-like of shape (n_rows, n_features)
+            Features.
+
+        Returns
+        -------
+        ndarray of shape (n_rows, n_features)
+        """
+        check_is_fitted(self)
+        values = self._values(X, reset=False)
+        missing = np.isnan(values)
+        if not missing.any():
+            return values
+        groups, fills = self._groups(X), np.tile(self.statistics_, (len(values), 1))
+        if not groups:
+            warn(
+                f"GroupImputer found no {self.by!r} in the index, and fills from all training rows. "
+                'Call .set_output(transform="pandas") on the pipeline, so that the index reaches it.'
+            )
+        for group, rows in groups.items():
+            if group in self.group_statistics_:
+                fills[rows] = self.group_statistics_[group]
+            elif missing[rows].any():
+                fills[rows] = self._typical(values[rows], self.statistics_)
+        return np.where(missing, fills, values)
+
+    def audit_findings(self, study: StudyView) -> Iterator[Finding]:
+        yield Finding(
+            "imputed_by_group",
+            "note",
+            f"A missing feature is filled from the other rows of its {self.by}, without their labels. "
+            f"A new {self.by}'s row that is predicted alone is filled from the training rows instead.",
+        )
+
+    def _values(self, X: Any, reset: bool) -> np.ndarray:
+        values = validate_data(self, X, reset=reset, dtype=np.float64, ensure_all_finite=False)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def _groups(self, X: Any) -> dict[Any, list[int]]:
+        if not isinstance(X, pd.DataFrame) or self.by not in X.index.names:
+            return {}
+        return group_rows(X.index.get_level_values(self.by).tolist())
+
+    def _typical(self, values: np.ndarray, fallback: np.ndarray) -> np.ndarray:
+        known, typical = ~np.isnan(values).all(axis=0), fallback.copy()
+        average = np.nanmean if self.strategy == "mean" else np.nanmedian
+        typical[known] = average(values[:, known], axis=0)
+        return typical
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
