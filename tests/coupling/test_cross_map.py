@@ -54,9 +54,8 @@ def test_ccm_equals_pyedm(dimension, delay, theiler):
         seed=0,
         parallel=False,
     )
-    ours = cross_map(
-        x, y, "ccm", 0, dimension=dimension, delay=delay, theiler=theiler, library_sizes=[150, size], n_libraries=60
-    )
+    states = {"dimension": dimension, "delay": delay, "theiler": theiler, "classical_lag": True}
+    ours = cross_map(x, y, "ccm", 0, **states, library_sizes=[150, size], n_libraries=60)
     assert_allclose(ours.ways["skill"], theirs[["y:x", "x:y"]].iloc[1], atol=1e-4)
     assert_allclose(ours.convergence["skill"], theirs[["y:x", "x:y"]].to_numpy().T.ravel(), atol=0.02)
 

@@ -83,6 +83,7 @@ def cross_map(
     n_surrogates: int = 99,
     library_sizes: Sequence[int] | None = None,
     n_libraries: int = 20,
+    classical_lag: bool = False,
 ) -> CrossMapResult:
     """Test which of two systems drives the other. If x drives y, then y's states tell the values of x.
 
@@ -103,7 +104,7 @@ def cross_map(
         a quarter of the length, and for signals at most 40 s.
     lags : list of int, optional
         Samples by which the effect's state may start after the cause. The best is taken, and those from 0 up decide
-        the direction. By default a few are tried, but for CCM without `given`, whose state ends at the cause's sample.
+        the direction. By default every method tries up to six, which follow from the two sides' autocorrelation.
     dimension, delay : int, optional
         Of the states. By default from :func:`embedding_dimension` and :func:`embedding_delay`, for each side,
         with a delay of at most a hundredth of the length. With `lags`, the default delay is 1.
@@ -118,6 +119,9 @@ def cross_map(
         For CCM's convergence curve. By default 8 sizes, up to all states.
     n_libraries : int, default=20
         Random libraries per size. 0 leaves the curve out.
+    classical_lag : bool, default=False
+        For CCM without `lags`: try only the state that ends at the cause's sample, as CCM was first published. Under
+        noise it finds much less, and can point the wrong way.
 
     Returns
     -------
@@ -139,7 +143,9 @@ def cross_map(
     steps = None if lags is None else np.unique(lags)
     if steps is not None and (steps.size == 0 or steps.dtype.kind not in "iu"):
         raise ValueError(f"lags is {lags!r}. Give whole numbers of samples, as range(0, 20).")
-    settings = Settings(method, steps, dimension, delay, theiler, null, n_surrogates, library_sizes, n_libraries)
+    settings = Settings(
+        method, steps, dimension, delay, theiler, null, n_surrogates, library_sizes, n_libraries, classical_lag
+    )
     _check(settings)
     try:
         x, y, courses, sfreq = _on_one_clock(x, y, given)
@@ -193,7 +199,7 @@ def mapped(
         a, b = without_drivers([a, b], courses, sfreq, names)
     a, b = ((each - each.mean(axis=1, keepdims=True)) / each.std(axis=1, keepdims=True) for each in (a, b))
     seed = int(np.random.default_rng(random_state).integers(2**62))  # one for both, so that swapping x and y mirrors
-    both = [one_way(cause, effect, settings, seed, courses is not None) for cause, effect in ((a, b), (b, a))]
+    both = [one_way(cause, effect, settings, seed) for cause, effect in ((a, b), (b, a))]
     found = dict(zip(WAYS, both, strict=True))
     ways = pd.DataFrame([way.summary for way in found.values()], list(WAYS))
     statistic = float(np.tanh(ways["excess"].iloc[0] - ways["excess"].iloc[1]))

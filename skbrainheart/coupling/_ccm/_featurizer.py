@@ -52,7 +52,7 @@ class CrossMapping(BaseFeaturizer):
         Seconds by which the effect may follow. Give them where ``"lag"`` is to be the delay.
     new_sfreq : float, default=10.0
         The common rate in Hz, unless a signal is slower.
-    dimension, delay, null, n_surrogates
+    dimension, delay, null, n_surrogates, classical_lag
         As in :func:`cross_map`. `delay` is in samples at the common rate.
     random_state : int, default=0
         Seed, the same for each row.
@@ -82,7 +82,7 @@ class CrossMapping(BaseFeaturizer):
 
     names = _MEASURES
     default_features = ("statistic",)
-    _before_added: ClassVar[dict] = {"given": None}
+    _before_added: ClassVar[dict] = {"given": None, "classical_lag": True}
     _parameter_constraints: ClassVar[dict] = {
         **BaseFeaturizer._parameter_constraints,
         "to": [str],
@@ -95,6 +95,7 @@ class CrossMapping(BaseFeaturizer):
         "delay": _COUNT,
         "null": [StrOptions(set(NULLS))],
         "n_surrogates": [Interval(Integral, 39, None, closed="left")],
+        "classical_lag": ["boolean"],
         "random_state": [Interval(Integral, 0, None, closed="left")],
     }
 
@@ -112,6 +113,7 @@ class CrossMapping(BaseFeaturizer):
         delay: int | None = None,
         null: str = "shift",
         n_surrogates: int = 99,
+        classical_lag: bool = False,
         random_state: int = 0,
         on: str | None = None,
         sfreq: float | None = None,
@@ -128,10 +130,16 @@ class CrossMapping(BaseFeaturizer):
         self.delay = delay
         self.null = null
         self.n_surrogates = n_surrogates
+        self.classical_lag = classical_lag
         self.random_state = random_state
         self.on = on
         self.sfreq = sfreq
         self.n_jobs = n_jobs
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.get("given") is not None:  # with drivers, CCM scanned its lags before it had this parameter too
+            state = {"classical_lag": False, **state}
+        super().__setstate__(state)
 
     @property
     def pairs_brain_with_heart(self) -> bool:  # type: ignore[override]
@@ -193,7 +201,18 @@ class CrossMapping(BaseFeaturizer):
         drivers = [driver_signal(cell, name) for cell, name in zip(cells[2:], self._given, strict=True)]
         *grids, courses, rate = on_one_grid(signals[0], signals[1], self.new_sfreq, drivers)
         lags = None if self.lags is None else np.unique(np.round(np.multiply(self.lags, rate)).astype(int))
-        settings = Settings(self.method, lags, self.dimension, self.delay, None, self.null, self.n_surrogates, None, 0)
+        settings = Settings(
+            self.method,
+            lags,
+            self.dimension,
+            self.delay,
+            None,
+            self.null,
+            self.n_surrogates,
+            None,
+            0,
+            self.classical_lag,
+        )
         values = np.full((len(self.pairs_), len(measures)), np.nan)
         for out, pair in zip(values, self.pairs_.values(), strict=True):
             try:

@@ -29,6 +29,7 @@ class Settings:
     n_surrogates: int
     library_sizes: Any
     n_libraries: int
+    classical_lag: bool
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class OneWay:
     convergence: pd.DataFrame | None
 
 
-def one_way(cause: np.ndarray, effect: np.ndarray, settings: Settings, seed: int, has_drivers: bool) -> OneWay:
+def one_way(cause: np.ndarray, effect: np.ndarray, settings: Settings, seed: int) -> OneWay:
     """Both have the shape (n_channels, n_times), and unit variance."""
     rng, n_times, classical = np.random.default_rng(seed), cause.shape[1], settings.method == "ccm"
     leading = components(effect.T)[0][:, 0]
@@ -47,8 +48,7 @@ def one_way(cause: np.ndarray, effect: np.ndarray, settings: Settings, seed: int
     taps = np.arange(dimension) * delay
     if not classical:  # a cause often shows first in the effect's slope, which samples a whole delay apart miss
         taps = np.union1d(taps, 2 ** np.arange(int(delay).bit_length()) if dimension > 1 else 0)
-    # What drivers leave is mostly noise, on which CCM's one classical lag points the wrong way.
-    lags = _default_lags(cause, taps, delay, classical and not has_drivers) if settings.lags is None else settings.lags
+    lags = _lags(cause, taps, delay, settings)
     starts = np.arange(max(lags.max(), 0), n_times - max(taps[-1], -lags.min()))
     theiler = taps[-1] if settings.theiler is None else settings.theiler
     margin = max(n_times // 10, np.ptp(lags) + taps[-1])
@@ -105,8 +105,10 @@ def _delay(series: np.ndarray) -> int:
     return min(embedding_delay(series), max(len(series) // 100, 1))
 
 
-def _default_lags(cause: np.ndarray, taps: np.ndarray, delay: int, classical: bool) -> np.ndarray:
-    if classical:  # the state ends at the cause's sample
+def _lags(cause: np.ndarray, taps: np.ndarray, delay: int, settings: Settings) -> np.ndarray:
+    if settings.lags is not None:
+        return settings.lags
+    if settings.method == "ccm" and settings.classical_lag:  # the state ends at the cause's sample
         return np.array([-taps[-1]])
     memory = _delay(components(cause.T)[0][:, 0])
     return np.unique(np.r_[-delay, -delay / 2, 0, memory * np.array([0.5, 1, 1.5])].astype(int))
