@@ -1,5 +1,6 @@
 """Models of how heart and brain drive each other."""
 
+from ._ccm._average import average_courses
 from ._ccm._cross_map import CrossMapResult, cross_map
 from ._ccm._embedding import delay_embedding, embedding_delay, embedding_dimension
 from ._ccm._featurizer import CrossMapping
@@ -28,6 +29,7 @@ __all__ = [
     "PSVSDGResult",
     "SDGCoupling",
     "SyntheticHRV",
+    "average_courses",
     "couple",
     "cross_map",
     "delay_embedding",

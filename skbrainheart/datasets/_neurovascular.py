@@ -17,6 +17,7 @@ from ._sdg import PEAKS
 _RATE, _SETTLING = 10.0, 400  # of the amplitudes' drift, in Hz; and its samples before time 0
 # Prahl's molar extinction of oxy- and deoxyhaemoglobin, per cm and mol/L.
 _EXTINCTION = {760: (586.0, 1548.52), 850: (1058.0, 691.32)}
+_FIRST_BLOCK, _BLOCK, _SERIES = 10.0, 40.0, 62.0  # s: the n-back study's task, and from one to the next
 _PATH_CM = 3.0 * 6  # the distance times the partial pathlength factor
 
 
@@ -25,6 +26,7 @@ def simulate_neurovascular(
     *,
     coupling: float = 1.0,
     lag: float = 5.0,
+    task: float = 0.0,
     band: str = "alpha",
     regions: Mapping[str, Sequence[str]] | None = None,
     sfreq: float = 200.0,
@@ -44,6 +46,10 @@ def simulate_neurovascular(
         At 1, the response is three times the slow noise in size.
     lag : float, default=5.0
         The response's mean delay in seconds.
+    task : float, default=0.0
+        A common driver, the same in every recording: blocks of 40 s that start at 10 s and then every 62 s. They
+        raise the band's amplitude and, by a path of their own, the blood flow. At 1, each rises by as much as the
+        drift's standard deviation and its response at a coupling of 1.
     band : {"delta", "theta", "alpha", "beta", "gamma"}, default="alpha"
     regions : dict, optional
         EEG channels, each with the names of its fNIRS pairs. By default those of
@@ -72,6 +78,9 @@ def simulate_neurovascular(
     after = np.arange(_SETTLING) / _RATE
     response = after**7 * np.exp(-8 * after / lag)
 
+    blocks = task * ((grid >= _FIRST_BLOCK) & ((grid - _FIRST_BLOCK) % _SERIES < _BLOCK))
+    evoked = fftconvolve(blocks, response / response.sum())[: len(grid)]
+
     def drift() -> np.ndarray:
         values = lfilter([1], [1, -0.975], rng.normal(size=len(grid)))
         return values / values.std()
@@ -79,13 +88,14 @@ def simulate_neurovascular(
     eeg, light = [], {}
     for number, pairs in enumerate(regions.values()):
         levels = {name: drift() for name in PEAKS}
+        driven = fftconvolve(levels[band], response)[: len(grid)]
+        levels[band] += blocks * (number == 0)
         waves = [
             np.exp(0.3 * np.interp(fast, grid, levels[name])) * np.sin(2 * np.pi * (freq * fast + rng.random()))
             for name, freq in PEAKS.items()
         ]
         eeg.append(1e-5 * np.sum(waves, axis=0) + 5e-6 * rng.normal(size=len(fast)))
-        driven = fftconvolve(levels[band], response)[: len(grid)]
-        flow = 1e-6 * coupling * (number == 0) * driven / driven.std()
+        flow = 1e-6 * (number == 0) * (coupling * driven / driven.std() + evoked)
         changes = np.array([np.interp(slow, grid, gain * (flow + 1e-6 * drift() / 3)) for gain in (1, -1 / 3)])
         changes[0] += 2e-7 * np.sin(2 * np.pi * (1.1 * slow + rng.random()))
         for pair in pairs:
