@@ -36,6 +36,7 @@ def neurovascular_pipeline(
     features: Sequence[str] | str | None = None,
     method: str = "cmvgp",
     lags: Sequence[float] | None = None,
+    vmd: bool = True,
     line_freq: float | None = 50.0,
     scale_by: str | None = None,
     random_state: int = 0,
@@ -45,7 +46,10 @@ def neurovascular_pipeline(
 
     fNIRS becomes haemoglobin, loses its movements, and is low-passed at 0.2 Hz and averaged by region. EEG is cleaned
     at 200 Hz and split into bands by VMD, whose power is taken over 8 s. The two are cross-mapped at 10 Hz. It ends
-    in features, such as ``AFz_alpha_hbo_statistic``: add a model, or see :func:`~skbrainheart.stats.one_way_tests`.
+    in features, such as ``AFz_alpha_hbo_statistic``: add a model, or see :func:`~skbrainheart.stats.contrast`.
+
+    A row should last minutes: on the study's epochs of 65 s it misses most true coupling. The steps before
+    ``"coupling"`` give the time courses, which :func:`~skbrainheart.coupling.average_courses` averages over people.
 
     Parameters
     ----------
@@ -56,6 +60,9 @@ def neurovascular_pipeline(
         Of delta, theta, alpha, beta and gamma. By default all.
     features, method, lags, random_state, n_jobs
         As in :class:`~skbrainheart.coupling.CrossMapping`. For the delay, give ``features="test"`` and `lags`.
+    vmd : bool, default=True
+        Whether a band's power is that of its VMD mode, as in the study. A mode can lie mostly outside its band, and
+        :class:`~skbrainheart.preprocessing.VMDBands` then warns. False takes the EEG's power between the band's edges.
     line_freq : float or None, default=50.0
         The mains frequency in Hz. None leaves out the notch, the average reference and ICA.
     scale_by : str, optional
@@ -85,6 +92,11 @@ def neurovascular_pipeline(
         ("reference", AverageReference(on="eeg")),
         ("ica", WaveletICA(on="eeg")),
     ]
+    modes = [
+        ("bands", VMDBands(keep=None if set(bands) == set(BANDS) else list(bands), on="eeg")),
+        ("modes", PickChannels([f"{site}_{band}" for site in regions for band in bands], on="eeg")),
+    ]
+    edges = {"power": (1, 45)} if vmd else {f"{band}_power": BANDS[band] for band in bands}
     steps = [
         ("hemoglobin", Hemoglobin(on="fnirs")),
         ("motion", VMDMotionFilter(on="fnirs")),
@@ -94,9 +106,8 @@ def neurovascular_pipeline(
         ("filter", BandPass(1, 45, on="eeg")),
         *([] if line_freq is None else cleaning),
         ("channels", PickChannels(list(regions), on="eeg")),
-        ("bands", VMDBands(on="eeg")),
-        ("modes", PickChannels([f"{site}_{band}" for site in regions for band in bands], on="eeg")),
-        ("power", SlidingFeatures(BandPower("log", bands={"power": (1, 45)}, segment=8.0), 8, 0.1, on="eeg")),
+        *(modes if vmd else []),
+        ("power", SlidingFeatures(BandPower("log", bands=edges, segment=8.0), 8, 0.1, on="eeg")),
         (
             "coupling",
             CrossMapping(features, pairs=pairs, method=method, lags=lags, random_state=random_state, n_jobs=n_jobs),

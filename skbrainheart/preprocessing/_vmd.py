@@ -1,19 +1,27 @@
 """Stages built on variational mode decomposition (Dragomiretskiy and Zosso 2014)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 from scipy.fft import dct, idct
 from scipy.ndimage import binary_dilation
 
 from .._data._bands import check_bands
-from .._data._source import Layout
+from .._data._cells import source_of
+from .._data._signal import Signal
+from .._data._source import Layout, Source
+from .._data._stretches import stretches_where
+from .._data._table import cells_of, rows_by_source
+from .._runtime import _cache
+from .._runtime._fingerprint import fingerprint
+from .._runtime._problems import Unusable, listing
 from .._runtime._sklearn import POSITIVE
 from ..base._signal_stage import BaseFilter, BaseSignalStage
-from ..base._stage import Reads
+from ..base._stage import NO_SFREQ, Reads
 from ._filters import by_stretch
 
 BANDS = {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 45)}
@@ -28,6 +36,11 @@ def vmd(series: np.ndarray, sfreq: float, limits: np.ndarray, width: float) -> n
     `width` is the rate over the root of the authors' alpha, and their tau is 0. The modes then have a closed form
     for given centres, so only those are iterated. The authors' mirrored signal has the cosine transform as spectrum.
     """
+    return idct(_mode_spectra(series, sfreq, limits, width)[1])
+
+
+def _mode_spectra(series: np.ndarray, sfreq: float, limits: np.ndarray, width: float) -> tuple[np.ndarray, np.ndarray]:
+    """The frequencies in Hz, and each mode's cosine transform."""
     spectrum, freqs = dct(series), np.arange(len(series)) * sfreq / (2 * len(series))
     firsts = np.arange(0, len(series), -(-len(series) // _BINS))
     power = np.add.reduceat(spectrum**2, firsts) + 1e-300
@@ -37,7 +50,7 @@ def vmd(series: np.ndarray, sfreq: float, limits: np.ndarray, width: float) -> n
         before, centres = centres, (energy @ grid / (energy.sum(axis=1) + 1e-300)).clip(*limits.T)
         if np.abs(centres - before).max() < 1e-4 * width:
             break
-    return idct(_shares(freqs, centres, width) * spectrum)
+    return freqs, _shares(freqs, centres, width) * spectrum
 
 
 def _shares(freqs: np.ndarray, centres: np.ndarray, width: float) -> np.ndarray:
@@ -45,11 +58,26 @@ def _shares(freqs: np.ndarray, centres: np.ndarray, width: float) -> np.ndarray:
     return pulls / (1 + pulls.sum(axis=0))
 
 
+def _shares_in_band(channel: np.ndarray, sfreq: float, limits: np.ndarray, width: float) -> np.ndarray:
+    """Of each mode's energy, the share between its limits. NaN for a channel that is flat or missing."""
+    inside, total = np.zeros((2, len(limits)))
+    for start, stop in stretches_where(~np.isnan(channel)):
+        part = channel[start:stop]
+        if np.ptp(part) > 0:
+            freqs, spectra = _mode_spectra(part - part.mean(), sfreq, limits, width)
+            energy = spectra**2 / len(part)
+            inside += np.sum(energy, axis=1, where=(freqs >= limits[:, :1]) & (freqs <= limits[:, 1:]))
+            total += energy.sum(axis=1)
+    return inside / np.where(total > 0, total, np.nan)
+
+
 class VMDBands(BaseSignalStage):
     """Split each channel into one mode per frequency band, named ``{channel}_{band}``.
 
-    Each mode's centre frequency settles where the signal's power lies, inside its band. Gaps and flat stretches
-    are treated as in :class:`BandPass`.
+    Each mode's centre frequency settles where the signal's power lies, inside its band. The mode itself is not
+    confined to the band: a weak band's mode takes up its strong neighbour's power, as gamma takes beta's in most real
+    EEG. A warning tells where over half of a mode lies outside its band, and :meth:`band_shares` gives the figures.
+    Gaps and flat stretches are treated as in :class:`BandPass`.
 
     Parameters
     ----------
@@ -58,6 +86,8 @@ class VMDBands(BaseSignalStage):
         One that reaches above the Nyquist frequency is NaN.
     width : float, default=4.5
         How far from its centre, in Hz, a lone mode takes half of the signal. The usual alpha of 2,000 is 4.5 at 200 Hz.
+    keep : list of str, optional
+        The bands whose modes are returned. By default all. The others still take their part of the signal.
     on : str, optional
         The column to split. By default ``"eeg"``, or the only signal there is.
     sfreq : float, optional
@@ -76,38 +106,128 @@ class VMDBands(BaseSignalStage):
         **BaseSignalStage._parameter_constraints,
         "bands": [dict, None],
         "width": [POSITIVE],
+        "keep": [list, tuple, None],
     }
+    _before_added: ClassVar[dict] = {"keep": None}
 
     def __init__(
         self,
         bands: Mapping[str, tuple[float, float]] | None = None,
         *,
         width: float = 4.5,
+        keep: Sequence[str] | None = None,
         on: str | None = None,
         sfreq: float | None = None,
     ) -> None:
         self.bands = bands
         self.width = width
+        self.keep = keep
         self.on = on
         self.sfreq = sfreq
 
+    @property
+    def _bands(self) -> Mapping[str, tuple[float, float]]:
+        return self.bands or BANDS
+
+    @property
+    def _kept(self) -> list[str]:
+        return [name for name in self._bands if self.keep is None or name in self.keep]
+
     def check_params(self) -> None:
-        check_bands(self.bands or BANDS)
+        check_bands(self._bands)
+        if self.keep is not None and not (self.keep and set(self.keep) <= set(self._bands)):
+            raise ValueError(f"keep is {self.keep!r}. Give a list from {listing(list(self._bands))}, or None.")
 
     def output_layout(self, layout: Layout, why: list[str]) -> Layout:
-        bands = self.bands or BANDS
-        why += [
-            f"the {name} band is above the Nyquist frequency" for name in bands if bands[name][1] > layout.sfreq / 2
-        ]
-        return replace(layout, ch_names=tuple(f"{channel}_{band}" for channel in layout.ch_names for band in bands))
+        too_high = [name for name in self._kept if self._bands[name][1] > layout.sfreq / 2]
+        why += [f"the {name} band is above the Nyquist frequency" for name in too_high]
+        return replace(layout, ch_names=self._mode_names(layout.ch_names))
+
+    def _mode_names(self, channels: Sequence[str]) -> tuple[str, ...]:
+        return tuple(f"{channel}_{band}" for channel in channels for band in self._kept)
+
+    def _limits(self, sfreq: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each band's edges, whether it lies below the Nyquist frequency, and whether it is kept."""
+        limits = np.array(list(self._bands.values()), float)
+        return limits, limits[:, 1] <= sfreq / 2, np.array([name in self._kept for name in self._bands])
 
     def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
-        limits = np.array(list((self.bands or BANDS).values()), float)
-        modes, fits = np.full((len(data), len(limits), layout.n_times), np.nan), limits[:, 1] <= layout.sfreq / 2
+        limits, fits, kept = self._limits(layout.sfreq)
+        modes = np.full((len(data), len(limits), layout.n_times), np.nan)
         if fits.any():
             work = partial(vmd, sfreq=layout.sfreq, limits=limits[fits], width=self.width)
             modes[:, fits] = by_stretch(data, layout.sfreq, work, keeps_mean=False, shape=(fits.sum(),))
-        return modes.reshape(-1, layout.n_times)
+        return (modes if kept.all() else modes[:, kept]).reshape(-1, layout.n_times)
+
+    def band_shares(self, X: Any) -> pd.DataFrame:
+        """Measure the share of each mode's power that lies inside its band.
+
+        Parameters
+        ----------
+        X : table, array, mne.Epochs or sktime panel
+            What the stage is to split, not its modes. A window gets the shares of its whole recording.
+
+        Returns
+        -------
+        pandas.DataFrame
+            From 0 to 1, with a row for each of `X` and the columns ``{channel}_{band}``. NaN where there is no mode.
+
+        Examples
+        --------
+        Where power falls with frequency, as in EEG, the gamma mode is mostly not gamma.
+
+        >>> import numpy as np
+        >>> from skbrainheart.preprocessing import VMDBands
+        >>> walk = np.random.default_rng(0).normal(size=20_000).cumsum()
+        >>> VMDBands(keep=["gamma"], sfreq=200).band_shares([[walk]]) < 0.5
+           ch0_gamma
+        0       True
+        """
+        stage = self._fitted_for(X)
+        table, _, sfreq = stage._input(X, reset=False)
+        if sfreq is None:
+            raise ValueError(f"VMDBands: {NO_SFREQ}.")
+        cells = cells_of(table, stage.on_, Signal)
+        found: list[dict[str, float]] = [{} for _ in cells]
+        reasons = {row: [f"no {stage.on_}"] for row, cell in enumerate(cells) if cell is None}
+        for rows in rows_by_source(cells):
+            source = source_of(cells[rows[0]])
+            try:
+                shares = stage._shares_of(source).ravel()
+            except Unusable as error:
+                reasons |= {row: [str(error)] for row in rows}
+                continue
+            for row in rows:
+                found[row] = dict(zip(stage._mode_names(source.layout.ch_names), shares, strict=True))
+                if np.isnan(shares).any():
+                    reasons[row] = ["a channel is flat or missing, or a band is above the Nyquist frequency"]
+        stage._report(table, reasons)
+        return pd.DataFrame(found, table.index)
+
+    def _shares_of(self, source: Source) -> np.ndarray:
+        """By channel and kept band. They are cached, so that a cached feature still runs no filter."""
+        sfreq = source.layout.sfreq
+        limits, fits, kept = self._limits(sfreq)
+        key = fingerprint(limits, self.width, source.key, "shares in band")
+        if (shares := _cache.results.get(key)) is None:
+            shares = np.full((len(source.layout.ch_names), len(limits)), np.nan)
+            if fits.any():
+                shares[:, fits] = [_shares_in_band(each, sfreq, limits[fits], self.width) for each in source.load()]
+            _cache.results.put(key, shares, shares.nbytes)
+        return shares[:, kept]
+
+    def _examine(self, source: Source, why: list[str]) -> str:
+        shares = self._shares_of(source)
+        astray = shares < 0.5
+        for name in np.array(self._kept)[astray.any(axis=0)]:
+            low, high = self._bands[name]
+            why.append(
+                f"a channel's {name} mode lies mostly outside {low:g} to {high:g} Hz, "
+                "so see band_shares or use plain BandPower"
+            )
+        names = np.array(self._mode_names(source.layout.ch_names))[astray.ravel()]
+        figures = [f"{name} {share:.0%}" for name, share in zip(names, shares[astray], strict=True)]
+        return f"the share of the mode inside its band is {listing(figures)}" if figures else ""
 
 
 class VMDMotionFilter(BaseFilter):
