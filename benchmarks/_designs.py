@@ -298,6 +298,60 @@ def baseline(rng, effect):
     return _study(rows, values, rows.run, 0.6 * effect, model=make_pipeline(scaler, LogisticRegression()))
 
 
+def _many_skewed(rng, rows, y, effect, **options):
+    """60 log-normal features in six correlated sets, like raw band powers. One in ten values is missing."""
+    logs = np.repeat(_recordings(rng, rows), 10, axis=1) + 0.7 * rng.normal(size=(len(rows), 60))
+    values = np.exp(0.8 * (logs + effect * np.outer(y, np.arange(60) >= 30)))
+    values[np.repeat(rng.random((len(rows), 3)) < 0.1, 20, axis=1)] = np.nan
+    index = pd.MultiIndex.from_frame(rows[["subject", "recording", "onset"]])
+    return Simulated(pd.DataFrame(values, index).add_prefix("x"), np.asarray(y), None, options)
+
+
+def skewed_pairs(rng, effect):
+    """12 people in two conditions; 60 skewed features with gaps"""
+    rows = _grid(subject=12, run=2, window=3)
+    return _many_skewed(rng, rows, rows.run, 1.5 * effect)
+
+
+def skewed_groups(rng, effect):
+    """12 patients and 48 controls; 60 skewed features with gaps"""
+    rows = _grid(subject=60, window=2)
+    return _many_skewed(rng, rows, (rows.subject < 12) * 1, -2 * effect)
+
+
+def noisier_patients(rng, effect):
+    """10 patients who scatter three times as widely as 40 controls"""
+    rows = _grid(subject=50, window=2)
+    y = (rows.subject < 10) * 1
+    return _study(rows, _recordings(rng, rows) * (1 + 2 * y.to_numpy()[:, None]), y, 3 * effect)
+
+
+def group_by_condition(rng, effect):
+    """12 patients and 24 controls, who differ, and who all change from before to after; the group is `by`"""
+    rows = _grid(subject=36, session=2, window=2)
+    is_patient, after = (rows.subject < 12).to_numpy(), rows.session.to_numpy()
+    values = _recordings(rng, rows) + (is_patient + after)[:, None]
+    values[:, 3:] += 1.2 * effect * (is_patient * after)[:, None]
+    return _study(rows, values, after, 0, "session", by=is_patient)
+
+
+def two_by_two(rng, effect):
+    """16 people in two tasks at two loads, which each have an effect; the load is `by`"""
+    rows = _grid(subject=16, task=2, load=2, window=2)
+    values = _recordings(rng, rows) + (rows.task + rows.load).to_numpy()[:, None]
+    values[:, 3:] += 1.3 * effect * (rows.task * rows.load).to_numpy()[:, None]
+    return _study(rows, values, rows.task, 0, by=rows.load.to_numpy())
+
+
+def matched_pairs(rng, effect):
+    """16 pairs of a patient and a sibling, given as `groups`"""
+    rows = _grid(subject=32, window=2)
+    rows = rows.assign(family=rows.subject // 2)
+    values = _shared(rng, rows, "family", size=2) + _recordings(rng, rows)
+    return _study(rows, values, rows.subject % 2, 1.2 * effect, groups=rows.family.to_numpy())
+
+
+ONLY_FOR_CONTRASTS = [skewed_pairs, skewed_groups, noisier_patients, group_by_condition, two_by_two, matched_pairs]
 DESIGNS = [
     *(paired, patients, unequal_groups, converts, sessions, missing_sessions, three_classes),
     *(blocked_trials, rare_class, fixed_order, fixed_runs, mirrored_order, trial),

@@ -18,6 +18,7 @@ SCRIPTS = [
     "direction",
     "evoked",
     "wearable",
+    "live",
     "cross_mapping",
     "scale",
 ]

@@ -1,26 +1,32 @@
-"""How often `evaluate` says "predicts" with and without an effect, and how often its interval holds. Needs no data.
+"""How often `evaluate` and `contrast` find an effect where there is one and where there is none. Needs no data.
 
-It writes ``docs/calibration.md``. Given names from `_designs.py`, it only prints those.
+It writes ``docs/calibration.md``. Given ``evaluate`` or ``contrast``, it renews only that section. Given names from
+`_designs.py` too, it only prints those.
 """
 
+import re
 import sys
 import warnings
 from pathlib import Path
 
 import numpy as np
-from _designs import DESIGNS
+from _designs import DESIGNS, ONLY_FOR_CONTRASTS, baseline, scaled_bayes
 from joblib import Parallel, delayed
 from sklearn.base import is_regressor
 
 from skbrainheart import evaluate
+from skbrainheart.stats import contrast
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "calibration.md"
 WITHOUT_EFFECT, WITH_EFFECT = 1000, 400
 SEED = 1  # the rules were developed on studies from seed 0
-_TEXT = """# How often the verdict is right
+_HEAD = """# How often the verdict is right
 
 `python benchmarks/calibration.py` simulates each design and writes this page. The aims are at most 6.5% false
-"predicts" and a coverage of 92 to 98%. A figure in bold misses its aim.
+findings and a coverage of 92 to 98%. A figure in bold misses its aim.
+"""
+_EVALUATIONS = """
+## Evaluations
 
 | Design | False "predicts" | Power | Coverage |
 |---|--:|--:|--:|
@@ -37,6 +43,20 @@ The model is ridge or logistic regression unless the row names another. `benchma
 The drift in these studies is steady and the confounds are known:
 [other cases](designs.md#what-no-test-can-rule-out) are not covered.
 """
+_CONTRASTS = """
+## Contrasts
+
+| Design | False, `max` | False, `fdr` | Power | Coverage |
+|---|--:|--:|--:|--:|
+{rows}
+
+- **False** is the share of {without:,} studies without an effect whose outcome is "differs", with each correction.
+- **Power** is that share of {with_effect} studies with an effect, by the maximum statistic.
+- **Coverage** is the share of those studies in which the last feature's interval holds its mean difference.
+
+The studies are those above without their models, and six more. Each gets 199 permutations. Where ratings differ only
+between people, the figures are those of that question.
+"""
 
 
 def one_study(design, effect, run, seed):
@@ -47,16 +67,38 @@ def one_study(design, effect, run, seed):
     return result.outcome == "predicts", result.score, *(result.interval if effect else (np.nan, np.nan))
 
 
-def studies(design, effect, count, seed=SEED):
-    return np.transpose(Parallel(-1)(delayed(one_study)(design, effect, run, seed) for run in range(count)))
+def one_contrast(design, effect, run, seed):
+    X, y, _, options = design(np.random.default_rng([seed, effect, run]), effect)
+    results = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for correction in ["max"] if effect else ["max", "fdr"]:
+            result = contrast(X, y, correction=correction, n_permutations=199, random_state=run, **options)
+            results.append(result.related["between people"] if design.__name__ == "ratings_between" else result)
+    found = [result.outcome == "differs" for result in results]
+    return *found, *results[0].iloc[-1][["difference", "low", "high"]]
 
 
-def row_of(design):
-    false = studies(design, 0, WITHOUT_EFFECT)[0].mean()
-    found, score, low, high = studies(design, 1, WITH_EFFECT)
-    coverage = np.mean((low <= score.mean()) & (score.mean() <= high))
-    cells = [_marked(false, false <= 0.065), f"{found.mean():.0%}", _marked(coverage, 0.92 <= coverage <= 0.98)]
-    row = f"| {design.__doc__} | {' | '.join(cells)} |"
+def studies(design, effect, count, seed=SEED, one=one_study):
+    return np.transpose(Parallel(-1)(delayed(one)(design, effect, run, seed) for run in range(count)))
+
+
+def evaluation_row(design):
+    false = studies(design, 0, WITHOUT_EFFECT)[:1]
+    return _row(design.__doc__, false, *studies(design, 1, WITH_EFFECT))
+
+
+def contrast_row(design):
+    false = studies(design, 0, WITHOUT_EFFECT, one=one_contrast)[:2]
+    name = re.sub(r"(, scaled by subject)?; (naive Bayes|logistic regression)", "", design.__doc__)
+    return _row(name, false, *studies(design, 1, WITH_EFFECT, one=one_contrast))
+
+
+def _row(name, false, found, value, low, high):
+    coverage = np.mean((low <= value.mean()) & (value.mean() <= high))
+    cells = [_marked(share, share <= 0.065) for share in false.mean(axis=1)]
+    cells += [f"{found.mean():.0%}", _marked(coverage, 0.92 <= coverage <= 0.98)]
+    row = f"| {name} | {' | '.join(cells)} |"
     print(row, flush=True)
     return row
 
@@ -65,7 +107,19 @@ def _marked(share, meets_aim):
     return f"{share:.1%}" if meets_aim else f"**{share:.1%}**"
 
 
+UNSCALED = [design for design in DESIGNS if design not in (scaled_bayes, baseline)]
+SECTIONS = {
+    "evaluate": (_EVALUATIONS, evaluation_row, DESIGNS),
+    "contrast": (_CONTRASTS, contrast_row, [*UNSCALED, *ONLY_FOR_CONTRASTS]),
+}
+
 if __name__ == "__main__":
-    rows = "\n".join(row_of(design) for design in DESIGNS if design.__name__ in sys.argv or len(sys.argv) == 1)
-    if len(sys.argv) == 1:
-        PAGE.write_text(_TEXT.format(rows=rows, without=WITHOUT_EFFECT, with_effect=WITH_EFFECT), "utf-8")
+    names = set(sys.argv[1:]) - set(SECTIONS)
+    for place, (section, (text, row_of, designs)) in enumerate(SECTIONS.items()):
+        if section not in sys.argv and set(SECTIONS) & set(sys.argv):
+            continue
+        rows = "\n".join(row_of(design) for design in designs if design.__name__ in names or not names)
+        if not names:
+            parts = re.split(r"(?=\n## )", PAGE.read_text("utf-8"))[1:]
+            parts[place : place + 1] = [text.format(rows=rows, without=WITHOUT_EFFECT, with_effect=WITH_EFFECT)]
+            PAGE.write_text("".join([_HEAD, *parts]), "utf-8")

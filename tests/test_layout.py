@@ -72,7 +72,7 @@ def test_kernels_import_nothing_of_the_package():
 
 def test_the_evaluator_imports_no_stage():
     used = {target[0] for source, target in own_imports() if source[0] == "model_selection"}
-    assert {name for name in used if LAYER[name] >= LAYER["model_selection"]} == {"model_selection", "stats"}
+    assert {name for name in used if LAYER[name] >= LAYER["model_selection"]} == {"model_selection"}
 
 
 def test_private_names_of_scikit_learn_come_through_one_module():
@@ -119,6 +119,6 @@ def public_objects():
 def test_public_object_documents_its_parameters_and_has_an_example(item):
     doc = inspect.getdoc(item)
     assert "Examples\n--------" in doc
-    is_built_by_us = item.__name__ in ("Evaluation", "CouplingResult")
+    is_built_by_us = item.__name__ in ("Evaluation", "CouplingResult", "Contrast")
     if not (isinstance(item, type) and issubclass(item, Exception)) and not is_built_by_us:
         assert [name for name in inspect.signature(item).parameters if name not in doc] == []

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from .. import coupling, model_selection
+from .. import coupling, model_selection, stats
 from .._data._table import cell_kinds
 from .._data._windows import make_windows
 from .._runtime._output import check_writable
@@ -57,12 +57,31 @@ def quality(args: Namespace) -> None:
 
 def features(args: Namespace) -> None:
     write, rows = table_writer(args), _windows(_read(args), args)
-    pipeline = feature_pipeline(
-        args.features, table=rows, correct=args.correct, line_freq=args.clean, convention=args.convention
-    )
-    pipeline = resampled(with_rate_range(pipeline, args.rate_range), rows, args.resample)
+    pipeline = _featurizer(args, rows)
     with job_options(args) as options:
         write(rows.drop(columns=list(cell_kinds(rows))), extract_features(pipeline, rows, **options), "feature")
+
+
+def contrast(args: Namespace) -> None:
+    check_writable(Path(args.output, "report.html").expanduser())
+    recordings = _read(args)
+    target, design = column_named(recordings, args.target, "The target"), design_options(args, recordings)
+    rows = _windows(recordings, args)
+    with job_options(args) as options:
+        result = stats.contrast(
+            _featurizer(args, rows),
+            target,
+            table=rows,
+            classes=args.classes and _names(args.classes),
+            rating=args.rating,
+            correction=args.correction,
+            drift=not args.ignore_drift,
+            n_permutations=args.permutations,
+            random_state=args.seed,
+            **design,
+            **options,
+        )
+    _conclude(result, result.save(args.output, command=args.command_line))
 
 
 def couple(args: Namespace) -> None:
@@ -157,6 +176,13 @@ def _read(args: Namespace) -> pd.DataFrame:
     return recordings
 
 
+def _featurizer(args: Namespace, rows: pd.DataFrame) -> Any:
+    pipeline = feature_pipeline(
+        args.features, table=rows, correct=args.correct, line_freq=args.clean, convention=args.convention
+    )
+    return resampled(with_rate_range(pipeline, args.rate_range), rows, args.resample)
+
+
 def _windows(recordings: pd.DataFrame, args: Namespace) -> pd.DataFrame:
     if args.step is not None and args.window is None:
         raise ValueError("--step needs --window. Give both, in seconds.")
@@ -165,6 +191,10 @@ def _windows(recordings: pd.DataFrame, args: Namespace) -> pd.DataFrame:
 
 def _finish(result: model_selection.Evaluation, args: Namespace) -> None:
     report = result.save(args.output, command=args.command_line, robustness=getattr(args, "robustness", False))
+    _conclude(result, report)
+
+
+def _conclude(result: Any, report: Path) -> None:
     grave = [f"{finding.severity.capitalize()}: {finding}" for finding in result.findings if finding.severity != "note"]
     _print("\n".join([result.verdict, *grave, f"Design: {result.design}", f"Report: {report}"]))
 

@@ -34,10 +34,10 @@ def model_and_target(args: Namespace, recordings: pd.DataFrame) -> tuple[Any, st
 
 
 def design_options(args: Namespace, recordings: pd.DataFrame) -> dict[str, Any]:
-    """The arguments of ``evaluate`` that correct the design."""
+    """The arguments of ``evaluate`` or ``contrast`` that correct the design."""
     options: dict[str, Any] = {}
-    for flag in ("groups", "blocks"):
-        if name := getattr(args, flag):
+    for flag in ("groups", "blocks", "by"):
+        if name := getattr(args, flag, None):
             options[flag] = name if name in recordings.index.names else column_named(recordings, name, f"--{flag}")
     if args.confounds:
         options["confounds"] = [column_named(recordings, name, "The confound") for name in args.confounds.split(",")]

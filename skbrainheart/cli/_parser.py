@@ -62,6 +62,22 @@ def build_parser() -> argparse.ArgumentParser:
     _add_features(features)
     features.add_argument("-o", "--output", metavar="FILE", help=_TABLE)
 
+    contrast = command("contrast", "find which features differ between conditions, and by how much")
+    _add_study(contrast)
+    _add_features(contrast)
+    add = contrast.add_argument
+    add("--target", required=True, metavar="COLUMN", help="the pattern's field or manifest's column to compare by")
+    add("--classes", metavar="NAMES", help="comma-separated, the reference first; default: all, sorted")
+    add("--rating", action="store_true", help="the target is a number even if it has five values or fewer")
+    add("--by", metavar="COLUMN", help="does the target's effect differ between these, such as patients and controls?")
+    add("--groups", metavar="COLUMN", help="count these once each, such as families or classrooms; default: subjects")
+    add("--confounds", metavar="COLUMNS", help="what else may explain a difference, as site,age")
+    add("--correction", choices=["max", "fdr"], default="max", help="for the number of features; default: %(default)s")
+    add("--ignore-drift", action="store_true", help="do not allow for a drift in time, even in a fixed order")
+    add("--permutations", type=int, default=2000, metavar="N", help="default: %(default)s")
+    add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
+    add("-o", "--output", default="skbrainheart-contrast", metavar="DIR", help="default: %(default)s")
+
     couple = command("couple", "test whether brain and heart are coupled, and which way")
     _add_study(couple)
     _add_preparation(couple)

@@ -6,6 +6,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import matplotlib
@@ -16,10 +17,11 @@ from .. import viz
 from .._data._montage import placed
 from ..base._findings import metric_in_words
 
+_MOST_DIFFERENCES = 30
 _AFTER_FIGURES = re.compile(r"(?<=\d\)\.) |(?<=\.\d\d\.) ")
 
 
-def render_report(result: Any, content: dict[str, Any]) -> str:
+def render_report(result: Any, content: dict[str, Any], differences: Any = None) -> str:
     """One HTML page that needs no other file, no script and no network."""
     figures = {
         "design": _image(viz.plot_design, result, (7.0, 2.6)),
@@ -27,14 +29,20 @@ def render_report(result: Any, content: dict[str, Any]) -> str:
         "subjects": _image(viz.plot_subject_scores, result, (7.0, 3.0)),
         "predictions": _image(viz.plot_predictions, result, (4.4, 3.7)),
     }
-    if count := len(result.importances):
-        figures["importances"] = _image(viz.plot_importances, result, (7.0, 1.0 + 0.2 * min(count, 18)))
+    if len(result.importances):
+        kinds = Counter(result.importances["kind"])
+        n_bars = min(kinds["feature"], 15) + kinds["set"] + kinds["band"]
+        figures["importances"] = _image(viz.plot_importances, result, (7.0, 1.0 + 0.2 * n_bars))
         channels = result.importances.query("kind == 'channel'").importance
         if len(channels) >= 3 and len(placed(list(channels.index))[0]) >= 3:
             label = f"Fall in {metric_in_words(result.metric)}"
             figures["channels"] = _image(
                 lambda _, ax: viz.plot_topomap(channels, label=label, ax=ax), result, (5.0, 4.0)
             )
+    if differences is not None:
+        shown = differences.head(_MOST_DIFFERENCES)
+        plot = partial(viz.plot_forest, top=len(shown))
+        figures["differences"] = _image(plot, shown, (7.0, 0.9 + 0.2 * len(shown)))
     effects = []
     if content["robustness"] is not None:
         figures["robustness"] = _image(

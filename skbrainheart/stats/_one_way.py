@@ -8,13 +8,15 @@ import pandas as pd
 from scipy import stats
 
 from .._data._table import level
+from .._runtime._problems import warn
 
 
 def one_way_tests(features: pd.DataFrame, conditions: Any, method: str = "anova") -> tuple[pd.DataFrame, pd.DataFrame]:
     """Test each feature for a difference between conditions, and then each pair of them, with Bonferroni's correction.
 
-    Where the index names several subjects, each one's rows in a condition are averaged first, since they are not
-    independent. The tests do not pair a subject's conditions, which makes them cautious where subjects differ.
+    These are the tests for independent groups that the neurovascular paper uses. Prefer :func:`contrast`, which pairs
+    a subject's conditions. Where the frame names several subjects, each one's rows in a condition are averaged first.
+    Otherwise each row counts as independent. It warns where subjects repeat, and where rows look like windows.
 
     Parameters
     ----------
@@ -43,11 +45,11 @@ def one_way_tests(features: pd.DataFrame, conditions: Any, method: str = "anova"
     """
     if method not in ("anova", "kruskal"):
         raise ValueError(f"method is {method!r}. Give 'anova' or 'kruskal'.")
-    frame, labels = pd.DataFrame(features).astype(float), np.asarray(conditions)
+    given, labels = pd.DataFrame(features), np.asarray(conditions)
+    frame = given.drop(columns="subject", errors="ignore").astype(float)
     if labels.shape != (len(frame),) or pd.Series(labels).nunique() < 2:
         raise ValueError(f"conditions must have one label for each of the {len(frame)} rows, and two that differ.")
-    subjects = level(frame, "subject")
-    units = subjects if subjects is not None and len(set(subjects)) > 1 else np.arange(len(frame))
+    units = _units(frame, labels, level(given, "subject"))
     means, tests, pairs = frame.groupby([labels, units]).mean(), {}, {}
     names = means.index.unique(0)
     for feature, column in means.items():
@@ -73,3 +75,29 @@ def one_way_tests(features: pd.DataFrame, conditions: Any, method: str = "anova"
         overall.assign(corrected=(overall["pvalue"] * overall["pvalue"].count()).clip(upper=1)),
         each.assign(corrected=(each["pvalue"] * len(each) / len(overall)).clip(upper=1)),
     )
+
+
+def _units(frame: pd.DataFrame, labels: np.ndarray, subjects: np.ndarray | None) -> np.ndarray:
+    """What the tests take as independent, with a warning where it is not."""
+    if subjects is not None and len(set(subjects)) > 1:
+        if n_repeating := int((pd.Series(labels).groupby(subjects).nunique() > 1).sum()):
+            warn(
+                f"{n_repeating} subjects have several conditions, but one_way_tests is unpaired, and so misses what "
+                "changes within people. Use contrast, which pairs them."
+            )
+        return subjects
+    if subjects is not None or level(frame, "onset") is not None or _follow_each_other(frame, labels):
+        warn(
+            "one_way_tests takes each row as independent, but these look like windows or trials of one recording. "
+            "Its p-values are then too small, most of all where windows overlap. Name the subjects and use contrast, "
+            "or for one person within_person_test."
+        )
+    return np.arange(len(frame))
+
+
+def _follow_each_other(frame: pd.DataFrame, labels: np.ndarray) -> bool:
+    """Whether a typical feature resembles that of the row before it, beyond their condition and beyond luck."""
+    values = frame.reset_index(drop=True).replace([np.inf, -np.inf], np.nan)
+    deviations = values - values.groupby(labels).transform("mean")
+    likeness = (deviations * deviations.groupby(labels).shift()).sum() / deviations.pow(2).sum()
+    return bool(likeness.fillna(0).median() > 3 / np.sqrt(len(frame)))

@@ -16,8 +16,9 @@ def plot_design(result: Any, *, ax: Any = None) -> Any:
 
     Parameters
     ----------
-    result : Evaluation
-        From :func:`~skbrainheart.evaluate`. Of more than 120 subjects, an even sample is shown.
+    result : Evaluation or Contrast
+        From :func:`~skbrainheart.evaluate` or :func:`~skbrainheart.stats.contrast`. Of more than 120 subjects, an even
+        sample is shown.
     ax : matplotlib.axes.Axes, optional
         By default a new figure.
 
@@ -73,6 +74,6 @@ def _draw(ax: Any, boxes: pd.DataFrame, classes: np.ndarray | None, target: str)
             ax.add_collection(PolyCollection(own, facecolors=f"C{number}", label=f" {literal(name, 16)}", **style))
         legend_above(ax)
     else:
-        values = boxes.label if classes is None else np.searchsorted(classes, boxes.label)
+        values = boxes.label if classes is None else pd.Index(classes).get_indexer(boxes.label)
         drawn = ax.add_collection(PolyCollection(list(corners), array=np.asarray(values, float), **style))
         ax.figure.colorbar(drawn, ax=ax, label=target if classes is None else f"{target}, numbered", pad=0.02)

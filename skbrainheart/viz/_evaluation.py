@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..base._feature_names import short_names
 from ..base._findings import metric_in_words
 from ._style import BLUE, GREY, ORANGE, axes_or_new, legend_above, literal, name_subjects
 
@@ -175,9 +176,9 @@ def plot_importances(result: Any, *, top: int = 15, ax: Any = None) -> Any:
     if found.empty:
         raise ValueError("This result has no importances, because its features are made inside the folds.")
     ax = axes_or_new(ax, (6.0, 4.2))
-    sets, single = found[found.kind == "set"], found[found.kind == "feature"].head(top)
-    short = [name.split("__")[-1] for name in single.index]
-    names = [f"all of {name}" for name in sets.index] + (short if len(set(short)) == len(short) else list(single.index))
+    sets = pd.concat([found[found.kind == "set"], found[found.kind == "band"]])
+    single = found[found.kind == "feature"].head(top)
+    names = [f"all of {name}" for name in sets.index] + short_names(single.index)
     shown = pd.concat([sets, single])
     colours = [ORANGE] * len(sets) + [BLUE] * len(single)
     ax.barh(range(len(shown)), shown.importance, xerr=shown["std"].fillna(0), color=colours, ecolor=GREY)

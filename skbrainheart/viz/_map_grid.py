@@ -12,16 +12,22 @@ _MOST_NAMES = 40
 
 
 def draw_map_grid(
-    figure: Any, values: pd.DataFrame, marked: pd.DataFrame, label: str, least: float | None = None
+    figure: Any,
+    values: pd.DataFrame,
+    marked: pd.DataFrame,
+    label: str,
+    least: float | None = None,
+    *,
+    reach: float = 0.0,
 ) -> None:
     """A scalp map for each column, laid out by the columns' two levels. Rows are channels.
 
     The scale is centred on 0. With `least`, only what is above 0 shows, and the scale reaches at least so far. Without
-    positions for most channels, bars take the maps' place.
+    positions for most channels, bars take the maps' place. Several grids share a scale if they get one `reach`.
     """
     rows, columns = (values.columns.get_level_values(level).unique() for level in (0, 1))
     values = values if least is None else values.clip(lower=0)
-    top = float(np.nanmax(values.abs().to_numpy(), initial=least or 0)) or 1.0
+    top = float(np.nanmax(values.abs().to_numpy(), initial=least or reach)) or 1.0
     limits = (-top if least is None else 0.0, top)
     is_placed = len(placed(list(values.index))[0]) >= max(3, len(values) / 2)
     grid = figure.subplots(len(rows), len(columns), squeeze=False, sharey=not is_placed, sharex=not is_placed)

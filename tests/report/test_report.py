@@ -52,7 +52,7 @@ def open_report(browser, result, folder, width=1000):
     assert [url for url in requests if not url.startswith("data:")] == [page.url]
     assert errors == []
     maps = (result.importances.kind == "channel").any()
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 100)") == [True] * (5 + maps)
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 100)") == [True] * (6 + maps)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     return page
 

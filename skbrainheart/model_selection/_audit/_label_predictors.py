@@ -23,7 +23,7 @@ def shortcuts(study: Study, design: Design, splits: list[Split]) -> Iterator[Fin
             f"The length of a row alone predicts {study.target} ({found}). Many features change with "
             "length, so the model can read the label from it. Cut windows or epochs of equal length.",
         )
-    if found := predicted_by_kinds(study, design, _missing_patterns(study)):
+    if found := predicted_by_kinds(study, design, missing_patterns(study)):
         yield Finding(
             "missing_values",
             "problem",
@@ -48,7 +48,7 @@ def _binned(values: np.ndarray) -> np.ndarray:
     return np.searchsorted(np.quantile(rounded, np.arange(1, 6) / 6), rounded)
 
 
-def _missing_patterns(study: Study) -> np.ndarray:
+def missing_patterns(study: Study) -> np.ndarray:
     if is_table(study.all_features):
         missing = study.all_features[list(cell_kinds(study.all_features))].isna().to_numpy()
     elif (values := numeric_rows(study.all_features)) is not None:

@@ -73,6 +73,10 @@ def small_study(study: Study, splits: list[Split]) -> Iterator[Finding]:
                 f"A fold is tested on a class that it never trains on: {listing(unseen.tolist())}. "
                 "Each class needs rows from several subjects. If the label is a quantity, use a regressor.",
             )
+    yield from rows_left_out(study)
+
+
+def rows_left_out(study: Study) -> Iterator[Finding]:
     if study.n_unlabelled:
         yield Finding(
             "unlabelled_rows", "note", f"Left out {plural(study.n_unlabelled, 'row')} with no value of {study.target}."

@@ -15,7 +15,7 @@ from ._time import NEARLY_ALL, share_in_one_order
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DesignSummary:
-    """How :func:`evaluate` understood a study. Print it for plain words, and correct it if they are wrong.
+    """How a study was understood. Print it for plain words, and correct it if they are wrong.
 
     Attributes
     ----------
@@ -60,7 +60,7 @@ class DesignSummary:
         return f"<Design: {self.words}>"
 
 
-def summary_of(study: Study, design: Design) -> DesignSummary:
+def summary_of(study: Study, design: Design, test_in_words: str | None = None) -> DesignSummary:
     levels = {level.name: count(level.codes) for level in design.levels} | {"row": len(study.y)}
     is_both = "between" in design.schemes if design.ratings else not design.varies.all()
     varies = "between" if not design.varies.any() else "both" if is_both else "within"
@@ -71,7 +71,7 @@ def summary_of(study: Study, design: Design) -> DesignSummary:
         _labels_in_words(study, design, varies),
         _order_in_words(study, design),
         f"The test allows for {in_a_sentence(kinds)}." if confounds else "",
-        f"To test it, {'; and '.join(scheme.words for scheme in design.schemes.values())}.",
+        test_in_words or f"To test it, {'; and '.join(scheme.words for scheme in design.schemes.values())}.",
     ]
     order = design.time.order[np.argsort(study.subjects[design.time.order], kind="stable")]
     columns = {"subject": study.subject_names[study.subjects], "unit": design.units.of_row, "label": study.y}

@@ -15,7 +15,7 @@ from ._cross_validation import Fit, cross_validate, quietly
 from ._halves import Halves, halves_of
 from ._intervals import of_any, of_correlation, of_score, of_share
 from ._pairing import NoPairing, Pairing
-from ._statistics import PERSON_FIGURES, measures_of
+from ._statistics import CLASS_FIGURES, PERSON_FIGURES, measures_of
 
 _COLUMNS = ["value", "low", "high"]
 
@@ -83,4 +83,18 @@ def person_scores_of(plan: Plan, fit: Fit, halves: Halves) -> pd.DataFrame | Non
         for figure, tosses in zip(PERSON_FIGURES, (have, lack, 2 * min(have, lack)), strict=True):
             value = values[figure, number]
             rows[name, figure] = (value, *of_share(value, halves.figures[figure, number], halves, max(tosses, 1)))
+    return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["class", "figure"]), _COLUMNS)
+
+
+def class_scores_of(plan: Plan, fit: Fit, halves: Halves) -> pd.DataFrame | None:
+    if plan.study.classes is None:
+        return None
+    values, called, rows = measures_of(plan).by_class(fit.predicted), fit.pooled.predict(fit.predicted.places), {}
+    for number, name in enumerate(plan.study.classes.tolist()):
+        n_called, n_has = int(np.count_nonzero(called == name)), int(np.count_nonzero(fit.truth == name))
+        for figure, tosses in zip(CLASS_FIGURES, (n_called, n_has, (n_called + n_has) / 2), strict=True):
+            value = values[figure, number]
+            pairs = halves.figures.get((figure, number), np.empty((0, 2)))  # a pickled result may lack them
+            interval = of_share(value, pairs, halves, tosses) if tosses else (np.nan, np.nan)
+            rows[name, figure] = (value, *interval)
     return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["class", "figure"]), _COLUMNS)

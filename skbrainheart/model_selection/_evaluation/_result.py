@@ -11,11 +11,12 @@ import pandas as pd
 
 from ..._runtime._providers import provider
 from ...base._findings import Finding, Section
+from .._contrast._of_evaluation import differences_of
 from .._design._plan import Plan
 from .._design._summary import DesignSummary
 from ._cross_validation import Fit
 from ._files import contents_of, plain, write_files
-from ._further_scores import person_scores_of, scores_of
+from ._further_scores import class_scores_of, person_scores_of, scores_of
 from ._halves import Halves, halves_of
 from ._held_out import held_out_of
 from ._importance import importances
@@ -134,6 +135,15 @@ class Evaluation:
         return person_scores_of(self._plan, self._fit, self._halves)
 
     @cached_property
+    def class_scores(self) -> pd.DataFrame | None:
+        """By class, the ``precision``, ``recall`` and ``f1`` over the held-out rows. None for a regressor.
+
+        The columns are those of `scores`. A class that is never predicted has no precision. Precision and F1 depend on
+        how common a class is among the rows.
+        """
+        return class_scores_of(self._plan, self._fit, self._halves)
+
+    @cached_property
     def _halves(self) -> Halves:
         return halves_of(self._plan, self._fit)
 
@@ -142,11 +152,20 @@ class Evaluation:
         """How far the score falls when a feature is shuffled among the held-out rows.
 
         Columns ``importance`` and its ``std`` over the shuffles, highest first. Rows whose ``kind``
-        is ``"set"`` or ``"channel"`` shuffle all columns of one featurizer or one scalp site together,
-        which shows what correlated features hide one by one. Empty where the features are made
+        is ``"set"``, ``"channel"`` or ``"band"`` shuffle all columns of one featurizer, scalp site or EEG band
+        together, which shows what correlated features hide one by one. Empty where the features are made
         inside the folds.
         """
         return importances(self._plan, self._fit)
+
+    @cached_property
+    def differences(self) -> pd.DataFrame | None:
+        """Which way each feature differs with the label: the ``pairs`` of :func:`~skbrainheart.stats.contrast`.
+
+        They are of the features before any scaling or imputation. None where the model has no table of features, or
+        the study is too small for a contrast.
+        """
+        return differences_of(self._plan)
 
     @cached_property
     def quality(self) -> pd.DataFrame:

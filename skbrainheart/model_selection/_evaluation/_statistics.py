@@ -12,6 +12,7 @@ from .._study._scoring import Metric
 from ._cross_validation import Predicted
 
 PERSON_FIGURES = ("sensitivity", "specificity", "auc")
+CLASS_FIGURES = ("precision", "recall", "f1")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,7 @@ class Measures:
     ratings: Ratings | None
     subjects: np.ndarray
     classes_of_people: np.ndarray | None  # the classes, where each person has one
+    classes: np.ndarray | None
 
     def score(self, found: Predicted) -> float:
         return self.metric.where_defined(found.pooled, found.places, found.truth)
@@ -62,17 +64,31 @@ class Measures:
             figures["auc", number] = _auc(evidence[:, number], has) if is_defined else np.nan
         return figures
 
+    def by_class(self, found: Predicted) -> dict[tuple[str, int], float]:
+        """For each figure and the number of each class, over rows. NaN where nothing was counted."""
+        assert self.classes is not None
+        called, has = (own[:, None] == self.classes for own in (found.pooled.predict(found.places), found.truth))
+        hits, n_called, n_has = np.sum(called & has, axis=0), called.sum(axis=0), has.sum(axis=0)
+        counts = {"precision": n_called, "recall": n_has, "f1": (n_called + n_has) / 2}
+        return {
+            (figure, number): hits[number] / total if total else np.nan
+            for figure, totals in counts.items()
+            for number, total in enumerate(totals)
+        }
+
     def all(self, found: Predicted) -> dict:
         figures: dict = {"score": self.score(found)}
         if self.ratings is not None:
             figures |= {"within": self.within(found), "between": self.between(found)}
+        if self.classes is not None:
+            figures |= self.by_class(found)
         return figures if self.classes_of_people is None else figures | self.by_person(found)
 
 
 def measures_of(plan: Plan) -> Measures:
     study, design = plan.study, plan.design
     classes = None if design.varies.any() else study.classes
-    return Measures(plan.metric, design.ratings, study.subjects, classes)
+    return Measures(plan.metric, design.ratings, study.subjects, classes, study.classes)
 
 
 def _correlation(centred: np.ndarray, raw: np.ndarray) -> float:

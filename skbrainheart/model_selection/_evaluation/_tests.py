@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._data._table import is_table
-from ...stats import holm
+from ..._measures._multiplicity import holm
 from .._audit._leakage import numeric_rows
 from .._design._beyond import beyond_covariates
 from .._design._codes import indicators, means

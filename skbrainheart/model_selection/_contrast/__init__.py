@@ -1,0 +1,1 @@
+"""Which features differ between conditions. Its public names are in ``stats``."""

@@ -1,0 +1,165 @@
+"""Which features differ between conditions, by how much, and in which direction."""
+
+import os
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+import pandas as pd
+
+from ..._data._table import is_table
+from ..._runtime._jobs import JobOptions
+from ..._runtime._problems import warn
+from ...base._findings import Finding, gravest_first
+from .._design._design import Design, design_of
+from .._design._summary import summary_of
+from .._evaluation._quality_table import quality_table
+from .._study._inputs import Study, checked_seed
+from ._agenda import Topic, topics_of
+from ._effects import Settings, answer_of
+from ._findings import answer_findings, study_findings
+from ._inputs import inputs_of
+from ._result import Contrast
+from ._wording import CORRECTIONS, test_in_words, verdict_of
+
+_ALSO_AS_WARNINGS = ("no_subjects", "untested_features", "too_few_blocks", "other_column")
+
+
+def contrast(
+    features: Any,
+    y: Any,
+    groups: Any = None,
+    *,
+    table: pd.DataFrame | None = None,
+    by: Any = None,
+    confounds: Any = None,
+    classes: Sequence[Any] | None = None,
+    rating: bool = False,
+    correction: str = "max",
+    drift: bool = True,
+    n_permutations: int = 2000,
+    random_state: int | None = 0,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    cache_dir: str | os.PathLike | None = None,
+) -> Contrast:
+    """Find which features differ between conditions or change with a rating, by how much, and in which direction.
+
+    People are the unit, however many rows each has. Those who have several conditions are compared with
+    themselves. With two classes and nothing to allow for, the test is the paired t-test on people's means, or
+    Welch's between groups. The design is read as :func:`~skbrainheart.evaluate` reads it: check ``result.design``.
+
+    Parameters
+    ----------
+    features : DataFrame, array-like or featurizer
+        A row per window, epoch or recording, with the ``subject`` in its index or in a column. Each column of
+        numbers is a feature. Missing and infinite values are left out, feature by feature. A featurizer, or a
+        pipeline that ends in one, computes them from `table`.
+    y : array-like of shape (n_rows,), or str
+        The labels, or the name of their column. Rows without one are left out. Over five distinct numbers are a
+        rating, and all else is classes.
+    groups : array-like of shape (n_rows,), or str, optional
+        Each row's subject, if `features` does not name it. Otherwise larger groups that count once each, such as
+        classrooms, families or matched pairs.
+    table : table, optional
+        The rows that the features come from. Arguments may then name its columns. With a featurizer, its files are
+        audited too: their lengths, rates and units.
+    by : array-like of shape (n_rows,), or str, optional
+        A second factor, such as patients and controls. The rows then say whether the label's effect differs between
+        its classes, and ``related`` has the main effects and the effect in each class.
+    confounds : str, list of str, or DataFrame with a row per row, optional
+        What else may explain a difference, such as site or age. A quantity is allowed for as a straight line.
+    classes : list, optional
+        The classes to compare, with the reference first. By default all, sorted.
+    rating : bool, default=False
+        Whether the label is a number even if it has five values or fewer.
+    correction : {"max", "fdr"}, default="max"
+        The maximum statistic keeps the chance of any false finding at 5%. The false discovery rate finds more, and
+        keeps the expected share of false ones among them at 5%.
+    drift : bool, default=True
+        Whether to allow for a steady drift in time where the label goes with time, as in a fixed order.
+    n_permutations : int, default=2000
+        Rearrangements of the people, for the correction.
+    random_state : int or None, default=0
+    n_jobs, progress, cache_dir
+        For a featurizer, as in :func:`~skbrainheart.extract_features`.
+
+    Returns
+    -------
+    Contrast
+        A ``DataFrame`` with a row per feature, which also has a ``verdict`` and can ``save`` a report.
+
+    See Also
+    --------
+    sample_size : How many people it takes to find an effect again.
+
+    Examples
+    --------
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from skbrainheart import make_windows
+    >>> from skbrainheart.cardiac import ECGBeats, HRVFeatures
+    >>> from skbrainheart.datasets import simulate_study
+    >>> from skbrainheart.stats import contrast
+    >>> X = make_windows(simulate_study(12, duration=30, effect=3, random_state=0), length=15)
+    >>> result = contrast(make_pipeline(ECGBeats(), HRVFeatures(["MeanNN", "SDNN"])), "label", table=X)
+    >>> result.outcome, result.effect, bool(result.loc["HRV_MeanNN", "high"] < 0)
+    ('differs', 'd_z', True)
+    """
+    if correction not in CORRECTIONS:
+        raise ValueError(f"correction is {correction!r}. Give 'max' or 'fdr'.")
+    if not isinstance(n_permutations, Integral) or n_permutations < 1:
+        raise ValueError(f"n_permutations is {n_permutations!r}. Give a whole number from 1, such as 2000.")
+    settings = Settings(correction, int(n_permutations), checked_seed(random_state))
+    options = {"by": by, "groups": groups, "confounds": confounds, "classes": classes, "rating": rating}
+    inputs = inputs_of(features, y, table, seed=settings.seed, **options)
+    if is_table(inputs.study.X):  # so that a mistake in the design costs no wait
+        topics_of(inputs.study, design_of(inputs.study), inputs.factor, inputs.by, drift)
+    inputs = inputs.with_features(JobOptions(n_jobs, progress, cache_dir))
+    study, design = inputs.study, design_of(inputs.study)
+
+    shared = study_findings(inputs, design)
+    topics = topics_of(study, design, inputs.factor, inputs.by, drift)
+    result, *others = (_result_of(topic, study, design, shared, settings, drift) for topic in topics)
+    result.related = {topic.name: own for topic, own in zip(topics[1:], others, strict=True)}
+    result._sentences += [own._sentences[0] for name, own in result.related.items() if name == "between people"]
+    result._quality = quality_table(study) if is_table(study.X) else pd.DataFrame()
+    for finding in result.findings:
+        if finding.severity == "problem" or (finding.severity == "warning" and finding.code in _ALSO_AS_WARNINGS):
+            warn(finding.message)
+    return result
+
+
+def _result_of(
+    topic: Topic, study: Study, design: Design, shared: list[Finding], settings: Settings, drift: bool
+) -> Contrast:
+    features, question = study.features.iloc[topic.rows], topic.question
+    answer = answer_of(question, features, settings)
+    is_about_order = topic.by is None and topic.factor.name == study.target and question.owners is not None
+    findings = gravest_first([*shared, *answer_findings(study, design, answer, settings, is_about_order)])
+
+    result = Contrast(answer.overall)
+    result.attrs = answer.overall.attrs
+    result.outcome, result._sentences = verdict_of(topic, answer, findings, settings)
+    result.target, result.effect, result.findings = topic.factor.name, question.effect, findings
+    result.pairs, result.related = answer.each, {}
+    result.people = _people(topic, study, features.astype(float).where(answer.is_used))
+    result.design = summary_of(study, design, test_in_words(topic, settings, design.drift_in_words))
+    result.settings = {
+        "question": topic.name,
+        "by": topic.by and topic.by.name,
+        "correction": settings.correction,
+        "drift": drift,
+        "n_permutations": settings.n_permutations,
+        "random_state": settings.seed,
+    }
+    result.classes, result._is_paired = topic.factor.classes, question.owners is not None
+    result._quality = pd.DataFrame()
+    return result
+
+
+def _people(topic: Topic, study: Study, features: pd.DataFrame) -> pd.DataFrame:
+    keys = [pd.Index(study.subject_names[study.subjects[topic.rows]], name="subject")]
+    for factor in filter(None, [topic.by, topic.factor]):
+        values = factor.values if factor.classes is None else pd.Categorical.from_codes(factor.values, factor.classes)
+        keys.append(pd.Index(values, name=factor.name))
+    return features.groupby(keys, observed=True).mean()
