@@ -161,7 +161,8 @@ def make_epochs(
 
 
 def check_past(past: Any) -> None:
-    if past is not None and (isinstance(past, bool) or not isinstance(past, Real) or not 0 <= past < math.inf):
+    is_seconds = isinstance(past, Real) and not isinstance(past, bool) and 0 <= float(past) < math.inf
+    if past is not None and not is_seconds:
         raise ValueError(f"past is {past!r}. Give the seconds that a row remembers before its start, such as 45.")
 
 

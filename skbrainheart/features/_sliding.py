@@ -1,6 +1,5 @@
 """Features against time."""
 
-import math
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
@@ -22,9 +21,8 @@ from ..base._composition import gives_features, learns_nothing, leaves
 from ..base._findings import Finding, StudyView
 from ..base._stage import N_JOBS, BaseStage, Reads
 from ..base._table_stage import BaseTableStage
-from . import _carry_over
 from ._band_power import BandPower
-from ._carry_over import Windows
+from ._carry_over import Windows, first_onset, measured
 
 Course = tuple[ArraySource | None, dict[str, np.ndarray]]  # and for each reason, the samples that it concerns
 
@@ -195,8 +193,7 @@ class SlidingFeatures(BaseTableStage):
         if np.ptp(row_spans(recording)) < self.length - 1e-9:
             return None, {f"shorter than the window of {self.length:g} s": np.zeros(1)}
         windows = make_windows(recording, self.length, self.step)
-        carry = _carry_over.current.get()
-        found = self._measured(windows) if carry is None else self._continued(windows, carry)
+        found = measured(self.featurizer_, windows, self.step, self._measure)
         values, names = found.values.T.copy(), tuple(map(str, self.featurizer_.get_feature_names_out()))
         layout = Layout(1 / self.step, names, len(windows), found.onset + self.length / 2)
         faults: dict[str, list[int]] = {}
@@ -208,28 +205,14 @@ class SlidingFeatures(BaseTableStage):
             _cache.results.put(key, course, values.nbytes)
         return course
 
-    def _measured(self, windows: pd.DataFrame) -> Windows:
+    def _measure(self, windows: pd.DataFrame) -> Windows:
         with collecting() as problems:
             values = np.array(self.featurizer_.transform(windows.reset_index(drop=True)), float)
         reasons: list[tuple[str, ...]] = [()] * len(windows)
         for problem in problems:
             if not problem.remark:
                 reasons[problem.row] += (problem.reason,)
-        return Windows(float(windows.index[0][2]), values, reasons)
-
-    def _continued(self, windows: pd.DataFrame, carry: _carry_over.CarryOver) -> Windows:
-        """In live use, measure only the windows that the update before has not settled."""
-        onset, earlier = float(windows.index[0][2]), carry.earlier.get(self.featurizer_)
-        passed = -1 if earlier is None else round((onset - earlier.onset) / self.step)
-        if earlier is None or passed < 0:
-            found = self._measured(windows)
-        else:
-            kept = earlier.part(passed, passed + len(windows) - 1, self.step)
-            new = self._measured(windows.iloc[len(kept.values) :])
-            found = Windows(onset, np.vstack([kept.values, new.values]), kept.reasons + new.reasons)
-        n_settled = max(len(windows) - math.ceil(_carry_over.SETTLE / self.step), 0)
-        carry.later[self.featurizer_] = found.part(0, n_settled, self.step)
-        return found
+        return Windows(first_onset(windows), values, reasons)
 
 
 def _reasons_inside(window: Signal, faults: dict[str, np.ndarray]) -> list[str]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -14,14 +13,16 @@ from .._data._table import UNKNOWN_SUBJECT, build_index, object_array
 from .._data._windows import check_past
 from .._runtime import _cache
 from .._runtime._problems import collecting, listing, report
+from ..cardiac import HRVFeatures
 from ..features import SlidingFeatures
-from ..features._carry_over import Windows, carrying_over
+from ..features._carry_over import carrying_over
 from ..io._units import VOLTS
 from ._contents import fitted_scalers, reachable
 from ._conversion import fitted_signals
 from ._stream import Stream
 
 _AHEAD = 600.0  # s that one modality may run ahead of another
+_OF_INTERVALS = (HRVFeatures,)  # equal intervals give these equal values, whenever the beats fell
 
 
 class LivePredictor:
@@ -47,9 +48,9 @@ class LivePredictor:
         Seconds before each window that filters, detectors and coupling indices may use. The first window is the
         first that has them. By default what :func:`save_model` was given, or else none.
     reuse : bool, default=False
-        Whether :class:`~skbrainheart.features.SlidingFeatures` keeps its values from one update to the next, and
-        computes only the newest. That is several times faster. The kept values come from the signal as it was
-        cleaned in an earlier window, so the output is then close to the pipeline's, and not equal to it.
+        Whether :class:`~skbrainheart.features.SlidingFeatures` keeps all its values from one update to the next, and
+        computes only the newest. They come from the signal as it was cleaned in an earlier window, so the output is
+        then close to the pipeline's, and not equal to it. Values of HRV whose intervals are unchanged are always kept.
     unit : dict, optional
         The unit of each modality's chunks, as ``{"eeg": "uV"}``. Voltages are converted to the unit in training.
 
@@ -94,7 +95,7 @@ class LivePredictor:
             for name, rate in sfreq.items()
         }
         self._next = math.ceil((self._past - 1e-9) / step) if self._past else 0  # the number of the next window
-        self._carried: dict[Any, Windows] = {}
+        self._carried: dict[Any, Any] = {}
 
     def push(self, **chunks: ArrayLike) -> pd.Series:
         """Add the next samples of any of the modalities.
@@ -115,7 +116,7 @@ class LivePredictor:
         with collecting() as problems:
             while (row := self._row(onset := round(self._step * (self._next + len(onsets)), 9))) is not None:
                 # Row by row, so that no step can see which windows a chunk happened to complete together.
-                with _cache.scratch(), carrying_over(carried) if self._reuse else nullcontext(carried) as carried:
+                with _cache.scratch(), carrying_over(carried, self._reuse, _OF_INTERVALS) as carried:
                     found.append(self._model.predict(row))
                 onsets.append(onset)
         report(problems, len(onsets))
