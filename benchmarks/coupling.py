@@ -1,8 +1,11 @@
 """What the SDG indices cost, and how they do on `eegmat`."""
 
 import tracemalloc
+from functools import partial
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from threadpoolctl import threadpool_limits
 
 from skbrainheart import Signal, extract_features, make_table, make_windows, read_dataset, set_cache_size
 from skbrainheart.coupling import SDGCoupling
@@ -14,39 +17,46 @@ from skbrainheart.pipelines import motor_planning_pipeline
 from _common import figure, public_files, run, seconds, show
 
 
+def _batched_gains(power, drive, size):
+    """All windows' normal equations in one call, as a NumPy user would write it."""
+    inputs = sliding_window_view(np.stack(np.broadcast_arrays(power[:, :-1], drive[:-1]), axis=-1), size, axis=1)
+    targets = sliding_window_view(power[:, 1:], size, axis=1)
+    return np.linalg.solve(inputs @ inputs.swapaxes(-1, -2), inputs @ targets[..., None])[..., 1, 0]
+
+
+def _looped_gains(power, drive, size):
+    starts = range(len(drive) - size)
+    return [
+        [np.linalg.lstsq(np.c_[p[n : n + size], drive[n : n + size]], p[n + 1 : n + size + 1])[0][1] for n in starts]
+        for p in power
+    ]
+
+
 def speed():
-    """The SDG model's sliding fit, and `SDGCoupling` on noise at 128 Hz."""
+    """The SDG model's sliding fit on 5 bands of 5 min, where all three ways give the same numbers, each the best of 9
+    runs on one thread. Then `SDGCoupling` on noise at 128 Hz, without the cache, the better of two runs.
+    """
+    set_cache_size(0)
+    threadpool_limits(1)
     rng = np.random.default_rng(0)
     power, drive = rng.lognormal(size=(5, 1200)), rng.lognormal(size=1200)
-
-    def loop():
-        for p in power:
-            for n in range(1140):
-                np.linalg.lstsq(np.c_[p[n : n + 60], drive[n : n + 60]], p[n + 1 : n + 61])
-
-    show(
-        "A loop of lstsq, beside window sums",
-        seconds(loop),
-        seconds(lambda: input_gains(power, drive, 60), 9),
-        "s",
-        "100.",
-    )
+    ours = seconds(partial(input_gains, power, drive, 60), 9)
+    for name, peer, target in (
+        ("NumPy's batched solver", _batched_gains, ""),
+        ("A loop of lstsq", _looped_gains, "100"),
+    ):
+        np.testing.assert_allclose(peer(power, drive, 60), input_gains(power, drive, 60), atol=1e-8)
+        show(f"{name}, beside window sums", seconds(partial(peer, power, drive, 60), 9), ours, "s", target)
     spent = []
     for duration in (360, 3600):
         eeg = Signal(rng.normal(size=(128, 128 * duration)), 128)
         X = make_windows(make_table(eeg=eeg, beats=simulate_beats(duration, random_state=0)), 3)
-        tracemalloc.start()
-        spent.append(seconds(lambda: SDGCoupling().fit_transform(X)))  # noqa: B023
-        peak = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-    show(
-        "One hour of 128 channels, beside 6 min",
-        spent[1],
-        spent[0],
-        "s",
-        "linear is 10",
-    )
-    figure("Its memory beyond the signal", f"{peak:.0f} MB")
+        spent.append(seconds(partial(SDGCoupling().fit_transform, X), 2))
+    show("One hour of 128 channels, beside 6 min", spent[1], spent[0], "s", "linear is 10")
+    tracemalloc.start()  # it slows what it traces
+    SDGCoupling().fit_transform(X)
+    figure("Its memory beyond the signal", f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+    tracemalloc.stop()
 
 
 def eegmat():

@@ -1,13 +1,16 @@
 """What the tests of direction cost, and what they find in `eegmat`."""
 
+import io
 import json
 import tempfile
 import tracemalloc
+from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.signal import butter, hilbert, sosfiltfilt
+from scipy.signal import butter, sosfiltfilt
 from statsmodels.tsa.api import VAR
 from statsmodels.tsa.stattools import grangercausalitytests
 from threadpoolctl import threadpool_limits
@@ -34,15 +37,21 @@ def _noise(n_channels, duration, sfreq):
     )
 
 
-def _loop(row, test):
-    """Band power between beats by SciPy, and `test` on each channel and band."""
-    samples = np.round(row.beats.times * row.eeg.sfreq).astype(int)
-    resp = np.interp(row.beats.times[1:], row.resp.times, row.resp.data[0])
+def _scipy_powers(row):
+    """Log band power between beats, with all channels in each call. One row per band and channel."""
+    samples, powers = np.round(row.beats.times * row.eeg.sfreq).astype(int), []
     for edges in BANDS.values():
-        sos = butter(2, edges, "bandpass", fs=row.eeg.sfreq, output="sos")
-        for channel in row.eeg.data:
-            power = np.abs(hilbert(sosfiltfilt(sos, channel))) ** 2
-            test(np.log(np.add.reduceat(power, samples)[:-1] / np.diff(samples)), row.beats.rr_ms, resp)
+        filtered = sosfiltfilt(butter(2, edges, "bandpass", fs=row.eeg.sfreq, output="sos"), row.eeg.data)
+        # A beat holds several cycles of most bands, so the mean square needs no Hilbert transform.
+        powers.append(np.log(np.add.reduceat(filtered**2, samples, axis=1)[:, :-1] / np.diff(samples)))
+    return np.concatenate(powers)
+
+
+def _each_series(test, powers, row):
+    resp = np.interp(row.beats.times[1:], row.resp.times, row.resp.data[0])
+    with redirect_stdout(io.StringIO()):  # some releases of statsmodels print each result
+        for power in powers:
+            test(power, row.beats.rr_ms, resp)
 
 
 def _plain(power, intervals, resp):
@@ -59,17 +68,20 @@ def _guarded(power, intervals, resp):
 
 
 def speed():
-    """Noise, on one thread and without the cache. The loops take 5 min of 19 channels at 250 Hz through SciPy's filter
-    and Hilbert transform, and then statsmodels for each channel and band. The first fits its `VAR` with breathing,
-    forwards and backwards in time. The second calls `grangercausalitytests` at one lag order, with neither.
+    """Noise, on one thread and without the cache. SciPy filters 5 min of 19 channels at 250 Hz, and statsmodels then
+    tests each channel and band. The first comparison fits its `VAR` with breathing, forwards and backwards in time. The
+    second calls `grangercausalitytests` at one lag order, with neither. Each side is the best of 5 runs. statsmodels
+    fits one pair at a time and gives much more than a p-value, so the ratio is that of this job, not of one fit.
     """
     set_cache_size(0)
     threadpool_limits(1)
     X, stage = _noise(19, 300, 250), DirectedCoupling(output="p")
-    ours = seconds(lambda: stage.fit_transform(X), 9)
+    ours, row = seconds(lambda: stage.fit_transform(X), 5), X.iloc[0]
+    powers, filtering = _scipy_powers(row), seconds(partial(_scipy_powers, row), 5)
     for name, test in (("with breathing and reversed time", _guarded), ("plain", _plain)):
-        theirs = seconds(lambda: _loop(X.iloc[0], test), 3)  # noqa: B023
-        show(f"A loop over statsmodels, {name}, beside `DirectedCoupling`", theirs, ours, "s", "30.")
+        theirs = filtering + seconds(partial(_each_series, test, powers, row), 5)
+        show(f"SciPy and a loop over statsmodels, {name}, beside `DirectedCoupling`", theirs, ours, "s", "30.")
+    figure("SciPy's part of each", f"{filtering:.3g} s")
     short, hour = (_noise(64, duration, 500).drop(columns="resp") for duration in (360, 3600))
     for name, work in (
         ("`DirectedCoupling`", stage.fit_transform),

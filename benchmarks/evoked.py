@@ -5,6 +5,7 @@ import tracemalloc
 import mne
 import numpy as np
 from scipy.signal import detrend
+from threadpoolctl import threadpool_limits
 
 from skbrainheart import Beats, Signal, clear_cache, make_table, read_dataset, set_cache_size
 from skbrainheart.cardiac import ECGBeats
@@ -38,22 +39,40 @@ def _peak_megabytes(function, X):
     return peak
 
 
+def _mne_means(raw, surrogates):
+    """With all that `Epochs` would do beyond cutting switched off."""
+    options = {"baseline": None, "preload": True, "proj": False, "reject_by_annotation": False, "verbose": "error"}
+    events = (samples[:, None] * [1, 0, 0] + [0, 0, 1] for samples in surrogates)
+    return [
+        mne.Epochs(raw, own, tmin=0.25, tmax=0.45, **options).get_data(copy=False).mean(axis=(0, 2)) for own in events
+    ]
+
+
+def _numpy_means(data, surrogates):
+    """The window's mean at every sample once, and then one look-up per beat."""
+    sums = np.cumsum(data.T, axis=0)
+    means = (sums[225:] - sums[124:-101]) / 101
+    return [means[samples].mean(axis=0) for samples in surrogates]
+
+
 def speed():
-    """Noise at 500 Hz, without the cache. The loop averages MNE's `Epochs` of the window alone, for 3 min of 19
-    channels; 50 of its 1,000 rounds are timed.
+    """Noise at 500 Hz, on one thread and without the cache, each the best of 3 runs. The peers average the window after
+    1,000 sets of beats, for 3 min of 19 channels, and agree. MNE's `Epochs` is timed on 50 sets. It is not made for
+    surrogates, so NumPy's running sum is the closer peer. Ours also draws the surrogates and gives the p-values.
     """
     set_cache_size(0)
+    threadpool_limits(1)
     X, test = _noise(19, 180), HeartbeatEvoked(output="p")
-    raw = mne.io.RawArray(X["eeg"].iloc[0].data, mne.create_info(19, 500, "eeg"), verbose="error")
+    data = X["eeg"].iloc[0].data
+    raw = mne.io.RawArray(data, mne.create_info(19, 500, "eeg"), verbose="error")
     samples, rng = np.round(500 * X["beats"].iloc[0].times[1:-1]).astype(int), np.random.default_rng(0)
+    surrogates = samples + rng.integers(-150, 150, (1000, len(samples)))
+    np.testing.assert_allclose(_mne_means(raw, surrogates[:2]), _numpy_means(data, surrogates[:2]), atol=1e-15)
 
-    def loop():
-        for _ in range(50):
-            events = (samples + rng.integers(-150, 150, len(samples)))[:, None] * [1, 0, 0] + [0, 0, 1]
-            mne.Epochs(raw, events, tmin=0.25, tmax=0.45, baseline=None, verbose="error").average().data.mean(axis=1)
-
-    ours = seconds(lambda: test.fit_transform(X), 5)
-    show("A loop over MNE's `Epochs`, beside 999 surrogates", 20 * seconds(loop), ours, "s", "30.")
+    ours = seconds(lambda: test.fit_transform(X), 3)
+    show("A running sum in NumPy, beside 999 surrogates", seconds(lambda: _numpy_means(data, surrogates), 3), ours, "s")
+    theirs = 20 * seconds(lambda: _mne_means(raw, surrogates[:50]), 3)
+    show("A loop over MNE's `Epochs`, beside them", theirs, ours, "s", "30.")
     figure("The waveform with its range", f"{seconds(lambda: test.waveforms(X), 3):.2f} s")
     short, hour = _noise(64, 360), _noise(64, 3600)
     signal = hour["eeg"].iloc[0].data.nbytes / 1e6
