@@ -10,6 +10,7 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
 SCRIPTS = [
     "main_job",
     "false_positives",
+    "contrasts",
     "heart",
     "heart_quality",
     "eeg",

@@ -36,17 +36,25 @@ def scikit_learn(model, X, y, seed):
     return permutation_test_score(model, X.to_numpy(), y, groups=groups, cv=GroupKFold(5), n_permutations=19)[::2]
 
 
+def scikit_learn_by_recording(model, X, y, seed):
+    """It takes the rows of a group to be exchangeable. That holds once each recording is one row."""
+    means = X.groupby(["subject", "recording"]).mean()
+    return scikit_learn(model, means, means.index.get_level_values("recording") % 2, seed)
+
+
 def scaled_svm(equal):
     return make_pipeline(GroupScaler(equal_recordings=equal), SVC(class_weight="balanced"))
 
 
 def noise():
     """200 studies of noise: 12 subjects, two recordings each, and an offset per recording that is unrelated to its
-    label. An exact test calls 5% significant, give or take 3.
+    label. An exact test calls 5% significant, give or take 3. scikit-learn's test is not meant for windows,
+    though it is often given them. It is right where each recording is first averaged to one row.
     """
     for name, test, model, windows in [
         ("permutation_test, ridge", ours, RidgeClassifier(), (12, 12)),
-        ("scikit-learn's permutation_test_score, ridge", scikit_learn, RidgeClassifier(), (12, 12)),
+        ("scikit-learn's permutation_test_score on windows", scikit_learn, RidgeClassifier(), (12, 12)),
+        ("the same on recordings' means", scikit_learn_by_recording, RidgeClassifier(), (12, 12)),
         ("3:1 recordings, GroupScaler(), SVM", ours, scaled_svm(False), (12, 4)),
         ("3:1 recordings, GroupScaler(equal_recordings=True), SVM", ours, scaled_svm(True), (12, 4)),
     ]:

@@ -46,6 +46,7 @@ def eegmat():
     one core: 16 s windows every 4 s, five HRV features and five band powers per channel, scaling by subject, logistic
     regression, 5 folds and 1,000 permutations. Complexity adds permutation and SVD entropy, DFA and Higuchi's
     dimension. The script, `_peer_job.py`, uses MNE, NeuroKit, antropy and scikit-learn; ours also audits the design.
+    NeuroKit's `hrv_time` cannot be asked for five features, so the script pays for all of them.
     Each time is the better of two runs. The regularisation was chosen on these recordings.
     Python's bytecode must be compiled, as pip leaves it: without it, slower imports lower the ratio.
     """

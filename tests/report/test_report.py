@@ -64,9 +64,10 @@ def test_page_opens_offline_with_the_verdict_first(browser, result, tmp_path, wi
     assert page.evaluate("[...document.querySelectorAll('h2')].map(heading => heading.id)") == [
         "design", "null", "subjects", "predictions", "features", "quality", "audit", "reproduce",
     ]  # fmt: skip
-    first = page.locator(".scroll tbody tr").first.inner_text()
+    first = page.locator("#quality ~ .scroll tbody tr").first.inner_text()
     assert HOSTILE in first
     assert "no heartbeat" in first
+    assert page.locator("#classes tbody td").first.inner_text() == result.classes[0]
     assert page.locator("script, b").count() == 0
 
 
