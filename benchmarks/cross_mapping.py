@@ -1,34 +1,42 @@
 """The cross-mapping paper's simulations for all three methods, and their cost."""
 
 import time
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
+from scipy.signal import butter, lfilter, sosfiltfilt
+from sklearn.pipeline import make_pipeline
 
-from skbrainheart.coupling import cross_map
+from skbrainheart import Signal, make_epochs, make_table, read_dataset
+from skbrainheart.coupling import average_courses, couple, cross_map
 from skbrainheart.datasets import simulate_logistic_maps, simulate_lorenz_rossler, simulate_neurovascular
 from skbrainheart.pipelines import neurovascular_pipeline
-from skbrainheart.preprocessing._vmd import vmd
+from skbrainheart.preprocessing import BandPass, PickChannels, Resample, VMDBands
+from skbrainheart.preprocessing._vmd import BANDS, vmd
 
-from _common import figure, peak_memory, run, seconds, show
+from _common import figure, peak_memory, public_files, run, seconds, show
 
 METHODS = ("ccm", "vgp", "cmvgp")
-# Into the Rössler and into the Lorenz system, and the paper's count for CMVGP.
+ONE_LAG = "ccm at one lag"
+REGION = {"AFz": ["AFpz", "AF1"]}
+LAGS = {"default lags": None, "lags of 0 to 14 s": range(15)}
+# Into the Rössler and into the Lorenz system, and the paper's calls for VGP and CMVGP. None was in the wrong direction.
 TABLE_II = {
-    (0, 0): 9,
-    (0, 0.133): 27,
-    (0, 0.2): 59,
-    (0, 0.266): 100,
-    (0, 0.4): 183,
-    (0, 0.5): 164,
-    (2, 0): 214,
-    (4, 0): 207,
+    (0, 0): (9, 9),
+    (0, 0.133): (1, 27),
+    (0, 0.2): (21, 59),
+    (0, 0.266): (74, 100),
+    (0, 0.4): (131, 183),
+    (0, 0.5): (158, 164),
+    (2, 0): (166, 214),
+    (4, 0): (178, 207),
 }
 
 
 def _one(x, y, method):
-    result = cross_map(x, y, method, 0, n_libraries=0)
+    result = cross_map(x, y, method.split()[0], 0, n_libraries=0, classical_lag=method == ONE_LAG)
     return result.direction, result.statistic
 
 
@@ -38,7 +46,10 @@ def outcomes(pairs, method):
 
 
 def table_ii():
-    """30 Lorenz–Rössler runs of 1,000 samples, with 9 pairs each. Counts are right / wrong calls of 270."""
+    """30 Lorenz–Rössler runs of 1,000 samples, with 9 pairs each. Counts are right / wrong calls of 270, and all
+    methods scan the same lags. The paper's counts are from other series and another test: its equations diverge as
+    printed, it states no length or sampling step, and its null is a shuffle. They are context, and rank nothing.
+    """
     for (to_rossler, to_lorenz), paper in TABLE_II.items():
         runs = [
             simulate_lorenz_rossler(to_rossler=to_rossler, to_lorenz=to_lorenz, random_state=2000 + n)
@@ -50,16 +61,19 @@ def table_ii():
             found = outcomes(pairs, method)[0]
             calls = f"{np.sum(found == truth)} / {np.sum(found == -truth)}" if truth else f"{np.sum(found != 0)} false"
             counts.append(f"{method} {calls}")
-        figure(f"ε = ({to_rossler}, {to_lorenz})", ", ".join(counts), f"the paper's CMVGP: {paper}")
+        theirs = [f"{count} / 0" if truth else f"{count} false" for count in paper]
+        figure(f"ε = ({to_rossler}, {to_lorenz})", ", ".join(counts), f"the paper: vgp {theirs[0]}, cmvgp {theirs[1]}")
 
 
-def _shares(name, pairs, methods=METHODS):
+def _shares(name, pairs, methods=(ONE_LAG, *METHODS)):
     found = {method: outcomes(pairs, method) for method in methods}
     figure(name, ", ".join(f"{m} {np.mean(d == 1):.0%} (K {k.mean():.2f})" for m, (d, k) in found.items()))
 
 
 def noise_and_length():
-    """20 pairs of logistic maps, x driving y: the share found, and the mean statistic K."""
+    """20 pairs of logistic maps, x driving y: the share found, and the mean statistic K. CCM's K is from correlations
+    and the others' from likelihoods, so only the shares compare. One lag is `classical_lag=True`.
+    """
     for noise in (0, 0.01, 0.03, 0.06):
         _shares(
             f"Noise {noise}, 1,000 samples", [simulate_logistic_maps(noise=noise, random_state=n) for n in range(20)]
@@ -71,66 +85,152 @@ def noise_and_length():
         )
 
 
+def unrelated():
+    """CCM with its default lags, on 400 unrelated pairs of each kind: the share in which it calls a direction."""
+    rng, low_pass = np.random.default_rng(0), butter(6, 0.2, fs=10, output="sos")
+    kinds = {
+        "AR(1) of 0.95, 1,000 samples": lfilter([1], [1, -0.95], rng.normal(size=(400, 2, 1000))),
+        "Noise below 0.2 Hz, 65 s at 10 Hz": sosfiltfilt(low_pass, rng.normal(size=(400, 2, 1650)))[..., 500:-500],
+        "Random walks, 500 samples": rng.normal(size=(400, 2, 500)).cumsum(axis=2),
+    }
+    for name, pairs in kinds.items():
+        scanned, single = (np.mean(outcomes(pairs, method)[0] != 0) for method in ("ccm", ONE_LAG))
+        figure(name, f"{scanned:.1%}", f"at one lag {single:.1%}", "5%")
+
+
 def channels():
     """40 such pairs of 500 samples, each side seen through channels with noise four times the signal's size."""
     rng = np.random.default_rng(0)
     maps = [simulate_logistic_maps(500, x_to_y=0.3, random_state=n) for n in range(40)]
     for count in (1, 4, 8):
         pairs = [[each + rng.normal(0, 4 * each.std(), (count, 500)) for each in pair] for pair in maps]
-        _shares(f"{count} noisy channels a side", pairs, METHODS[1:])
+        _shares(f"{count} noisy channels a side", pairs, METHODS)
 
 
-def _delay(lag, seed):
-    pipeline = neurovascular_pipeline(
-        {"AFz": ["AFpz", "AF1"]}, bands=["alpha", "beta"], features="test", lags=range(15)
-    )
-    return pipeline.fit_transform(simulate_neurovascular(lag=lag, random_state=seed)).assign(true=lag)
+def _pipeline(bands, **options):
+    return neurovascular_pipeline(REGION, bands=bands, features="test", **options)
+
+
+def _tests(duration, lag, seed):
+    """One recording's tests, in a row for each choice of lags."""
+    pipeline = _pipeline(["alpha", "beta"])
+    courses = pipeline[:-1].fit_transform(simulate_neurovascular(duration, lag=lag, random_state=seed))
+    found = [pipeline[-1].set_params(lags=lags).fit_transform(courses) for lags in LAGS.values()]
+    return pd.concat(found).assign(true=lag, lags=list(LAGS))
+
+
+def _count(calls):
+    return f"{np.sum(calls.to_numpy())} of {calls.size}"
 
 
 def neurovascular():
-    """The whole pipeline on 18 simulated recordings of 10 min, with delays of 3, 5 and 8 s. Alpha is coupled, and beta
-    is not.
+    """The whole pipeline on simulated recordings with delays of 3, 5 and 8 s: 51 of the paper's 65 s, and 18 of 10 min.
+    Alpha is coupled, and beta is not. Each recording gives two tests of a band, with HbO and with HbR.
     """
-    found = pd.concat(Parallel(-1)(delayed(_delay)(lag, 100 + n) for n, lag in enumerate([3, 5, 8] * 6)))
-    errors = found.filter(regex="alpha.*lag").sub(found["true"], axis=0).abs().to_numpy()
-    figure("EEG found to drive fNIRS", f"{(found.filter(regex='alpha.*direction') == 1).mean(axis=None):.0%}")
-    figure(
-        "Calls for the uncoupled band",
-        f"{(found.filter(regex='beta.*direction') != 0).mean(axis=None):.0%}",
-        target="5%",
-    )
-    figure("Error of the delay", f"{errors.mean():.2f} s, at most {errors.max():.1f} s")
+    for title, duration, repeats in (("65 s", 65, 17), ("10 min", 600, 6)):
+        jobs = (delayed(_tests)(duration, lag, 100 + n) for n, lag in enumerate([3, 5, 8] * repeats))
+        for lags, found in pd.concat(Parallel(-1)(jobs)).groupby("lags", sort=False):
+            alpha, beta = (found.filter(regex=f"{band}.*direction") for band in ("alpha", "beta"))
+            beside = f"the wrong way {_count(alpha == -1)}; calls for the uncoupled band {_count(beta != 0)}"
+            figure(f"EEG found to drive fNIRS, {title}, {lags}", _count(alpha == 1), beside)
+            if LAGS[lags] is not None:
+                errors = found.filter(regex="alpha.*lag$").sub(found["true"], axis=0).abs().to_numpy()
+                figure(f"Error of the delay, {title}", f"{errors.mean():.2f} s, at most {errors.max():.1f} s")
+
+
+def _study(seed, **truth):
+    """The directions in one study's averages, by the halves, and whether `couple` finds one in its people."""
+    people = [simulate_neurovascular(regions=REGION, random_state=1000 * seed + n, **truth) for n in range(25)]
+    table = pd.concat([each.rename(index={"unknown": str(n)}, level="subject") for n, each in enumerate(people)])
+    epochs = make_epochs(table, pd.DataFrame({"onset": 10 + 62 * np.arange(9), "series": range(9)}), -5, 60)
+    pipeline = _pipeline(["alpha"], line_freq=None)
+    courses = pipeline[:-1].fit_transform(epochs)
+    found = {
+        halves: pipeline[-1].fit_transform(average_courses(courses, "series", halves=halves))["AFz_alpha_hbo_direction"]
+        for halves in (None, "same", "crossed")
+    }
+    return found, couple(table, bands=["alpha"]).tests.query("adjusted <= 0.05")["direction"].eq("from_brain").any()
+
+
+def averages():
+    """3 simulated studies of 25 people and 9 task blocks. Each block's epoch of 65 s is averaged over the people, and
+    CMVGP tests alpha against HbO. Counts are calls of either direction. `couple` gets each study's whole recordings.
+    """
+    cases = {"Nothing": (0, 0), "A task alone": (0, 3), "Coupling alone": (1, 0), "Coupling and a task": (1, 3)}
+    for name, (coupling, task) in cases.items():
+        studies = Parallel(-1)(delayed(_study)(seed, coupling=coupling, task=task) for seed in range(1, 4))
+        calls = {halves: _count(pd.concat([own[halves] for own, _ in studies]) != 0) for halves in studies[0][0]}
+        by_people = f"`couple` {sum(found for _, found in studies)} of {len(studies)} studies"
+        figure(name, f"all people {calls[None]}, same half {calls['same']}, crossed {calls['crossed']}", by_people)
+
+
+def vmd_bands():
+    """The share of each VMD mode's power that lies inside its band, after the pipeline's resampling and band-pass.
+    Real EEG is the 19 scalp channels of each `eegmat` recording, without the calibration step at its end.
+    """
+    real = read_dataset(public_files("eegmat")[0], "Subject{subject}_{label}.edf")
+    scalp = PickChannels(real["eeg"].iloc[0].ch_names[:19], on="eeg").fit_transform(real)["eeg"]
+    tables = [
+        make_table(eeg=[Signal(eeg.data[:, : -round(2 * eeg.sfreq)], eeg.sfreq) for eeg in scalp]),
+        pd.concat([simulate_neurovascular(65, random_state=n) for n in range(10)]),
+    ]
+    front = make_pipeline(Resample(200, on="eeg"), BandPass(1, 45, on="eeg"))
+    real, simulated = (VMDBands().band_shares(front.fit_transform(table)) for table in tables)
+    for band in BANDS:
+        shares = real.filter(like=band).stack().dropna()
+        low, median, high = shares.quantile([0.1, 0.5, 0.9])
+        figure(
+            f"{band.capitalize()} mode in real EEG",
+            f"median {median:.0%}, 10th to 90th centile {low:.0%} to {high:.0%}, under half in {_count(shares < 0.5)}",
+            f"the simulator's sines: {simulated.filter(like=band).stack().median():.0%}",
+        )
+
+
+def _beside_pyedm(x, y):
+    import pyEDM
+
+    sizes, data = [16, 29, 52, 94, 170, 306, 553, 998], pd.DataFrame({"t": range(1000), "x": x, "y": y})
+    theirs = partial(pyEDM.CCM, dataFrame=data, columns="y", target="x", E=3, exclusionRadius=2, libSizes=sizes)
+    theirs = partial(theirs, sample=20, seed=0)
+    ours = partial(cross_map, x, y, "ccm", 0, dimension=3, delay=1, theiler=2, library_sizes=sizes, classical_lag=True)
+    gap = np.abs(ours().convergence["skill"] - theirs(parallel=False)[["y:x", "x:y"]].to_numpy().T.ravel()).max()
+    figure("Largest difference between pyEDM's curves and ours", f"{gap:.3f}", "their random libraries differ")
+    # pyEDM's default is a pool of processes, which may or may not pay at this size.
+    best = min(seconds(partial(theirs, parallel=parallel), 5) for parallel in (False, True))
+    show("pyEDM's CCM beside ours, which adds p-values", best, seconds(ours, 5), "s", "at least 3")
+
+
+def _beside_sktime():
+    from sktime.libs.vmdpy import VMD
+
+    waves = np.sin(2 * np.pi * np.c_[[5, 22, 41, 62, 79]] * np.arange(13_000) / 200)
+    series = waves.sum(axis=0) + np.random.default_rng(0).normal(0, 0.3, 13_000)
+    theirs = partial(VMD, series, 2000, 0, 5, 0, 1)
+    converged = theirs(1e-7)[0]
+
+    def error(modes):
+        return np.linalg.norm(modes - converged) / np.linalg.norm(converged)
+
+    ours = partial(vmd, series, 200, np.array([(0, 10), (10, 30), (30, 50), (50, 70), (70, 100)]), 200 / 2000**0.5)
+    loosest = next(tolerance for tolerance in 10.0 ** np.arange(3, -8, -1) if error(theirs(tolerance)[0]) < 0.01)
+    errors = f"ours {error(ours()):.2%}, sktime's {error(theirs(loosest)[0]):.2%}"
+    figure("Distance from sktime's converged modes", errors, target="under 1%")
+    spent = seconds(partial(theirs, loosest), 5), seconds(ours, 5)
+    show("sktime's VMD beside ours, 65 s at 200 Hz", *spent, "s", "at least 3")
 
 
 def cost():
-    """Both directions of noisy logistic maps. CCM's curve has 8 sizes of 20 libraries; pyEDM runs in one process."""
-    import pyEDM
-    from sktime.libs.vmdpy import VMD
-
+    """Both directions of noisy logistic maps, the best of 5 runs. CCM's curve has 8 sizes of 20 libraries. pyEDM gets
+    the same states, lag and libraries' sizes, with or without its pool of processes, whichever is faster. The VMDs
+    split five sines in noise into the same modes, and sktime's gets the loosest tolerance that keeps it within 1%.
+    """
     x, y = simulate_logistic_maps(noise=0.01, random_state=0)
     spent = {method: seconds(lambda m=method: cross_map(x, y, m), 5) for method in METHODS}
     show("CMVGP beside CCM, 1,000 samples, with p-values", spent["cmvgp"], spent["ccm"], "s", "at most 20")
     bare = seconds(lambda: cross_map(x, y, "ccm", n_libraries=0), 5)
     show("The same, beside CCM without its curve", spent["cmvgp"], bare, "s", "at most 20")
-    sizes, data = [16, 29, 52, 94, 170, 306, 553, 998], pd.DataFrame({"t": range(1000), "x": x, "y": y})
-    theirs = seconds(
-        lambda: pyEDM.CCM(
-            dataFrame=data, columns="y", target="x", E=3, exclusionRadius=2, libSizes=sizes, sample=20, parallel=False
-        ),
-        3,
-    )
-    ours = seconds(lambda: cross_map(x, y, "ccm", dimension=3, delay=1, library_sizes=sizes), 5)
-    show("pyEDM's CCM beside ours, which adds p-values", theirs, ours, "s", "at least 3")
-    series = np.random.default_rng(0).normal(size=13_000) + np.sin(np.arange(13_000) * 0.3)
-    limits = np.array([(1, 4), (4, 8), (8, 13), (13, 30), (30, 45)])
-    theirs = seconds(lambda: VMD(series, 2000, 0, 5, 0, 1, 1e-6))
-    show(
-        "sktime's VMD beside ours, 65 s at 200 Hz",
-        theirs,
-        seconds(lambda: vmd(series, 200, limits, 4.5), 3),
-        "s",
-        "at least 3",
-    )
+    _beside_pyedm(x, y)
+    _beside_sktime()
     for method in METHODS:
         short = _long(10_000, method)
         (long, megabytes) = peak_memory(_long, 100_000, method)
@@ -147,4 +247,4 @@ def _long(length, method):
 
 
 if __name__ == "__main__":
-    run([table_ii, noise_and_length, channels, neurovascular, cost])
+    run([table_ii, noise_and_length, unrelated, channels, neurovascular, averages, vmd_bands, cost])

@@ -22,7 +22,9 @@ from skbrainheart.coupling import (
     PSVSDGCoupling,
     SDGCoupling,
     couple,
+    cross_map,
 )
+from skbrainheart.coupling._heart_series import heart_rate
 from skbrainheart.datasets import simulate_coupling, simulate_sdg
 from skbrainheart.features import BandPower, SlidingFeatures
 from skbrainheart.preprocessing import RemoveCardiacField
@@ -55,11 +57,20 @@ CASES = {
     **UNCOUPLED,
 }
 ALPHA = {"bands": ["alpha"], "output": "p"}
+POWER, LAGS = SlidingFeatures(BandPower(["alpha_log"]), length=2, step=0.5, on="eeg"), [0, 1, 2, 3]  # s
+DRIVERS = ["resp", "task"]
+
+
+def answered(values):
+    """A NaN would pass for a miss, or for a false call that was avoided."""
+    if (share := np.isnan(values).mean()) > 0.02:
+        raise RuntimeError(f"A method gave NaN for {share:.0%} of its tests, so its shares would mislead.")
+    return values
 
 
 def by_p(model, without=()):
     """A method is a function from a table to its calls: a column for each direction, or one without a direction."""
-    return lambda table: model.fit_transform(table.drop(columns=list(without), errors="ignore")) <= 0.05
+    return lambda table: answered(model.fit_transform(table.drop(columns=list(without), errors="ignore"))) <= 0.05
 
 
 def given_task(table):
@@ -67,10 +78,27 @@ def given_task(table):
 
 
 def cross_mapping(method, given, table):
-    power = SlidingFeatures(BandPower(["alpha_log"]), length=2, step=0.5, on="eeg")
     given = [name for name in given if name in table] or None
-    mapping = CrossMapping(["direction"], to="beats", given=given, method=method, lags=[0, 1, 2, 3], new_sfreq=2)
-    return make_pipeline(power, mapping).fit_transform(table.iloc[: max(len(table) // SLOW, 1)]) == [1, -1]
+    mapping = CrossMapping(["direction"], to="beats", given=given, method=method, lags=LAGS, new_sfreq=2)
+    return answered(make_pipeline(POWER, mapping).fit_transform(_fewer(table))) == [1, -1]
+
+
+def ccm_each_way(table):
+    """CCM as its authors use it, and as the other methods are counted: each direction has its own test at 5%."""
+    pvalues = []
+    for _, row in POWER.fit_transform(_fewer(table)).iterrows():
+        heart = heart_rate(row["beats"])
+        heart = heart.crop(*heart.times[np.isfinite(heart.data[0])][[0, -1]])
+        given = [row[name] for name in DRIVERS if name in row] or None
+        lags = np.round(np.multiply(LAGS, row["features"].sfreq)).astype(int)
+        pvalues.append(
+            cross_map(row["features"], heart, "ccm", 0, given=given, lags=lags, n_libraries=0).ways["pvalue"]
+        )
+    return np.array(pvalues) <= 0.05
+
+
+def _fewer(table):
+    return table.iloc[: max(len(table) // SLOW, 1)]
 
 
 def over_people(table):
@@ -96,10 +124,8 @@ METHODS = {
     "Granger, plain": by_p(DirectedCoupling(guard=False, breathing=False, **ALPHA)),
     "Transfer entropy": by_p(DirectedCoupling(method="transfer_entropy", **ALPHA)),
     "CMVGP": partial(cross_mapping, "cmvgp", []),
-    **{
-        f"{name.upper()}, given both": partial(cross_mapping, name, ["resp", "task"])
-        for name in ("cmvgp", "vgp", "ccm")
-    },
+    **{f"{name.upper()}, given both": partial(cross_mapping, name, DRIVERS) for name in ("cmvgp", "vgp", "ccm")},
+    "… each direction on its own": ccm_each_way,
     **{f"SDG, {rhythm}": sdg(SDGCoupling, rhythm) for rhythm in ("HF", "LF")},
     **{f"SDG slope, {rhythm}": sdg(SDGCoupling, rhythm, "_slope") for rhythm in ("HF", "LF")},
     **{f"PSV-SDG, {index}": sdg(PSVSDGCoupling, index) for index in ("CVI", "CSI")},

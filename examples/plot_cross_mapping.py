@@ -22,7 +22,7 @@ print(maps)
 
 # %%
 # The study's pipeline goes from raw EEG and light to one test per band and kind of haemoglobin.
-# Only alpha is coupled.
+# Only alpha is coupled. The recording lasts 10 minutes: on the study's 65 s, most such tests find nothing.
 
 recording = simulate_neurovascular(600, lag=5, band="alpha", random_state=0)
 pipeline = neurovascular_pipeline({"AFz": ["AFpz", "AF1"]}, bands=["alpha", "beta"], features="test", lags=range(13))
