@@ -3,7 +3,7 @@ States of a wearable's EEG
 ==========================
 
 Alpha comes and goes each minute. The pipeline learns three states from two channels. The last plot
-shows how far artifacts in the features move a forest's prediction.
+shows how far artifacts in the features move a forest's prediction, beside a model that outputs one raw feature.
 """
 
 import matplotlib.pyplot as plt
@@ -32,5 +32,5 @@ figure.suptitle("Three states of an EEG whose alpha changes each minute")
 axes[0, 0].set_title("What marks each state")
 axes[0, 1].set_title("When each occurs")
 axes[1, 0].set_title("Which follows which")
-axes[1, 1].set_title("Artifacts move the prediction less than a feature", pad=24)
+axes[1, 1].set_title("How far artifacts move the prediction")
 plt.show()

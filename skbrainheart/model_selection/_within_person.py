@@ -13,6 +13,7 @@ from ._design._codes import count
 from ._design._design import ALPHA, design_of
 from ._evaluation._evaluate import evaluate
 from ._evaluation._result import Evaluation
+from ._even_classes import with_even_classes
 from ._single_features import each_alone
 from ._study._columns import blocks_of, per_row, without_columns
 from ._study._confound_columns import confounds_of, named_columns
@@ -42,6 +43,9 @@ def within_person_test(
     null hypothesis whole recordings or stretches of one label change places, and a drifting rating is
     shifted in time. A person with one recording per condition cannot be tested, since any difference
     between two recordings would pass for the conditions'; the result then says so.
+
+    A block that is rich in one class leaves the training rows poor in it, which would bias the test. So a linear
+    classifier weighs the classes equally, and any other is fitted on equally many rows of each.
 
     Parameters
     ----------
@@ -88,6 +92,8 @@ def within_person_test(
             raise ValueError("X holds features, whose windows' length is unknown. Give it as gap=, in seconds.")
         reach = getattr(furthest_reaching(model), "reach_seconds", 0)
         gap = np.nanmax(np.diff(row_spans(X))) + 2 * reach
+    if split == "blocked":
+        model = with_even_classes(model)
     labels = pd.Series(per_row(X, y, "target"), name=y if isinstance(y, str) else getattr(y, "name", None))
     given_blocks, given_confounds = None if blocks is None else blocks_of(X, blocks), confounds_of(X, confounds)
     X = without_columns(X, [y, blocks, *named_columns(confounds)])

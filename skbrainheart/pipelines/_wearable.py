@@ -63,9 +63,9 @@ def wearable_state_pipeline(
     scale_by : str, optional
         ``"subject"`` adds :class:`~skbrainheart.preprocessing.GroupScaler`.
     impute_by : str or None, default="subject"
-        A missing feature gets its mean over that subject's rows, by
-        :class:`~skbrainheart.preprocessing.GroupImputer`. With None it gets that of all training rows, so that a
-        row's prediction never depends on the rows that are given with it.
+        A feature that drops out gets its mean over that subject's rows, by
+        :class:`~skbrainheart.preprocessing.GroupImputer`. One that a whole recording lacks gets the mean of all
+        training rows. With None all do, so that a row's prediction never depends on the rows that are given with it.
     random_state : int, default=0
 
     Returns
@@ -128,9 +128,6 @@ def wearable_state_pipeline(
     if search:
         grid = {"n_estimators": [50, 100, 200], "max_depth": [None, 10, 20]}
         last = GridSearchCV(last, grid, cv=GroupKFold(5), scoring="r2" if task == "regression" else "balanced_accuracy")
-    steps += [
-        ("features", FeatureUnion(union)),
-        *scaling(scale_by),
-        ("impute", SimpleImputer(keep_empty_features=True) if impute_by is None else GroupImputer(impute_by)),
-    ]
+    imputer = GroupImputer(impute_by, whole_recordings=False) if impute_by else SimpleImputer(keep_empty_features=True)
+    steps += [("features", FeatureUnion(union)), *scaling(scale_by), ("impute", imputer)]
     return Pipeline([*steps, ("model", last)]).set_output(transform="pandas")

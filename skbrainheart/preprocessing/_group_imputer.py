@@ -30,6 +30,10 @@ class GroupImputer(OneToOneFeatureMixin, TransformerMixin, BaseStep):
     by : str, default="subject"
         The index level that names the groups. Do not name one that gives the label, such as the condition.
     strategy : {"mean", "median"}, default="mean"
+    whole_recordings : bool, default=True
+        Whether a feature that all given rows of a recording lack is filled from the subject too. Turn it off where a
+        subject's recordings are their conditions, or that recording gets the other condition's values. It then gets
+        those of all training rows.
 
     Attributes
     ----------
@@ -49,11 +53,16 @@ class GroupImputer(OneToOneFeatureMixin, TransformerMixin, BaseStep):
 
     learns_from = "rows"
     pools_rows = True
-    _parameter_constraints: ClassVar[dict] = {"by": [str], "strategy": [StrOptions({"mean", "median"})]}
+    _parameter_constraints: ClassVar[dict] = {
+        "by": [str],
+        "strategy": [StrOptions({"mean", "median"})],
+        "whole_recordings": ["boolean"],
+    }
 
-    def __init__(self, by: str = "subject", *, strategy: str = "mean") -> None:
+    def __init__(self, by: str = "subject", *, strategy: str = "mean", whole_recordings: bool = True) -> None:
         self.by = by
         self.strategy = strategy
+        self.whole_recordings = whole_recordings
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Note each group's means, and those of all rows.
@@ -107,6 +116,10 @@ class GroupImputer(OneToOneFeatureMixin, TransformerMixin, BaseStep):
                 fills[rows] = self.group_statistics_[group]
             elif missing[rows].any():
                 fills[rows] = self._typical(values[rows], self.statistics_)
+        if groups and not self.whole_recordings and "recording" in X.index.names:
+            owners = zip(X.index.get_level_values(self.by), X.index.get_level_values("recording"), strict=True)
+            for rows in group_rows(owners).values():
+                fills[rows] = np.where(missing[rows].all(axis=0), self.statistics_, fills[rows])
         return np.where(missing, fills, values)
 
     def audit_findings(self, study: StudyView) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ it used, while shrinkage and collinear features bring all rows nearer. So each r
 without it and its neighbours, and the threshold comes from those distances.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -103,15 +103,30 @@ def _core(rows: _Rows) -> np.ndarray:
     _, sizes, axes = np.linalg.svd(values / np.maximum(lengths, 1e-12)[:, None], full_matrices=False)
     along_axes = _robust_offsets(values @ axes[sizes >= 1e-6 * sizes[0]].T).max(axis=1)
 
-    whitened = rows.whitened(rows.ellipsoid(np.ones(len(values), bool)))
+    # Where the rows allow, no shrinkage: it would hide a cluster in a direction of little variance.
+    unshrunk = replace(rows, shrinkage=0.01) if len(values) > 2 * values.shape[1] else rows
+    whitened = rows.whitened(unshrunk.ellipsoid(np.ones(len(values), bool)))
     targets = np.arange(0, len(values), len(values) // _DIRECTIONS + 1)
     towards_rows = _robust_offsets(whitened @ whitened[targets].T)
     towards_rows[targets, np.arange(len(targets))] = 0  # any row stands out in its own direction
 
-    views = [lengths, along_axes, towards_rows.max(axis=1)]
+    towards_cluster = _towards_cluster(whitened, whitened[targets])
+
+    views = [lengths, along_axes, towards_rows.max(axis=1), towards_cluster]
     views.append(_smallest_determinant(rows, views))
     worst_rank = stats.rankdata(views, axis=1).max(axis=0)
-    return _lowest(worst_rank, _CORE)
+    # A tight cluster is central in all the other views, and could still outrank most clean rows.
+    return _lowest(np.where(_lowest(towards_cluster, 0.78), worst_rank, np.inf), _CORE)
+
+
+def _towards_cluster(whitened: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    """How far out each row lies in the direction that best sets a tenth of them apart."""
+    for _ in range(4):  # each direction turns to the rows that lie furthest along it
+        scores = whitened @ directions.T
+        furthest = scores >= np.quantile(scores, 0.9, axis=0)
+        directions = furthest.T @ whitened
+    offsets = _robust_offsets(whitened @ directions.T)
+    return offsets[:, np.argmax(np.quantile(offsets, 0.92, axis=0))]
 
 
 def _robust_offsets(scores: np.ndarray) -> np.ndarray:

@@ -102,7 +102,7 @@ def reliability(
             f"{plural(len(lacking.droplevel('feature').unique()), 'recording')}. Those count as not reliable.",
             UnusableDataWarning,
         )
-    return Reliability(features, table, threshold)
+    return Reliability(features, table.sort_index(), threshold)
 
 
 def _matched(reference: pd.DataFrame, device: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

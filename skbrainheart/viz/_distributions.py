@@ -101,7 +101,8 @@ def plot_bland_altman(x: ArrayLike, y: ArrayLike, *, subjects: ArrayLike | None 
 def plot_robustness(effects: pd.DataFrame, *, ax: Any = None) -> Any:
     """Plot how far each artifact moves the prediction, beside a model that outputs one raw feature.
 
-    The black marks are the quartiles, and the dotted line is that baseline's median. The axis is linear up to 1.
+    The black marks are the quartiles, and the dotted line is that baseline's median. The axis is linear up to 1,
+    and logarithmic beyond.
 
     Parameters
     ----------
@@ -139,8 +140,10 @@ def plot_robustness(effects: pd.DataFrame, *, ax: Any = None) -> Any:
         if "baseline_change" in own:
             ax.vlines(own["baseline_change"].median(), top - 0.4, places[-1] + 0.4, color="black", linestyle=":")
         top += len(shown) + 1
-    ax.set_xscale("symlog", linthresh=1, subs=range(2, 10))
-    ax.xaxis.set_major_formatter("{x:g}")
+    ax.set_xscale("symlog", linthresh=1)
+    ticks = np.r_[0, 0.5, 1, 2, 5, 10.0 ** np.arange(1, 13)]
+    ticks = ticks[ticks <= ax.get_xlim()[1]]
+    ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     ax.set_yticks(places, labels, fontsize="small")
     ax.set(xlabel="Change (standard deviations)", xlim=(-0.03, None), ylim=(top - 1.4, -1.3))
     return ax

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.dummy import DummyClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import adjusted_rand_score, r2_score
 
@@ -49,7 +50,7 @@ def test_planted_states_are_recovered():
 def test_live_equals_offline(model):
     X = recordings([0.4], 2, duration=70)
     eeg, ppg = X["eeg"].iloc[0], X["ppg"].iloc[0]
-    live = LivePredictor(model, 45, 10, {"eeg": 128, "ppg": 64}, {"eeg": NAMES, "ppg": ppg.ch_names})
+    live = LivePredictor(model, 45, 10, {"eeg": 128, "ppg": 64}, {"eeg": NAMES, "ppg": ppg.ch_names}, unit={"eeg": "V"})
     chunks = zip(np.array_split(eeg.data, 37, axis=1), np.array_split(ppg.data, 37, axis=1), strict=True)
     found = [value for a, b in chunks for value in live.push(eeg=a, ppg=b)]
     assert found == pytest.approx(model.predict(make_windows(X, 45, 10, context=False)).tolist())
@@ -66,6 +67,19 @@ def person(effect, blocks, seed=0):
 def test_within_person_finds_an_effect_and_not_drift():
     found = [within_person_test(LogisticRegression(), *person(e, 12), gap=5, n_permutations=39) for e in (4, 0)]
     assert found[0]["pvalue"].item() <= 0.05 < found[1]["pvalue"].item()
+
+
+def test_a_model_that_only_knows_the_classes_shares_finds_nothing():
+    found = within_person_test(DummyClassifier(), *person(0, 12), gap=5, n_permutations=19)
+    assert found[["score", "pvalue"]].iloc[0].tolist() == [0.5, 1]
+
+
+def test_alternating_blocks_do_not_make_noise_an_effect():
+    """A model that follows the training rows' class shares would put the null's mean a deviation too low."""
+    people = {f"s{seed}": person(0, 12)[1]["a"] for seed in range(8)}
+    y = pd.concat(people, names=["subject"])
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(len(y), 1)), y.index)
+    assert abs(within_person_test(LogisticRegression(), X, y, gap=5, n_permutations=12)["z"].mean()) < 0.8
 
 
 def test_one_block_per_condition_cannot_be_tested():

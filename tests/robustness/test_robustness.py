@@ -1,6 +1,10 @@
+import json
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 from scipy import stats
 from sklearn.dummy import DummyRegressor
 from sklearn.linear_model import LogisticRegression
@@ -8,6 +12,7 @@ from sklearn.linear_model import LogisticRegression
 from skbrainheart import evaluate
 from skbrainheart.robustness import MCDArtifactDetector, MCDArtifactInjector, robustness_test
 from skbrainheart.stats import bootstrap_m_estimator, icc3, repeated_measures_correlation, trimmed_means_anova
+from skbrainheart.viz import plot_robustness
 
 
 def features(subjects, rows):
@@ -34,7 +39,73 @@ def test_a_constant_model_is_unmoved():
     X = features(1, 200)
     effects = robustness_test(DummyRegressor().fit(X, X["a"]), X)
     assert (effects["feature_change"] > 0).all()
-    assert (effects["prediction_change"].fillna(0) == 0).all()
+    assert (effects[["prediction_change", "scrambled_change"]] == 0).all(axis=None)
+    assert (effects["baseline_change"] > 0).all()
+
+
+def redundant_readings(count=400):
+    rng = np.random.default_rng(0)
+    return pd.DataFrame(rng.normal(size=(count, 1)) + 0.5 * rng.normal(size=(count, 12))).add_prefix("f")
+
+
+def effects_on(predict, X, **options):
+    return robustness_test(SimpleNamespace(predict=predict), X, **options)
+
+
+def test_a_model_that_outputs_one_feature_is_the_baseline():
+    X = redundant_readings()
+    X.iloc[7, 3] = 30
+    effects = effects_on(lambda X: 5 - 2 * X["f3"], X)
+    assert effects.attrs["baseline"] == "f3"
+    for column in ("prediction_change", "scrambled_change"):
+        assert_allclose(effects[column], effects["baseline_change"], rtol=1e-9)
+    spike = effects.query("kind == 'natural'").loc[7]
+    assert spike["prediction_change"] == pytest.approx((30 - X["f3"].median()) / X["f3"].std(), rel=0.01)
+
+
+def test_the_change_of_a_prediction_is_that_under_the_injectors_artifacts():
+    X, weights = redundant_readings(), np.arange(12) - 4.0
+    effects = effects_on(lambda X: X @ weights, X).query("kind == 'injected'")
+    noise = MCDArtifactInjector(scale="chi2", random_state=0).fit_transform(X) - X
+    expected = (noise @ weights).abs() / (X @ weights).std()
+    assert len(effects) == 80
+    assert_allclose(effects["prediction_change"], expected[effects.index])
+
+
+@pytest.mark.parametrize(
+    ("predict", "column", "low", "high"),
+    [
+        (lambda X: X.mean(axis=1), "prediction_change", 0.7, 1.3),  # like any linear model
+        (lambda X: X.mean(axis=1), "scrambled_change", 0, 0.45),  # 1 / √12
+        (lambda X: X["f0"] - X["f1"], "scrambled_change", 1.3, np.inf),
+        (lambda X: np.tanh(5 * X.mean(axis=1)), "prediction_change", 0, 0.5),
+        (lambda X: X.std(axis=1), "prediction_change", 3, np.inf),
+    ],
+)
+def test_robust_and_fragile_models_differ_from_the_baseline(predict, column, low, high):
+    medians = effects_on(predict, redundant_readings(), n_injections=400).median(numeric_only=True)
+    assert low < medians[column] / medians["baseline_change"] < high
+
+
+def test_the_papers_scale_gives_smaller_artifacts():
+    X = redundant_readings(100)
+    sizes = [effects_on(lambda X: X["f0"], X, scale=scale)["feature_change"].median() for scale in ("distance", "chi2")]
+    assert sizes[0] < 0.85 * sizes[1]
+    with pytest.raises(ValueError, match="scale is 'sd'"):
+        effects_on(lambda X: X["f0"], X, scale="sd")
+
+
+def test_missing_predictions_are_refused():
+    with pytest.raises(ValueError, match="no finite prediction"):
+        effects_on(lambda X: X["f0"] * np.nan, redundant_readings(40))
+
+
+def test_the_plot_shows_the_baseline_and_takes_stored_results_without_one():
+    effects = effects_on(lambda X: X.mean(axis=1), redundant_readings(60)).query("kind == 'injected'")
+    ax = plot_robustness(effects)
+    assert ax.get_yticklabels()[2].get_text() == "baseline: one raw feature"
+    assert ax.lines[2].get_xdata()[1] == pytest.approx(effects["baseline_change"].median())
+    assert len(plot_robustness(effects[["kind", "feature_change", "prediction_change"]]).lines) == 2
 
 
 def test_the_report_has_the_section_on_request(tmp_path):
@@ -45,6 +116,9 @@ def test_the_report_has_the_section_on_request(tmp_path):
     result.save(tmp_path / "without")
     pages = [(tmp_path / name / "report.html").read_text("utf-8") for name in ("with", "without")]
     assert pages[0].count("<h2") == pages[1].count("<h2") + 1
+    stored = pd.DataFrame(json.loads((tmp_path / "with" / "results.json").read_text("utf-8"))["robustness"])
+    typical = stored.query("kind == 'injected'")["baseline_change"].median()
+    assert f"the baseline by {typical:.2f}" in pages[0]
 
 
 def test_icc3_of_shrout_and_fleiss():
