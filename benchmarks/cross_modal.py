@@ -22,7 +22,8 @@ def direct():
     """Balanced accuracy of a random forest, an SVM and XGBoost for rest against arithmetic on `eegmat`, in 16 s windows
     every 8 s, scaled by subject, with subjects held out.
     """
-    sets = {name: (name, {}) for name in ("hrv", "catch22_ecg", "catch22", "bandpower", "hrv,bandpower")}
+    names = "hrv", "synthetic_hrv", "hrv,synthetic_hrv", "catch22_ecg", "catch22", "bandpower", "hrv,bandpower"
+    sets = {name: (name, {}) for name in names}
     sets["hrv with synthetic rows"] = "hrv", {"synthetic": 1}
     models = {
         f"{name}, {classifier}": cognitive_load_pipeline(features, classifier, scale_by="subject", **options)
@@ -35,7 +36,9 @@ def direct():
 
 
 def transfer():
-    """The same, from HRV that is mapped to EEG features; and XGBoost's two ways to map, over two folds."""
+    """The same, from HRV that is mapped to EEG features; and XGBoost's two ways to map, over two folds. Both ways
+    get one thread and the same settings, which were not tuned for each.
+    """
     for brain in ("catch22", "bandpower"):
         models = [cross_modal_pipeline("hrv", brain, each, scale_by="subject") for each in CLASSIFIERS]
         results = [evaluate(model, X, y, n_permutations=0) for model in models]

@@ -5,10 +5,12 @@ Needs `eegmat` and the extra `benchmarks`.
 
 import time
 import tracemalloc
+from functools import partial
 
 import antropy
 import fooof.analysis
 import mne_features.feature_extraction
+import mne_features.univariate
 import numpy as np
 from scipy.signal import welch
 from sklearn.linear_model import RidgeClassifier
@@ -33,7 +35,7 @@ WEARABLE = {
     "higuchi_fd": antropy.higuchi_fd,
     "lziv": lambda x: antropy.lziv_complexity((x > np.median(x)).astype(int), normalize=True),
 }
-SLOW = ("svd_entropy", "samp_entropy", "app_entropy")  # in mne-features
+SLOW = ("samp_entropy", "app_entropy")  # in mne-features
 RECORDINGS = Resample(250).fit_transform(read_dataset(public_files("eegmat")[0], "Subject{subject}_1.edf"))
 NAMES, EEG = RECORDINGS.eeg.iloc[0].ch_names, [cell.data[:, :42_000] for cell in RECORDINGS.eeg]
 
@@ -47,34 +49,41 @@ def wearable(X, n_jobs=None):
     return make_union(*parts).fit_transform(X)
 
 
+def by_hand(X):
+    for cell in X.eeg:
+        welch(cell.data[0], 250, nperseg=1000)
+    return [[measure(cell.data[0].copy()) for measure in WEARABLE.values()] for cell in X.eeg]
+
+
 def loop():
-    """Eight complexity measures and band power of one channel of `eegmat` at 250 Hz, in 16 s windows, on one thread."""
-    X, found = windows(EEG[0][16, :20_000], 0.25), {}
-
-    def by_hand():
-        for cell in X.eeg:
-            welch(cell.data[0], 250, nperseg=1000)
-        found["theirs"] = [[measure(cell.data[0].copy()) for measure in WEARABLE.values()] for cell in X.eeg]
-
-    ours = seconds(lambda: found.update(ours=wearable(X)), 5, time.process_time)
-    show(
-        "A loop over antropy and SciPy beside ours, per window",
-        1e3 * seconds(by_hand, 1, time.process_time) / len(X),
-        1e3 * ours / len(X),
-        "ms",
-        "100",
-    )
-    figure("Largest relative difference", f"{np.abs(found['ours'][:, :8] / found['theirs'] - 1).max():.0e}")
+    """Eight complexity measures and band power of one channel of `eegmat` at 250 Hz, in 16 s windows, on one thread.
+    Overlapping windows share our work and not the loop's, so windows that do not overlap are timed too. Both sides are
+    warmed up, and get the best CPU time of three runs.
+    """
+    apart = np.concatenate([eeg[16] for eeg in EEG[:6]])
+    cases = {
+        "every 0.25 s": (windows(EEG[0][16, :20_000], 0.25), "100"),
+        "without overlap": (windows(apart, 16), ""),
+    }
+    differences = []
+    for name, (X, target) in cases.items():
+        differences.append(np.abs(wearable(X)[:, :8] / by_hand(X) - 1).max())
+        theirs, ours = (1e3 * seconds(partial(side, X), 3, time.process_time) / len(X) for side in (by_hand, wearable))
+        show(f"A loop over antropy and SciPy beside ours, per window, {name}", theirs, ours, "ms", target)
+    figure("Largest relative difference", f"{max(differences):.0e}")
 
 
 def peers():
-    """Each feature that mne-features also has, on 10 epochs of 19 channels, with equal settings."""
+    """Features that mne-features also has, on 10 epochs of 19 channels, with equal settings, on one thread. Both sides
+    are warmed up, and get the best of as many runs. Each ratio is of `extract_features` and our stage. For cheap
+    features that is mostly their fixed costs, so its bare `compute_` function is timed too. Its `svd_entropy` builds a
+    full matrix that it does not use, which says nothing of the method, so antropy's stands in for it.
+    """
     X = EEG[0][:, :40_000].reshape(19, 10, 4000).transpose(1, 0, 2).copy()
     bands = {"freq_bands": np.array([1, 4, 8, 12, 30, 40.0]), "normalize": False}
     bands["psd_params"] = {"welch_n_fft": 1000, "welch_n_per_seg": 1000, "welch_n_overlap": 500}  # as ours
     pairs = {
         "pow_freq_bands": (BandPower(), bands),
-        "svd_entropy": (Complexity("svd_entropy"), {"tau": 1, "emb": 3}),
         "samp_entropy": (Complexity("sample_entropy"), {}),
         "spect_entropy": (Complexity("spectral_entropy"), {"psd_method": "fft"}),
         **{name: (Complexity(name), {}) for name in ("app_entropy", "higuchi_fd", "katz_fd")},
@@ -83,12 +92,37 @@ def peers():
         "ptp_amp": (Summary("range"), {}),
         "quantile": (Summary("median"), {"q": 0.5}),
     }
+    bare_functions = mne_features.univariate.get_univariate_funcs(250)
+
+    def milliseconds(function, repeats):
+        function(X[:1])
+        return 1e3 * seconds(partial(function, X), repeats)
+
+    def by_epoch(function, options, epochs):
+        return [function(epoch, **options) for epoch in epochs]
+
     for name, (featurizer, options) in pairs.items():
-        options = {f"{name}__{key}": value for key, value in options.items()} or None
-        extract, repeats = mne_features.feature_extraction.extract_features, 1 if name in SLOW else 15
-        theirs = seconds(lambda: extract(X, 250, [name], options), repeats)  # noqa: B023
-        ours = seconds(lambda: featurizer.set_params(sfreq=250).fit_transform(X), 15)  # noqa: B023
-        show(f"mne-features' `{name}` beside ours", 1e3 * theirs, 1e3 * ours, "ms", "Over 1.")
+        extract = partial(
+            mne_features.feature_extraction.extract_features,
+            sfreq=250,
+            selected_funcs=[name],
+            funcs_params={f"{name}__{key}": value for key, value in options.items()} or None,
+        )
+        sides = (
+            extract,
+            partial(by_epoch, bare_functions[name], options),
+            featurizer.set_params(sfreq=250).fit_transform,
+        )
+        theirs, bare, ours = (milliseconds(side, 2 if name in SLOW else 15) for side in sides)
+        figure(
+            f"mne-features' `{name}` beside ours",
+            f"{theirs / ours:.3g} ×",
+            f"{theirs:,.1f} and {ours:,.1f} ms; its bare function {bare:,.1f} ms",
+            "over 1",
+        )
+    theirs = milliseconds(lambda epochs: np.apply_along_axis(WEARABLE["svd_entropy"], 2, epochs), 15)
+    ours = milliseconds(Complexity("svd_entropy", sfreq=250).fit_transform, 15)
+    show("antropy's `svd_entropy` beside ours", theirs, ours, "ms", "Over 1.")
 
 
 def search():
@@ -181,11 +215,13 @@ def by_fooof(series):
 
 def aperiodic():
     """`Aperiodic` beside SciPy's Welch and fooof (widths of 1 to 8 Hz, at most 6 peaks, each over 0.1), on one 16 s
-    window of each of 18 recordings of `eegmat`, with 19 channels, by CPU time."""
+    window of each of 18 recordings of `eegmat`, with 19 channels. Each gets the best CPU time of three runs. The two
+    fit in different ways, and neither is the truth.
+    """
     X, found = np.array([eeg[:, 10_000:14_000] for eeg in EEG]), {}
     series = X.reshape(-1, X.shape[2])
-    theirs = seconds(lambda: found.update(theirs=np.array([by_fooof(x) for x in series])), 1, time.process_time)
-    ours = seconds(lambda: found.update(ours=Aperiodic(sfreq=250).fit_transform(X)), 5, time.process_time)
+    theirs = seconds(lambda: found.update(theirs=np.array([by_fooof(x) for x in series])), 3, time.process_time)
+    ours = seconds(lambda: found.update(ours=Aperiodic(sfreq=250).fit_transform(X)), 3, time.process_time)
     show("fooof beside ours, per spectrum", 1e3 * theirs / len(series), 1e3 * ours / len(series), "ms", "At least 20.")
     names = ["Exponent", "Offset", "Alpha frequency (Hz)", "Alpha power"]
     for name, a, b in zip(names, found["ours"].reshape(-1, 4).T, found["theirs"].T, strict=True):

@@ -1,6 +1,7 @@
 """Accuracy and speed of the cardiac stages beside NeuroKit, on MIT-BIH, LUDB and BIDMC."""
 
 import time
+from functools import partial
 
 import neurokit2 as nk
 import numpy as np
@@ -40,8 +41,32 @@ def neurokit_peaks(ecg, invert=True):
     return np.asarray(nk.ecg_peaks(nk.ecg_clean(upright, 360), 360)[1]["ECG_R_Peaks"])
 
 
+def on_the_annotated_point(found, truth):
+    """A detector may mark another point of the complex than the annotators did. That moves no interval."""
+    matches = compare_annotations(truth, found, 54)
+    offsets = matches.matched_test_sample - matches.matched_ref_sample
+    return found - round(np.median(offsets)) if len(offsets) else found
+
+
+def f1_scores(detect, data):
+    """Within 150 ms and 50 ms, over all beats, and the CPU time for one record in ms."""
+    counts, spent = np.zeros((2, 2)), 0.0
+    for ecg, truth in data:
+        start = time.process_time()
+        found = np.round(detect(ecg)).astype(int)
+        spent += time.process_time() - start
+        for row, (beats, tolerance) in enumerate([(found, 54), (on_the_annotated_point(found, truth), 18)]):
+            match = compare_annotations(truth, beats, tolerance)
+            counts[row] += 2 * match.tp, match.fp + match.fn
+    return *(counts[:, 0] / counts.sum(axis=1)), 1000 * spent / len(data)
+
+
 def beats():
-    """23 records of MIT-BIH (Moody and Mark 2001), in the worse polarity. Our constants were tuned on them."""
+    """23 records of MIT-BIH (Moody and Mark 2001). F1 is within 150 ms, for the first lead as recorded, that lead
+    inverted, and the second lead. For 50 ms, each detector's median offset from the annotations is first removed in
+    each record. Our constants were tuned on these records, and the peers run with their defaults. The methods after
+    `auto` are NeuroKit's detectors inside `ECGBeats`.
+    """
 
     def ours(method):
         return lambda ecg: 360 * ECGBeats(method).fit_transform(make_table(ecg=[Signal(ecg, 360)])).beats.iloc[0].times
@@ -50,23 +75,17 @@ def beats():
     detectors["NeuroKit itself"] = lambda ecg: neurokit_peaks(ecg, invert=False)
     detectors["NeuroKit with its ecg_invert"] = neurokit_peaks
     detectors["SleepECG"] = lambda ecg: sleepecg.detect_heartbeats(ecg, 360)
-    data = [(1e-3 * wfdb.rdrecord(record).p_signal[:, 0], annotated_beats(record)[0]) for record in records("mitdb")]
+    data = [(1e-3 * wfdb.rdrecord(record).p_signal.T, annotated_beats(record)[0]) for record in records("mitdb")]
     for name, detect in detectors.items():
-        detect(data[0][0])
-        counts, spent = np.zeros((2, 2, 2)), 0.0
-        for ecg, truth in data:
-            for side, sign in enumerate((1, -1)):
-                start = time.process_time()
-                found = np.round(detect(sign * ecg)).astype(int)
-                spent += time.process_time() - start
-                for column, tolerance in enumerate((54, 18)):
-                    match = compare_annotations(truth, found, tolerance)
-                    counts[side, column] += 2 * match.tp, match.fp + match.fn
-        f1 = (counts[..., 0] / counts.sum(axis=-1)).min(axis=0)
+        detect(data[0][0][0])
+        recorded, inverted, second = (
+            f1_scores(detect, [(sign * leads[lead], truth) for leads, truth in data])
+            for sign, lead in ((1, 0), (-1, 0), (1, 1))
+        )
         figure(
-            f"F1 within 150 and 50 ms, {name}",
-            f"{f1[0]:.4f}, {f1[1]:.4f}",
-            f"{500 * spent / len(data):.0f} ms a record",
+            f"F1 as recorded, inverted and in the second lead, {name}",
+            f"{recorded[0]:.4f}, {inverted[0]:.4f}, {second[0]:.4f}",
+            f"as recorded, {recorded[1]:.4f} within 50 ms; {recorded[2]:.0f} ms a record",
         )
 
 
@@ -90,17 +109,36 @@ def correction():
 
 
 def hrv():
-    """The first 350 annotated beats of each MIT-BIH record."""
+    """The first 350 annotated beats of each MIT-BIH record. We compute exactly the columns that each of NeuroKit's
+    functions returns. Its spectrum is taken at 4 Hz like ours, and not at its slower default of 100 Hz. Its DFA has
+    overlapping boxes, which cost more. Both are warmed up, and get the best CPU time of three runs.
+    """
     peaks = [np.round(annotated_beats(record)[0][:351] / 0.36).astype(int) for record in records("mitdb")]
     table = make_table(beats=[Beats(each / 1000) for each in peaks])
-    ours = seconds(lambda: HRVFeatures("all").fit_transform(table), 3, time.process_time)
-    theirs = seconds(lambda: [nk.hrv(each, 1000) for each in peaks], 1, time.process_time)
+    families = {
+        "hrv_time": nk.hrv_time,
+        "hrv_frequency": partial(nk.hrv_frequency, interpolation_rate=4),
+        "hrv_nonlinear": nk.hrv_nonlinear,
+    }
+
+    def each_record(function):
+        return [function(each, 1000) for each in peaks]
+
+    columns, total = [], 0.0
+    for name, function in families.items():
+        own = list(function(peaks[0], 1000).columns)
+        theirs = seconds(partial(each_record, function), 3, time.process_time)
+        columns, total = columns + own, total + theirs
+        show_hrv(f"NeuroKit's `{name}`", theirs, own, table)
+    show_hrv("All three", total, columns, table, "At least 50.")
+
+
+def show_hrv(name, theirs, columns, table, target=""):
+    extract = partial(HRVFeatures(columns).fit_transform, table)
+    extract()
+    ours = seconds(extract, 3, time.process_time)
     show(
-        "NeuroKit's hrv on 350 beats, beside all our features",
-        theirs / len(peaks),
-        ours / len(peaks),
-        "s",
-        "At least 50.",
+        f"{name} beside ours, {len(columns)} features", 1e3 * theirs / len(table), 1e3 * ours / len(table), "ms", target
     )
 
 
@@ -127,20 +165,31 @@ def neurokit_intervals(ecg):
 
 
 def morphology():
-    """Mean absolute error on 100 records of LUDB (Kalyakulina et al. 2020). Our constants were tuned on them."""
+    """Mean absolute error on those of 100 records of LUDB (Kalyakulina et al. 2020) that both measure. `prominence` is
+    NeuroKit's best method here. Our constants were tuned on these records, so each error is also given without its
+    median, as if either side had been calibrated on them.
+    """
     for lead in ("ii", "v5"):
         ecgs = [1e-3 * wfdb.rdrecord(record, channel_names=[lead]).p_signal[:, 0] for record in records("ludb")]
         truth = np.array([marked_intervals(record, lead) for record in records("ludb")])
         pipeline = make_pipeline(ECGBeats(), ECGMorphology(["PR_Interval_Mean", "QRS_Duration", "QT_Interval"]))
-        ours = pipeline.fit_transform(make_table(ecg=[Signal(ecg, 500) for ecg in ecgs]))
-        for name, found in (
-            ("ours", ours),
-            ("NeuroKit's prominence", np.array([neurokit_intervals(ecg) for ecg in ecgs])),
-        ):
-            errors = np.abs(found - truth)
-            measured = np.isfinite(errors).sum(axis=0) / np.isfinite(truth).sum(axis=0)
-            result = ", ".join(f"{error:.1f}" for error in np.nanmean(errors, 0))
-            figure(f"PR, QRS and QT in lead {lead.upper()}, {name}", f"{result} ms", f"{measured.min():.0%} measured")
+        errors = {
+            "ours": pipeline.fit_transform(make_table(ecg=[Signal(ecg, 500) for ecg in ecgs])) - truth,
+            "NeuroKit's prominence": np.array([neurokit_intervals(ecg) for ecg in ecgs]) - truth,
+        }
+        both = np.isfinite(sum(errors.values()))
+        for name, own in errors.items():
+            measured = np.isfinite(own).sum(axis=0) / np.isfinite(truth).sum(axis=0)
+            shared = np.where(both, own, np.nan)
+            plain, calibrated = (
+                ", ".join(f"{error:.1f}" for error in np.nanmean(np.abs(each), axis=0))
+                for each in (shared, shared - np.nanmedian(shared, axis=0))
+            )
+            figure(
+                f"PR, QRS and QT in lead {lead.upper()}, {name}",
+                f"{plain} ms",
+                f"calibrated {calibrated} ms; {measured.min():.0%} measured",
+            )
 
 
 def rates(events, windows, length):
@@ -149,7 +198,8 @@ def rates(events, windows, length):
 
 def pulse():
     """9 recordings of BIDMC (Pimentel et al. 2017): pulse in 16 s windows against the ECG, and breathing in 60 s
-    windows against the annotated breaths. Errors are per minute.
+    windows against the annotated breaths. Errors are per minute. NeuroKit runs with and without its correction of
+    artifacts, on the windows that we measure. Five of these recordings helped to fit our confidence in a beat.
     """
     errors = {}
     for path in public_files("bidmc/*_Signals.csv"):
@@ -159,14 +209,15 @@ def pulse():
         short, long = make_windows(table, 16), ECGBeats().fit_transform(make_windows(table, 60))
         truth = rates(sleepecg.detect_heartbeats(ecg, 125) / 125, short, 16)
         breaths = pd.read_csv(str(path).replace("Signals", "Breaths")).iloc[:, 0].dropna().to_numpy() / 125
-        found = {
-            "pulse, NeuroKit": rates(nk.ppg_findpeaks(nk.ppg_clean(ppg, 125), 125)["PPG_Peaks"] / 125, short, 16)
-            - truth
-        }
+        found = {}
         for method in ("auto", "elgendi"):
             found[f"pulse, {method}"] = (
                 make_pipeline(PPGBeats(method), HRVFeatures("MeanHR")).fit_transform(short)[:, 0] - truth
             )
+        for name, correct in (("NeuroKit", False), ("NeuroKit, corrected", True)):
+            peaks = nk.ppg_peaks(nk.ppg_clean(ppg, 125), 125, correct_artifacts=correct)[1]["PPG_Peaks"]
+            misses = rates(peaks / 125, short, 16) - truth
+            found[f"pulse, {name}"] = np.where(np.isfinite(found["pulse, auto"]), misses, np.nan)
         for source in ("resp", "ecg", "beats"):
             rate = CardiorespiratoryFeatures("EDR").fit_transform(long[list({"beats", source})])[:, 0]
             found[f"breathing from {source}"] = rate - rates(breaths, long, 60)

@@ -10,7 +10,9 @@ from skbrainheart import Beats, Signal, make_table, make_windows, read_recording
 from skbrainheart.cardiac import ECGBeats, HRVFeatures, PPGBeats
 
 from _common import figure, public_files, run
-from heart import annotated_beats, neurokit_peaks, records
+from heart import ECTOPIC, annotated_beats, records
+
+OURS = "ours, confidence from 0.5"
 
 
 def hrv(times, seconds, length, valid=None):
@@ -19,29 +21,65 @@ def hrv(times, seconds, length, valid=None):
     return HRVFeatures(["MeanNN", "RMSSD"]).fit_transform(windows)
 
 
-def neurokit_at_its_best(ecg):
-    """With its own inversion, and with its own verdict on each window, after Zhao and Zhang (2018)."""
-    peaks = neurokit_peaks(ecg)
-    found, cleaned = hrv(peaks / 360, 600, 20), nk.ecg_clean(ecg, 360)
-    judged = found.copy()
-    for window, piece in enumerate(cleaned.reshape(-1, 7200)):
-        inside = peaks[peaks // 7200 == window] % 7200
-        if len(inside) < 3 or nk.ecg_quality(piece, inside, 360, method="zhao2018") != "Excellent":
-            judged[window] = np.nan
-    return {"NeuroKit": found, "NeuroKit, its excellent windows": judged}
+def at_middles(quality, peaks):
+    """One of NeuroKit's series of quality, read for each interval."""
+    return np.asarray(quality)[(peaks[1:] + peaks[:-1]) // 2]
+
+
+def best_of(values, quality, count):
+    """Only this many windows, those of the highest quality."""
+    order = np.argsort(-np.where(np.isfinite(values), np.nan_to_num(quality, nan=-np.inf), -np.inf), kind="stable")
+    kept = np.full(len(values), np.nan)
+    kept[order[:count]] = np.asarray(values)[order[:count]]
+    return kept
+
+
+def peers_on_ecg(ecg):
+    """For each peer, its HRV in each window and NeuroKit's template match of its beats there."""
+    cleaned = nk.ecg_clean(nk.ecg_invert(ecg, 360)[0], 360)
+
+    def peaks_by(**options):
+        peaks = np.unique(nk.ecg_peaks(cleaned, 360, **options)[1]["ECG_R_Peaks"]).astype(int)
+        return peaks[(peaks >= 0) & (peaks < len(ecg))]
+
+    unsw, sleep = peaks_by(method="unsw"), sleepecg.detect_heartbeats(ecg, 360)
+    plausible = np.isfinite(sleepecg.preprocess_rri(np.diff(sleep) / 360, min_rri=0.4, max_rri=2))
+    beats = {
+        "NeuroKit": (peaks_by(), None),
+        "NeuroKit, corrected": (peaks_by(correct_artifacts=True), None),
+        "NeuroKit, `unsw` judged by `ici`": (unsw, at_middles(nk.ecg_quality(cleaned, None, 360, "ici"), unsw) > 0.5),
+        "SleepECG with `preprocess_rri`": (sleep, plausible),
+    }
+    return {
+        name: (
+            hrv(peaks / 360, 600, 20, valid),
+            np.reshape(nk.ecg_quality(cleaned, peaks, 360, "templatematch"), (-1, 7200)).mean(axis=1),
+        )
+        for name, (peaks, valid) in beats.items()
+    }
+
+
+def misses(values, truths):
+    """Over 1 where a window agrees with none of the truths, and NaN where it was not measured."""
+    each = [np.abs(values - truth) / np.c_[0.05 * truth[:, 0], np.maximum(0.5 * truth[:, 1], 20)] for truth in truths]
+    return np.fmin.reduce(np.max(each, axis=2))
 
 
 def electrode_motion():
     """The first 10 min of the 11 MIT-BIH records that the weights were not fitted on, in 20 s windows. Real electrode
     motion is added, with a standard deviation of that share of the complexes' height. A window is wrong if its rate is
-    off by 5%, or its RMSSD by half and by 20 ms. Each pair gives the shares of all windows that are measured and wrong.
-    The fit saw the same noise record, and these records guided the choice of grades.
+    off by 5%, or its RMSSD by half and by 20 ms, both from that of all annotated beats and from that without the
+    ectopic ones, so that correcting those is no error. Each pair gives the shares of all windows that are measured and
+    wrong. At equal coverage, a peer keeps as many windows as our default does, chosen by NeuroKit's `templatematch`.
+    SleepECG keeps intervals of 0.4 to 2 s, as in its documentation. Our fit saw the same noise record, and these
+    records guided the choice of grades.
     """
     motion = np.resize(np.loadtxt(public_files("noise/electrode_motion.txt")[0]), 216_000)
-    shares, errors = (0, 0.05, 0.15, 0.3), {}
+    shares, errors, qualities = (0, 0.05, 0.15, 0.3), {}, {}
     for record in records("mitdb")[1::2]:
-        lead, samples = wfdb.rdrecord(record, sampto=216_000).p_signal[:, 0], annotated_beats(record)[0]
-        truth = hrv(samples[samples < 216_000] / 360, 600, 20)
+        lead, (samples, symbols, _) = wfdb.rdrecord(record, sampto=216_000).p_signal[:, 0], annotated_beats(record)
+        times, ectopic = samples[samples < 216_000] / 360, np.isin(symbols[samples < 216_000], ECTOPIC)
+        truths = hrv(times, 600, 20), hrv(times, 600, 20, ~(ectopic[1:] | ectopic[:-1]))
         for share in shares:
             ecg = lead + share * np.ptp(lead.reshape(-1, 720), axis=1).mean() * motion / motion.std()
             ours = ECGBeats().fit_transform(make_table(ecg=Signal(ecg, 360))).beats.iloc[0]
@@ -49,61 +87,96 @@ def electrode_motion():
                 f"ours, confidence from {least}": hrv(ours.times, 600, 20, ours.confidence >= least)
                 for least in (0.2, 0.5, 0.8)
             }
-            found |= neurokit_at_its_best(ecg)
-            found["SleepECG"] = hrv(sleepecg.detect_heartbeats(ecg, 360) / 360, 600, 20)
-            limits = np.c_[0.05 * truth[:, 0], np.maximum(0.5 * truth[:, 1], 20)]
+            for name, (values, quality) in peers_on_ecg(ecg).items():
+                found[name] = values
+                qualities.setdefault(name, {}).setdefault(share, []).extend(quality)
             for name, values in found.items():
-                errors.setdefault(name, {}).setdefault(share, []).extend((np.abs(values - truth) / limits).max(axis=1))
+                errors.setdefault(name, {}).setdefault(share, []).extend(misses(values, truths))
+    for name, quality in qualities.items():
+        errors[f"{name}, at equal coverage"] = {
+            share: best_of(errors[name][share], quality[share], np.isfinite(errors[OURS][share]).sum())
+            for share in shares
+        }
     for name, by_share in errors.items():
         cells = [f"{np.isfinite(each).mean():.0%}, {np.mean(np.array(each) > 1):.0%}" for each in by_share.values()]
         figure(f"Measured, wrong: {name}", "; ".join(cells), f"at noise of {'; '.join(map(str, shares))}")
 
 
 def pulse_hrv(table, length, upright=1, channel=0):
-    """Ours, and NeuroKit's with Kubios' correction on one channel, turned the right way up."""
+    """Ours, and NeuroKit's on one channel that is turned the right way up. Then its template match in each window."""
     signal = table.ppg.iloc[0]
+    seconds, length = signal.duration, length or signal.duration
     series = pd.Series(upright * signal.data[channel]).interpolate(limit_direction="both").to_numpy()
-    fine = nk.signal_resample(series, sampling_rate=signal.sfreq, desired_sampling_rate=250)
-    peaks = nk.ppg_peaks(nk.ppg_clean(fine, 250), 250, correct_artifacts=True)[1]["PPG_Peaks"]
+    cleaned = nk.ppg_clean(nk.signal_resample(series, sampling_rate=signal.sfreq, desired_sampling_rate=250), 250)
+
+    def peaks_by(**options):
+        peaks = np.unique(nk.ppg_peaks(cleaned, 250, **options)[1]["PPG_Peaks"]).astype(int)
+        return peaks[(peaks >= 0) & (peaks < min(250 * seconds, len(cleaned)))]
+
     ours = PPGBeats().fit_transform(table).beats.iloc[0]
-    seconds = signal.duration
-    return {
-        "ours": hrv(ours.times - signal.t0, seconds, length or seconds, ours.valid),
-        "NeuroKit": hrv(np.unique(peaks[peaks < 250 * seconds]) / 250, seconds, length or seconds),
+    plain, charlton = peaks_by(), peaks_by(method="charlton")
+    # With hardly a peak, NeuroKit has no template.
+    match = np.asarray(nk.ppg_quality(cleaned, plain, 250)) if len(plain) > 3 else np.zeros(len(cleaned))
+    alike = match[plain] >= 0.86
+    agreed = at_middles(nk.ppg_quality(cleaned, None, 250, "ici"), charlton) > 0.5
+    found = {
+        "ours": hrv(ours.times - signal.t0, seconds, length, ours.valid),
+        "NeuroKit, corrected": hrv(peaks_by(correct_artifacts=True) / 250, seconds, length),
+        "NeuroKit, `templatematch` from 0.86": hrv(plain / 250, seconds, length, alike[1:] & alike[:-1]),
+        "NeuroKit, `charlton` judged by `ici`": hrv(charlton / 250, seconds, length, agreed),
     }
+    size = round(250 * length)
+    return found, np.array([match[start : start + size].mean() for start in size * np.arange(len(found["ours"]))])
 
 
 def wearables():
     """A phone camera against a chest strap (Welltory, 10 recordings), and two wrist devices on one person in 30 s
-    windows (CogWear, 13 people). The weights were not fitted on either, but both guided the design. NeuroKit gets
-    the camera's channel on which it does best.
+    windows (CogWear, 13 people). The weights were not fitted on either, but both guided the design. NeuroKit runs with
+    each of three ways that it has to handle artifacts, and gets the camera's channel on which it does best. At equal
+    coverage it keeps as many windows as we do, chosen by its `templatematch` on the worse wrist.
     """
-    misses, pairs = {}, {}
+    camera()
+    wrists()
+
+
+def camera():
+    errors = {}
     for path in public_files("welltory/*/PPG.csv"):
         truth = np.sqrt(np.mean(np.diff(np.loadtxt(path.with_name("RR.txt"))) ** 2))
         table = read_recording(path, ppg=["R", "G", "B"])
         live = np.flatnonzero(np.nanstd(table.ppg.iloc[0].data, axis=1) > 1e-6)
-        by_channel = [pulse_hrv(table, None, -1, channel) for channel in live]
+        by_channel = [pulse_hrv(table, None, -1, channel)[0] for channel in live]
         for name in by_channel[0]:
-            misses.setdefault(name, []).append(np.fmin.reduce([abs(found[name][0, 1] - truth) for found in by_channel]))
-    for name, values in misses.items():
+            errors.setdefault(name, []).append(np.fmin.reduce([abs(found[name][0, 1] - truth) for found in by_channel]))
+    for name, values in errors.items():
         figure(
             f"Camera, error of RMSSD: {name}",
             f"{np.nanmean(values):.1f} ms",
             f"median {np.nanmedian(values):.1f}; {np.isfinite(values).mean():.0%} measured",
         )
+
+
+def wrists():
+    ratios, quality = {}, []
     for path in public_files("cogwear/*/*/samsung_bvp.csv"):
         other = path.with_name("empatica_bvp.csv")
         if abs(pd.read_csv(path)["time"].min() - pd.read_csv(other)["time"].min()) < 1:
-            watch, band = pulse_hrv(read_recording(path, ppg="PPG GREEN"), 30, -1), pulse_hrv(read_recording(other), 30)
+            watch, watch_match = pulse_hrv(read_recording(path, ppg="PPG GREEN"), 30, -1)
+            band, band_match = pulse_hrv(read_recording(other), 30)
+            both = slice(min(len(watch_match), len(band_match)))
+            quality.extend(np.minimum(watch_match[both], band_match[both]))
             for name in watch:
-                pairs.setdefault(name, []).extend(
-                    a / b for a, b in zip(watch[name][:, 0], band[name][:, 0], strict=False)
-                )
-    for name, ratios in pairs.items():
-        both = np.array(ratios)[np.isfinite(ratios)]
-        share = f"both measure {len(both)} of {len(ratios)} windows"
-        figure(f"Two wrists' rates differ by over 5%: {name}", f"{np.mean(np.abs(both - 1) > 0.05):.1%}", share)
+                ratios.setdefault(name, []).extend(watch[name][both, 0] / band[name][both, 0])
+    count = np.isfinite(ratios["ours"]).sum()
+    for name, values in ratios.items():
+        beside = f"both measure {np.isfinite(values).sum()} of {len(values)} windows"
+        if name != "ours":
+            beside += f"; at equal coverage {apart(best_of(values, quality, count)):.1%}"
+        figure(f"Two wrists' rates differ by over 5%: {name}", f"{apart(values):.1%}", beside)
+
+
+def apart(ratios):
+    return np.sum(np.abs(np.array(ratios) - 1) > 0.05) / np.isfinite(ratios).sum()
 
 
 if __name__ == "__main__":
