@@ -319,6 +319,23 @@ def skewed_groups(rng, effect):
     return _many_skewed(rng, rows, (rows.subject < 12) * 1, -2 * effect)
 
 
+def skewed_three_to_one(rng, effect):
+    """18 people with 11 windows in one condition and 3 in the other; 60 skewed features with no lasting level"""
+    rows = _grid(subject=18, run=2, window=11)
+    rows = rows[(rows.run == 0) | (rows.window < 3)]
+    rows = rows.assign(onset=np.where(rows.run, 50 * rows.window, rows.onset))
+    values = rng.lognormal(size=(len(rows), 60)) * np.exp(effect * np.outer(rows.run, np.arange(60) >= 30))
+    index = pd.MultiIndex.from_frame(rows[["subject", "recording", "onset"]])
+    return Simulated(pd.DataFrame(values, index).add_prefix("x"), rows.run.to_numpy(), None, {})
+
+
+def crossover(rng, effect):
+    """A crossover of 13 and 7 people, with a large effect of the period"""
+    rows = _grid(subject=20, session=2, window=2)
+    values = _recordings(rng, rows) + 3 * rows[["session"]].to_numpy()
+    return _study(rows, values, rows.session ^ (rows.subject < 7), 0.8 * effect, "session")
+
+
 def noisier_patients(rng, effect):
     """10 patients who scatter three times as widely as 40 controls"""
     rows = _grid(subject=50, window=2)
@@ -351,7 +368,10 @@ def matched_pairs(rng, effect):
     return _study(rows, values, rows.subject % 2, 1.2 * effect, groups=rows.family.to_numpy())
 
 
-ONLY_FOR_CONTRASTS = [skewed_pairs, skewed_groups, noisier_patients, group_by_condition, two_by_two, matched_pairs]
+ONLY_FOR_CONTRASTS = [
+    *(skewed_pairs, skewed_groups, skewed_three_to_one, noisier_patients),
+    *(crossover, group_by_condition, two_by_two, matched_pairs),
+]
 DESIGNS = [
     *(paired, patients, unequal_groups, converts, sessions, missing_sessions, three_classes),
     *(blocked_trials, rare_class, fixed_order, fixed_runs, mirrored_order, trial),

@@ -54,7 +54,7 @@ _CONTRASTS = """
 - **Power** is that share of {with_effect} studies with an effect, by the maximum statistic.
 - **Coverage** is the share of those studies in which the last feature's interval holds its mean difference.
 
-The studies are those above without their models, and six more. Each gets 199 permutations. Where ratings differ only
+The studies are those above without their models, and eight more. Each gets 199 permutations. Where ratings differ only
 between people, the figures are those of that question.
 """
 

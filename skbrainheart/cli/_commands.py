@@ -13,9 +13,11 @@ from .._data._table import cell_kinds
 from .._data._windows import make_windows
 from .._runtime._output import check_writable
 from .._runtime._problems import listing
+from ..base._composition import parts_as_given
 from ..base._extract import extract_features
 from ..cardiac._detector import RATES
 from ..datasets import simulate_study
+from ..features import BandPower
 from ..io import inspect_recording, read_dataset, read_events
 from ..io._file_source import channels_left_out
 from ..models._contents import fitted_scalers
@@ -67,9 +69,13 @@ def contrast(args: Namespace) -> None:
     recordings = _read(args)
     target, design = column_named(recordings, args.target, "The target"), design_options(args, recordings)
     rows = _windows(recordings, args)
+    featurizer = _featurizer(args, rows)
+    for part in parts_as_given(featurizer) if args.features is None else ():
+        if isinstance(part, BandPower):  # raw power is too skewed for a t-test
+            part.set_params(features="log")
     with job_options(args) as options:
         result = stats.contrast(
-            _featurizer(args, rows),
+            featurizer,
             target,
             table=rows,
             classes=args.classes and _names(args.classes),

@@ -51,7 +51,7 @@ def plot_forest(result: pd.DataFrame, *, top: int = 20, ax: Any = None) -> Any:
         rows = rows.set_axis(rows.index.get_level_values(0))
     rows = rows.dropna(subset="effect_size")
     if rows.empty:
-        raise ValueError("No feature was tested, so there is nothing to plot. The result's findings say why.")
+        raise ValueError("There is nothing to plot: the selection is empty, or none of its features was tested.")
     if len(rows) > top:
         rows = rows.nsmallest(top, "pvalue").sort_values("effect_size", ascending=False)
 

@@ -30,19 +30,72 @@ def test_without_an_effect_few_studies_find_any_of_many_features():
     assert np.sum(found, axis=0)[0] <= 5 < 25 < np.sum(found, axis=0)[1]
 
 
-def test_a_drift_in_a_fixed_order_is_no_effect_unless_it_is_ignored():
+def test_in_a_fixed_order_a_finding_must_hold_beyond_a_drift_and_keep_its_sign():
     rows, X = study(subject=20, window=20)
     y = (rows.window >= 10) * 1
     X = plus(plus(X, rows.window / 5), 2 * y, "x1")
+    X = plus(X, 10 * np.exp(-rows.window / 2), "x2")  # it settles during rest, which a straight line overshoots
     result = contrast(X, y)
-    assert holds(result.loc["x0"], 0) and holds(result.loc["x1"], 2)
+    assert (result["adjusted"] <= 0.05).tolist() == [False, True, False]
+    assert result["beyond_drift"].tolist()[:2] == approx([0, 2], abs=0.5)
+    assert holds(result.loc["x0"], 2) and result.loc["x2", "high"] < 0 < result.loc["x2", "beyond_drift"]
+    assert severities(result)["fixed_order"] == "warning" and "2 more would pass: x0, x2" in result.verdict
+    assert (contrast(X, y, drift=False)["adjusted"] <= 0.05).all()
+
+
+def in_sessions(rows, X):
+    return X.set_index(pd.Index(rows.session, name="session"), append=True)
+
+
+@pytest.mark.parametrize("n_first", [10, 13, 15])
+def test_a_crossovers_period_effect_is_removed_however_the_orders_split(n_first):
+    rows, X = study(subject=20, session=2, window=2)
+    y = rows.session ^ (rows.subject < n_first)
+    result = contrast(plus(in_sessions(rows, X), 20 * rows.session + 2 * y), y)
+    change = means(rows, X, rows.session).diff(axis=1)[1]
+    assert result.loc["x0", "difference"] == approx(2 + (change[n_first:].mean() - change[:n_first].mean()) / 2)
+    assert result.outcome == "differs"
+
+
+@pytest.mark.parametrize("n_odd", [0, 2, 3])
+def test_a_few_people_in_another_order_do_not_erase_an_effect(n_odd):
+    rows, X = study(subject=24, session=3, window=1)
+    y = np.where(rows.subject < n_odd, 2 - rows.session, rows.session)
+    result = contrast(plus(in_sessions(rows, X), 3 * y), y)
+    assert result.outcome == "differs" and result.loc["x0", "dof"] > 20
     assert severities(result)["fixed_order"] == "warning"
-    assert holds(contrast(X, y, drift=False).loc["x0"], 2)
+
+
+def test_skewed_features_do_not_differ_because_one_recording_is_shorter():
+    rows, X = study(subject=18, run=2, window=11)
+    kept = ((rows.run == 0) | (rows.window < 3)).to_numpy()
+    rng, found = np.random.default_rng(0), []
+    for _ in range(40):
+        noise = pd.DataFrame(rng.lognormal(size=(kept.sum(), 100)), X.index[kept])
+        result = contrast(noise, rows.run[kept], n_permutations=99, drift=False)
+        found.append([result.outcome == "differs", "skewed_features" in severities(result)])
+    assert np.sum(found, axis=0)[0] <= 3 < np.sum(found, axis=0)[1]
+
+
+def test_a_rare_third_class_does_not_hide_the_other_two():
+    rows, X = study(subject=20, run=3, window=1)
+    kept = ((rows.run < 2) | (rows.subject < 3)).to_numpy()
+    assert contrast(plus(X, 4 * (rows.run == 1))[kept], rows.run[kept]).loc["x0", "adjusted"] < 0.01
+
+
+def test_a_paired_minority_gets_a_question_of_its_own():
+    rows, X = study(subject=40, run=2, window=1)
+    kept = ((rows.subject < 10) | (rows.run == rows.subject % 2)).to_numpy()
+    with pytest.warns(UserWarning, match="within 10 of 40"):
+        result = contrast(plus(X, 4 * rows.run + 50 * (rows.subject % 5))[kept], rows.run[kept])
+    assert result.related["within people"].loc["x0", "n"] == 10
+    assert result.related["within people"].loc["x0", "adjusted"] < 0.05 < result.loc["x0", "adjusted"]
+    assert "differs between “0” and “1” within people" in result.verdict
 
 
 def test_a_trials_controls_show_what_time_alone_does():
     rows, X = study(subject=60, session=2, window=2)
-    X = X.set_index(pd.Index(rows.session, name="session"), append=True)
+    X = in_sessions(rows, X)
     y = (rows.subject < 25) * rows.session
     result = contrast(plus(X, 5 * rows.session + 2 * y), y)
     change = means(rows, X, rows.session).diff(axis=1)[1]
@@ -98,11 +151,9 @@ def test_features_that_cannot_be_tested_are_nan_and_named():
         flat=0.1, age=rows.subject.to_numpy() * 1.1, empty=np.nan, rare=X["x0"].where(rows.subject.to_numpy() < 1)
     )
     X["exact"] = rows.run.to_numpy() * 0.3
-    with pytest.warns(UserWarning, match="4 features could not be tested"):
+    with pytest.warns(UserWarning, match="5 features could not be tested"):
         result = contrast(X, rows.run)
-    assert result.index[result["pvalue"].isna()].tolist() == ["flat", "age", "empty", "rare"]
-    assert result.loc["exact", ["difference", "low", "high"]].tolist() == approx([0.3] * 3)
-    assert result.loc["exact", "adjusted"] < 0.01
+    assert result.index[result["pvalue"].isna()].tolist() == ["flat", "age", "empty", "rare", "exact"]
 
 
 def test_five_people_cannot_pass_and_are_told_so():
@@ -121,7 +172,7 @@ def test_a_copied_recording_makes_the_result_untrustworthy():
 
 def test_a_frame_from_a_csv_file_needs_no_index_and_one_without_subjects_warns():
     rows, X = study(subject=10, run=2, window=2)
-    flat = X.reset_index().assign(label=rows.run)
+    flat = X.reset_index().assign(label=rows.run).reset_index().rename(columns={"subject": "participant_id"})
     pd.testing.assert_frame_equal(pd.DataFrame(contrast(flat, "label")), pd.DataFrame(contrast(X, rows.run)))
     with pytest.warns(UserWarning, match="taken for another person"):
         contrast(X.to_numpy(), rows.run)
@@ -149,6 +200,7 @@ ROWS, X = study(subject=12, run=2, window=2)
         ({"features": X.assign(x0=X["x0"].map("{:.3f}".format).str.replace(".", ","))}, "numbers as text"),
         ({"features": X.set_axis(list("aab"), axis=1)}, "Several features"),
         ({"features": BandPower()}, "table="),
+        ({"features": X.reset_index(), "y": ROWS.run[::-1]}, "another order"),
         ({"table": X.iloc[::-1]}, "another order"),
     ],
 )

@@ -82,6 +82,7 @@ def test_group_by_condition_is_welchs_test_on_peoples_changes_whichever_is_named
     change = own[1] - own[0]
     for found in (result, contrast(X, group, by=run)):
         assert_is(found.loc["x0"], stats.ttest_ind(change[:7], change[7:], equal_var=False))
+    assert result.loc["x0", "effect_size"] ** 2 == approx(1 / (1 + 18 / result.loc["x0", "statistic"] ** 2))
     assert_is(result.related["run where group is True"].loc["x0"], stats.ttest_rel(own[1][:7], own[0][:7]))
     assert_is(result.related["run"].loc["x0"], stats.ttest_rel(own[1], own[0]))
     level = own.mean(axis=1)

@@ -8,9 +8,12 @@ from ..._runtime._problems import Unusable, listing
 from .._design._codes import count, firsts, within
 from .._design._design import Design, design_of
 from .._study._inputs import Study
-from ._effects import check_answerable
+from ._drift import Timing, timing_of
+from ._effects import model_without_gaps
 from ._factors import Factor, factor_of
-from ._questions import Question, between_people, interaction, main_effect
+from ._questions import FEWEST_CLUSTERS, Question, between_people, interaction, main_effect, within_people
+
+WITHIN, BETWEEN = "within people", "between people"
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,27 +21,37 @@ class Topic:
     """A question with what it is about."""
 
     name: str
-    question: Question
+    timing: Timing
     rows: np.ndarray  # of the whole study
     factor: Factor
     by: Factor | None = None  # for an interaction
 
+    @property
+    def question(self) -> Question:
+        return self.timing.question
+
 
 def topics_of(study: Study, design: Design, factor: Factor, by: Factor | None, drift: bool) -> list[Topic]:
     """The main one first, which must be answerable, and then those of the others that are."""
-    rows = np.arange(len(study.y))
+
+    def topic(name: str, question: Question, *factors: Factor) -> Topic:
+        return Topic(name, timing_of(question, study, design, drift), np.arange(len(study.y)), *factors)
+
     if by is not None:
-        main = Topic(f"{factor.name} × {by.name}", interaction(study, design, factor, by, drift), rows, factor, by)
+        main = topic(f"{factor.name} × {by.name}", interaction(study, design, factor, by), factor, by)
         others = [
-            Topic(factor.name, main_effect(study, design, factor, drift, (by,)), rows, factor),
-            Topic(by.name, main_effect(study, design, by, drift, (factor,)), rows, by),
+            topic(factor.name, main_effect(study, design, factor, (by,)), factor),
+            topic(by.name, main_effect(study, design, by, (factor,)), by),
             *_within_each_class(study, factor, by, drift),
         ]
     else:
-        main, others = Topic(factor.name, main_effect(study, design, factor, drift), rows, factor), []
-        if main.question.owners is not None and design.ratings and design.ratings.differ_between_people(study.y):
-            main = replace(main, name="within people")
-            others = [Topic("between people", between_people(study, design, factor), rows, factor)]
+        main, others = topic(factor.name, main_effect(study, design, factor), factor), []
+        if main.question.owners is None and design.varies.sum() >= FEWEST_CLUSTERS:
+            main = replace(main, name=BETWEEN)
+            others = [topic(WITHIN, within_people(study, design, factor, study.subjects), factor)]
+        elif main.question.owners is not None and design.ratings and design.ratings.differ_between_people(study.y):
+            main = replace(main, name=WITHIN)
+            others = [topic(BETWEEN, between_people(study, design, factor), factor)]
     if not _is_answerable(main):
         raise ValueError(_why_not(study, design, main))
     return [main, *filter(_is_answerable, others)]
@@ -57,14 +70,14 @@ def _within_each_class(study: Study, factor: Factor, by: Factor, drift: bool) ->
         except ValueError:  # among these rows, a confound gives the label away
             continue
         own_factor = factor_of(factor.name, own.y, factor.classes)
-        question = main_effect(own, design, own_factor, drift)
-        topics.append(Topic(f"{factor.name} where {by.name} is {name}", question, rows, own_factor))
+        timing = timing_of(main_effect(own, design, own_factor), own, design, drift)
+        topics.append(Topic(f"{factor.name} where {by.name} is {name}", timing, rows, own_factor))
     return topics
 
 
 def _is_answerable(topic: Topic) -> bool:
     try:
-        check_answerable(topic.question)
+        model_without_gaps(topic.question)
     except Unusable:
         return False
     return True

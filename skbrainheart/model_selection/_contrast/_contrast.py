@@ -15,14 +15,15 @@ from .._design._design import Design, design_of
 from .._design._summary import summary_of
 from .._evaluation._quality_table import quality_table
 from .._study._inputs import Study, checked_seed
-from ._agenda import Topic, topics_of
-from ._effects import Settings, answer_of
-from ._findings import answer_findings, study_findings
+from ._agenda import BETWEEN, WITHIN, Topic, topics_of
+from ._checks import checked_topic
+from ._effects import Settings
+from ._findings import answer_findings, partly_paired, study_findings
 from ._inputs import inputs_of
 from ._result import Contrast
 from ._wording import CORRECTIONS, test_in_words, verdict_of
 
-_ALSO_AS_WARNINGS = ("no_subjects", "untested_features", "too_few_blocks", "other_column")
+_ALSO_AS_WARNINGS = ("no_subjects", "untested_features", "too_few_blocks", "other_column", "other_question")
 
 
 def contrast(
@@ -78,6 +79,7 @@ def contrast(
         keeps the expected share of false ones among them at 5%.
     drift : bool, default=True
         Whether to allow for a steady drift in time where the label goes with time, as in a fixed order.
+        It also removes the periods' effect where the order differs between people.
     n_permutations : int, default=2000
         Rearrangements of the people, for the correction.
     random_state : int or None, default=0
@@ -121,7 +123,11 @@ def contrast(
     topics = topics_of(study, design, inputs.factor, inputs.by, drift)
     result, *others = (_result_of(topic, study, design, shared, settings, drift) for topic in topics)
     result.related = {topic.name: own for topic, own in zip(topics[1:], others, strict=True)}
-    result._sentences += [own._sentences[0] for name, own in result.related.items() if name == "between people"]
+    result._sentences += [
+        line for name in (WITHIN, BETWEEN) if name in result.related for line in _gist(result.related[name])
+    ]
+    if WITHIN in result.related:
+        result.findings = gravest_first([*result.findings, partly_paired(study, design)])
     result._quality = quality_table(study) if is_table(study.X) else pd.DataFrame()
     for finding in result.findings:
         if finding.severity == "problem" or (finding.severity == "warning" and finding.code in _ALSO_AS_WARNINGS):
@@ -133,17 +139,16 @@ def _result_of(
     topic: Topic, study: Study, design: Design, shared: list[Finding], settings: Settings, drift: bool
 ) -> Contrast:
     features, question = study.features.iloc[topic.rows], topic.question
-    answer = answer_of(question, features, settings)
-    is_about_order = topic.by is None and topic.factor.name == study.target and question.owners is not None
-    findings = gravest_first([*shared, *answer_findings(study, design, answer, settings, is_about_order)])
+    checked = checked_topic(topic, features, design, settings)
+    answer, findings = checked.answer, gravest_first([*shared, *answer_findings(topic, checked, settings)])
 
     result = Contrast(answer.overall)
     result.attrs = answer.overall.attrs
-    result.outcome, result._sentences = verdict_of(topic, answer, findings, settings)
+    result.outcome, result._sentences = verdict_of(topic, checked, findings, settings)
     result.target, result.effect, result.findings = topic.factor.name, question.effect, findings
     result.pairs, result.related = answer.each, {}
     result.people = _people(topic, study, features.astype(float).where(answer.is_used))
-    result.design = summary_of(study, design, test_in_words(topic, settings, design.drift_in_words))
+    result.design = summary_of(study, design, test_in_words(topic, design, settings))
     result.settings = {
         "question": topic.name,
         "by": topic.by and topic.by.name,
@@ -155,6 +160,10 @@ def _result_of(
     result.classes, result._is_paired = topic.factor.classes, question.owners is not None
     result._quality = pd.DataFrame()
     return result
+
+
+def _gist(related: Contrast) -> list[str]:
+    return related._sentences[: 2 if related.outcome == "differs" else int(related.outcome == "no_evidence")]
 
 
 def _people(topic: Topic, study: Study, features: pd.DataFrame) -> pd.DataFrame:

@@ -35,12 +35,13 @@ class Answer:
     is_used: np.ndarray  # for each row and feature
 
 
-def check_answerable(question: Question) -> None:
-    """Raise `Unusable` unless a feature that is never missing could be tested."""
+def model_without_gaps(question: Question) -> LinearModel:
+    """That of a feature which is never missing. Raises `Unusable` if even such a one could not be tested."""
     rows = question.counting(np.arange(len(question.tested)))
     if not len(rows):
         raise Unusable(TOO_FEW)
-    linear_model(evidence_of(question, rows, np.zeros((len(rows), 1))), np.array([*question.comparisons.values()]))
+    comparisons = np.array([*question.comparisons.values()])
+    return linear_model(evidence_of(question, rows, np.zeros((len(rows), 1))), comparisons)
 
 
 def answer_of(question: Question, features: pd.DataFrame, settings: Settings) -> Answer:
@@ -63,6 +64,9 @@ def answer_of(question: Question, features: pd.DataFrame, settings: Settings) ->
             tests = pd.concat([_omnibus(model) for model in models]).set_axis(names[tested])
             tests["adjusted"] = together.adjusted(tests["pvalue"].to_numpy(), settings.correction)
             overall = overall.assign(**tests)[[*COLUMNS[:7], "dof1", *COLUMNS[7:]]]
+        # A few random rearrangements can miss the ties that so few people must give.
+        least = question.smallest_pvalue(max(len(model.span) for model in models))
+        overall, each = (own.assign(adjusted=own["adjusted"].clip(lower=least)) for own in (overall, each))
     overall, each = (own.assign(n=own["n"].fillna(0).astype(int)) for own in (overall, each))
     for table in (overall, each):  # for plots, also of a selection
         table.attrs = {"effect": question.effect, "comparisons": comparisons}
@@ -85,9 +89,12 @@ def _fitted(
                 raise Unusable(TOO_FEW if is_known[:, numbers].any() else "it has no value")
             own = values[np.ix_(rows, numbers)]
             model = linear_model(evidence_of(question, rows, own), comparisons)
-            varies = np.abs(model.unexplained).max(axis=(0, 1)) > 1e-12 * np.abs(own).max(axis=0)
+            roundoff = 1e-12 * np.abs(own).max(axis=0)
+            varies = np.abs(model.residuals(model.unexplained)).max(axis=(0, 1)) > roundoff
             if not varies.all():
-                untested |= dict.fromkeys(features.columns[numbers[~varies]], "nothing of it varies with the label")
+                untested |= dict.fromkeys(
+                    features.columns[numbers[~varies]], "it is constant, or follows from the design"
+                )
                 model, numbers = linear_model(evidence_of(question, rows, own[:, varies]), comparisons), numbers[varies]
         except Unusable as reason:
             untested |= dict.fromkeys(features.columns[numbers], str(reason))
@@ -111,7 +118,7 @@ def _estimates(question: Question, model: LinearModel) -> dict[str, np.ndarray]:
         "d_z": error * np.sqrt(evidence.n_changing),
         "d": np.sqrt(left / max(model.residual_dof, 1)),
         "r": np.sqrt(left * sizes.sum(axis=0)[:, None]),
-        "partial r": error * np.sqrt(dof),
+        "partial r": error * np.sqrt(max(len(errors) - len(np.unique(evidence.kinds)), 1)),
     }[question.effect]
     n = evidence.n_subjects.sum()
     found = {"difference": difference, "error": error, "dof": dof, "spread": np.maximum(spread, 1e-9 * error), "n": n}
@@ -153,12 +160,13 @@ def _omnibus(model: LinearModel) -> pd.DataFrame:
 
     Within people who each have all classes, that is the ANOVA with Greenhouse and Geisser's correction.
     """
-    squares, errors = model.estimates(model.unexplained) ** 2, model.errors(model.unexplained)
+    weights, plain_errors = np.sqrt(model.shares)[:, None], model.errors(model.unexplained)
+    squares, errors = (weights * model.estimates(model.unexplained)) ** 2, weights * plain_errors
     variance = np.sum(errors**2, axis=(0, 1)) + 1e-24 * squares.sum(axis=0) + 1e-300
     shares = np.einsum("gaf,gbf->abf", errors, errors) / variance
     rank = np.linalg.matrix_rank(model.influence.reshape(-1, len(squares)), 1e-8 * np.abs(model.influence).max())
     dof1 = np.clip(1 / np.maximum(np.sum(shares**2, axis=(0, 1)), 1e-12), 1, rank)
-    dof = model.overall_dof(model.variances(errors))
+    dof = model.overall_dof(model.variances(plain_errors))
     if model.span.shape[1] > 1:
         dof = np.maximum(dof * dof1 / rank, 1)
     ratio = squares.sum(axis=0) / variance

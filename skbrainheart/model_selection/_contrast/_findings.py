@@ -6,19 +6,20 @@ import numpy as np
 
 from ..._data._table import group_rows, is_table, row_spans
 from ..._runtime._problems import listing, plural
-from ...base._findings import Finding, gravest_first
+from ...base._feature_names import short_names
+from ...base._findings import Finding
 from .._audit._label_predictors import missing_patterns, predicted_by, predicted_by_kinds
 from .._audit._leakage import duplicates, lookalikes
 from .._audit._other_causes import other_columns, storage
 from .._audit._study_size import rows_left_out
-from .._design._codes import firsts
-from .._design._covariates import DRIFT
+from .._design._codes import count
 from .._design._design import ALPHA, Design
-from .._design._schemes import Exchange
-from .._design._summary import has_fixed_order
 from .._study._inputs import Study
+from ._agenda import Topic
+from ._checks import Checked
 from ._effects import Answer, Settings
 from ._inputs import Inputs
+from ._linear_model import TOO_FEW
 
 _FEW = 10  # people
 
@@ -34,6 +35,9 @@ def study_findings(inputs: Inputs, design: Design) -> list[Finding]:
         *lookalikes(study),
         *rows_left_out(study),
     ]
+    if inputs.ignored:
+        message = f"These columns count rows or time, and are no features: {listing(inputs.ignored)}."
+        findings.append(Finding("design_columns", "note", message))
     if not inputs.knows_subjects:
         message = (
             f"Each of the {len(study.y):,} rows was taken for another person. If someone has several rows, every "
@@ -43,13 +47,25 @@ def study_findings(inputs: Inputs, design: Design) -> list[Finding]:
     return findings
 
 
-def answer_findings(
-    study: Study, design: Design, answer: Answer, settings: Settings, is_about_order: bool
-) -> list[Finding]:
-    found = [*_too_few(answer, settings), *_untested(answer), *_unused(answer)]
-    if is_about_order and (has_fixed_order(study, design) or DRIFT in design.covariates.inseparable):
-        found.append(_fixed_order(study, design, answer))
-    return gravest_first(found)
+def answer_findings(topic: Topic, checked: Checked, settings: Settings) -> list[Finding]:
+    answer = checked.answer
+    findings = [*_too_few(answer, settings), *_untested(answer), *_unused(answer), *_fixed_order(topic)]
+    if names := checked.perhaps_skew:
+        message = (
+            f"The classes have unequal numbers of rows, which makes skewed features differ by luck. These pass only "
+            f"with all rows, and so do not count: {listing(short_names(names), 4)}. A logarithm may help."
+        )
+        findings.append(Finding("skewed_features", "note", message))
+    return findings
+
+
+def partly_paired(study: Study, design: Design) -> Finding:
+    return Finding(
+        "other_question",
+        "warning",
+        f"{study.target} changes within {design.varies.sum()} of {len(design.varies)} subjects, and the main table "
+        "compares people with each other. Their own changes can show more: see the related question, within people.",
+    )
 
 
 def _shortcuts(study: Study, design: Design) -> Iterator[Finding]:
@@ -69,28 +85,23 @@ def _shortcuts(study: Study, design: Design) -> Iterator[Finding]:
         )
 
 
-def _fixed_order(study: Study, design: Design, answer: Answer) -> Finding:
-    drift = (
-        f"The differences are those beyond {design.drift_in_words}, but may still come from"
-        if answer.question.has_drift
-        else "The differences may come from a drift,"
-    )
-    return Finding(
-        "fixed_order",
-        "warning",
-        f"The values of {study.target} came in a fixed order. {drift} practice, fatigue or whatever else changed "
-        "between them. Only an order that differs between people, or a repeated condition, would rule that out.",
-    )
+def _fixed_order(topic: Topic) -> Iterator[Finding]:
+    causes = {
+        "check": "A finding must also hold beyond a steady drift, but may still come from",
+        "inseparable": "No drift is allowed for, so the differences may come from one, or from",
+    }
+    if topic.timing.kind in causes:
+        yield Finding(
+            "fixed_order",
+            "warning",
+            f"The values of {topic.factor.name} go with time in most people. {causes[topic.timing.kind]} practice, "
+            "fatigue or whatever else changed between them. Only a balanced order would rule that out.",
+        )
 
 
 def _too_few(answer: Answer, settings: Settings) -> Iterator[Finding]:
-    question, n_people = answer.question, int(answer.overall["n"].max())
-    kinds = question.kinds[firsts(question.clusters)]
-    if question.basis is None:
-        smallest = 0.5 ** (min(len(kinds), n_people) - 1)
-    else:
-        places = np.arange(len(kinds))
-        smallest = Exchange("", kinds if kinds.any() else places, places, [places], bool(kinds.any())).smallest_pvalue
+    n_people = int(answer.overall["n"].max())
+    smallest = answer.question.smallest_pvalue(min(count(answer.question.clusters), n_people))
     if smallest > ALPHA and n_people:
         yield Finding(
             "too_few_blocks",
@@ -114,6 +125,8 @@ def _untested(answer: Answer) -> Iterator[Finding]:
     ]
     if parts:
         message = f"{plural(len(names), 'feature')} could not be tested: {'; '.join(parts)}."
+        if len(answer.question.comparisons) > 1 and TOO_FEW in answer.untested.values():
+            message += " To compare the classes that have them, name those (classes=, or --classes)."
         yield Finding("untested_features", "warning", message)
 
 

@@ -1,5 +1,6 @@
 """The checked inputs of a contrast. They make a `Study`, so that its design is read as for an evaluation."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,6 +23,8 @@ from ._factors import Factor, factor_of
 _MOST_NUMBERED_CLASSES = 5
 MOST_CLASSES = 12
 _NO_FEATURES = ("subject", "recording", *NESTING)
+_COUNTERS = re.compile(r"(?i)unnamed: \d+|index|level_\d|row|time|timestamp|window|epoch")
+_SUBJECT = re.compile(r"(?i)(subject|subj|sub|participant|person|patient)[ _-]?(id|no|nr|number|code)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,7 @@ class Inputs:
     by_labels: np.ndarray | None  # for each row that the user gave
     by_order: list[str] | None
     knows_subjects: bool
+    ignored: list[str]  # columns of numbers that are no features
 
     @property
     def factor(self) -> Factor:
@@ -83,13 +87,19 @@ def inputs_of(
     if twice := [name for name in names if names.count(name) > 1]:
         raise ValueError(f"The column {twice[0]!r} is named twice. Give it as one of y, by, groups and confounds.")
 
+    for what, given in {"target": y, "argument by": by, "groups": groups, "confound": confounds}.items():
+        _require_same_order(source, given, what)
     owners = None if groups is None else per_row(source, groups, "groups")
+    if featurizer is None and owners is None and level(X, "subject") is None:
+        X = _with_subjects(X, names)
     knows_subjects = owners is not None or level(X, "subject") is not None
     if not knows_subjects:
         _require_one_row_each(X)
         owners = np.arange(len(X))
     given_confounds = confounds_of(source, confounds).set_axis(X.index)
-    X = without_columns(X, named) if featurizer is not None else _only_features(without_columns(X, named))
+    X = without_columns(X, named)
+    ignored = [] if featurizer is not None else [name for name in X.columns if _COUNTERS.fullmatch(name)]
+    X = X if featurizer is not None else _only_features(X.drop(columns=ignored))
     model = DummyRegressor() if order is None else DummyClassifier()
     if featurizer is not None:
         model = Pipeline([*steps_of(featurizer), ("no-model", model)])
@@ -97,7 +107,26 @@ def inputs_of(
         model, X, pd.Series(labels, name=target), owners, needs_groups=False, seed=seed, confounds=given_confounds
     )
     _require_people(study)
-    return Inputs(study, order, by_name, by_labels, by_order, knows_subjects)
+    return Inputs(study, order, by_name, by_labels, by_order, knows_subjects, ignored)
+
+
+def _require_same_order(source: pd.DataFrame, given: Any, what: str) -> None:
+    """Values are matched by position, which is seldom meant where the two indexes hold the same labels."""
+    is_indexed = isinstance(given, pd.Series | pd.DataFrame) and not given.index.equals(source.index)
+    if is_indexed and len(given) == len(source) and set(given.index) == set(source.index):
+        raise ValueError(
+            f"The {what} has the rows of the features in another order. Align them with .loc[features.index], "
+            "or if they do match by position, give .to_numpy()."
+        )
+
+
+def _with_subjects(frame: pd.DataFrame, taken: list[str]) -> pd.DataFrame:
+    """From the one column or index level that has a name such as participant_id."""
+    names = [name for name in [*frame.index.names, *frame.columns] if name not in taken]
+    found = [name for name in names if isinstance(name, str) and _SUBJECT.fullmatch(name)]
+    if len(found) != 1:
+        return frame
+    return frame.assign(subject=level(frame, found[0])).drop(columns=found, errors="ignore")
 
 
 def _checked_featurizer(featurizer: Any, table: pd.DataFrame | None) -> Any:

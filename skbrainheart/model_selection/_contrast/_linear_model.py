@@ -55,8 +55,20 @@ class LinearModel:
         return self._satterthwaite(variances, self._dof_by_kind[:, :-1, None])
 
     def overall_dof(self, variances: np.ndarray) -> np.ndarray:
-        """The same for the sum of the comparisons' variances."""
-        return self._satterthwaite(variances.sum(axis=1), self._dof_by_kind[:, -1:])
+        """The same for the sum of the comparisons' variances, each by its share."""
+        return self._satterthwaite(self.shares @ variances, self._dof_by_kind[:, -1:])
+
+    @cached_property
+    def usual_dof(self) -> np.ndarray:
+        """For each comparison, if all people scatter alike."""
+        everybody = np.ones(len(self.span), bool)
+        return np.array([self._dof_of(everybody, alone) for alone in np.eye(self.influence.shape[2])])
+
+    @cached_property
+    def shares(self) -> np.ndarray:
+        """Of each comparison in the test of them all. One with a rare class must not drown the others in its noise."""
+        precision = self.usual_dof / np.sum(self.influence**2, axis=(0, 1))
+        return precision / precision.mean()
 
     def _satterthwaite(self, parts: np.ndarray, dofs: np.ndarray) -> np.ndarray:
         shares = parts / parts.sum(axis=0)
@@ -69,13 +81,12 @@ class LinearModel:
     @cached_property
     def _dof_by_kind(self) -> np.ndarray:
         """A column for each comparison, and a last one for all."""
-        numbers = list(range(self.influence.shape[2]))
-        sets = [*([number] for number in numbers), numbers]
-        return np.array([[self._dof_of(kind > 0, comparisons) for comparisons in sets] for kind in self._kinds])
+        sets = [*np.eye(len(self.shares)), self.shares]
+        return np.array([[self._dof_of(kind > 0, shares) for shares in sets] for kind in self._kinds])
 
-    def _dof_of(self, clusters: np.ndarray, comparisons: list[int]) -> float:
+    def _dof_of(self, clusters: np.ndarray, shares: np.ndarray) -> float:
         """Of these clusters' part of the variance: the squared trace of its matrix, over the trace of its square."""
-        weights = self.adjusted[clusters][:, :, comparisons]
+        weights = (self.adjusted[clusters] * np.sqrt(shares))[:, :, shares > 0]
         fitted = weights.transpose(0, 2, 1) @ self.span[clusters]
         own, shared = weights.transpose(0, 2, 1) @ weights, _flat(fitted).T @ _flat(fitted)
         trace = np.sum(weights**2) - np.trace(shared)

@@ -1,14 +1,12 @@
 """Which way an evaluated model's features differ."""
 
-from dataclasses import replace
-
-import numpy as np
 import pandas as pd
 
 from ..._data._table import is_table
 from .._design._plan import Plan
 from ._agenda import topics_of
-from ._effects import Settings, answer_of
+from ._checks import checked_topic
+from ._effects import Settings
 from ._factors import factor_of
 from ._inputs import MOST_CLASSES
 
@@ -27,12 +25,14 @@ def differences_of(plan: Plan) -> pd.DataFrame | None:
         return None
     parts = []
     for topic in topics:
-        question = topic.question
-        if len(topics) > 1:  # a rating's slope within people, and the one between them
-            question = replace(question, comparisons={topic.name: np.ones(1)})
-        parts.append(answer_of(question, features, Settings("max", _PERMUTATIONS, study.seed)).each)
+        pairs = checked_topic(topic, features, plan.design, Settings("max", _PERMUTATIONS, study.seed)).answer.each
+        if len(topics) > 1:  # within people and between them
+            name = topic.name if factor.classes is None else f"{{}}, {topic.name}"
+            pairs = pairs.rename(name.format, level="comparison")
+        parts.append(pairs)
     found = pd.concat(parts)
-    found.attrs["effect"] = topics[0].question.effect
+    effects = {topic.question.effect for topic in topics}
+    found.attrs = {"effect": effects.pop()} if len(effects) == 1 else {}
     return found
 
 

@@ -54,8 +54,14 @@ def _test(row: pd.Series) -> dict[str, str]:
     return {
         "Test": "not tested" if math.isnan(row["statistic"]) else f"{test} = {statistic}",
         "p": _pvalue(row["pvalue"]),
+        **({"p beyond drift": _beyond(row)} if "beyond_drift" in row else {}),
         "Corrected p": _pvalue(row["adjusted"]),
     }
+
+
+def _beyond(row: pd.Series) -> str:
+    is_reversed = "dof1" not in row and row["beyond_drift"] * row["difference"] < 0
+    return "other sign" if is_reversed else _pvalue(row["beyond_drift_pvalue"])
 
 
 def _with_interval(value: float, low: float, high: float, digits: int) -> str:

@@ -85,7 +85,7 @@ def _statistics(model: LinearModel, values: np.ndarray, n_draws: int) -> tuple[n
     variances = parts.sum(axis=0) + 1e-24 * squares
     each = overall = _as_squared_z(squares / variances, model.dof(parts))
     if len(squares) > 1:
-        overall = _as_squared_z(squares.sum(axis=0) / variances.sum(axis=0), model.overall_dof(parts))
+        overall = _as_squared_z(model.shares @ squares / (model.shares @ variances), model.overall_dof(parts))
     return overall.reshape(n_draws, -1), each.T.reshape(n_draws, -1)
 
 

@@ -35,6 +35,9 @@ class Contrast(pd.DataFrame):
         The p-value after the correction for the number of features. The intervals are not corrected.
     ``n``
         The people who count for this feature.
+    ``beyond_drift``, ``beyond_drift_pvalue``
+        Only where the conditions came in one order: the difference beyond a steady drift in time, and its own p.
+        ``adjusted`` is then small only if both differences pass, with one sign.
 
     Attributes
     ----------
@@ -52,7 +55,8 @@ class Contrast(pd.DataFrame):
         The same columns by ``feature`` and ``comparison``, for each two classes. They are corrected over all rows.
     related : dict of str to Contrast
         The design's other questions, each with its own correction. A rating that varies within people has
-        ``"between people"``. With ``by`` there are the two main effects, and the label's effect in each group.
+        ``"between people"``, and a study in which a minority is paired ``"within people"``.
+        With ``by`` there are the two main effects, and the label's effect in each group.
     people : pandas.DataFrame
         Each feature's mean by subject and label, and with ``by`` by group. NaN for people who do not count. No confound
         or drift is removed from these.
@@ -133,7 +137,7 @@ class Contrast(pd.DataFrame):
         """The pairs, each feature's after the test of all its classes where there is one."""
         if "dof1" not in self.columns:
             return self.pairs
-        tests = self[["statistic", "dof1", "dof", "pvalue", "adjusted", "n"]].assign(comparison="all")
+        tests = self.loc[:, "statistic":].drop(columns="beyond_drift", errors="ignore").assign(comparison="all")
         rows = pd.concat([tests.set_index("comparison", append=True), self.pairs])
         return rows.loc[self.index, list(self.columns)]
 
