@@ -138,8 +138,9 @@ def _injector(detector: MCDArtifactDetector, features: pd.DataFrame, scale: str)
     injector = MCDArtifactInjector(scale=scale, random_state=detector.random_state)
     if scale == "distance":
         return injector.fit(features)
-    learnt = {name: value for name, value in vars(detector).items() if name.endswith("_")}
-    vars(injector).update(learnt)  # one fit serves both
+    for name, value in vars(detector).items():
+        if name.endswith("_"):  # one fit serves both
+            setattr(injector, name, value)
     return injector
 
 

@@ -24,8 +24,8 @@ class Ellipsoid(NamedTuple):
         offsets, covariance = values - self.centre, self.root @ self.root.T
         scale = np.sqrt(np.diag(covariance))
         correlation = covariance / np.outer(scale, scale)
-        for pattern, rows in group_rows(row.tobytes() for row in np.isnan(values)).items():
-            missing = np.frombuffer(pattern, bool)
+        for pattern, numbers in group_rows(row.tobytes() for row in np.isnan(values)).items():
+            missing, rows = np.frombuffer(pattern, bool), np.array(numbers)
             if missing.any():
                 known = ~missing
                 slopes = np.linalg.solve(correlation[np.ix_(known, known)], correlation[np.ix_(known, missing)])

@@ -81,7 +81,8 @@ def reliability(
     for number, rows in enumerate(recordings.values()):
         numbers[rows] = number
 
-    each, overall = {}, {}
+    each: dict[tuple, list[float]] = {}
+    overall = {}
     for name in reference.columns:
         x, y = as_floats(reference[name]), as_floats(device[name])
         each |= {(name, *key): _agreement(x[rows], y[rows], independent) for key, rows in recordings.items()}

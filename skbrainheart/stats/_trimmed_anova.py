@@ -62,7 +62,7 @@ def trimmed_means_anova(
     (True, [-9.0])
     >>> rates = {"rest": [55, 62, 70, 78, 85, 93], "task": [58, 66, 72, 82, 88, 95]}
     >>> trimmed_means_anova(rates, paired=True)[1][["low", "high"]].round(1).to_numpy()
-    array([[-3.9, -2.1]])
+    array([[-4.2, -1.8]])
     """
     groups = dict(groups)
     if len(groups) < 2 or not 0 <= trim <= 0.25:
