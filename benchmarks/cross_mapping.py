@@ -149,6 +149,8 @@ def _study(seed, **truth):
         halves: pipeline[-1].fit_transform(average_courses(courses, "series", halves=halves))["AFz_alpha_hbo_direction"]
         for halves in (None, "same", "crossed")
     }
+    pipeline.set_params(coupling__null="shuffle")
+    found["shuffle"] = pipeline[-1].fit_transform(average_courses(courses, "series"))["AFz_alpha_hbo_direction"]
     return found, couple(table, bands=["alpha"]).tests.query("adjusted <= 0.05")["direction"].eq("from_brain").any()
 
 
@@ -161,7 +163,8 @@ def averages():
         studies = Parallel(-1)(delayed(_study)(seed, coupling=coupling, task=task) for seed in range(1, 4))
         calls = {halves: _count(pd.concat([own[halves] for own, _ in studies]) != 0) for halves in studies[0][0]}
         by_people = f"`couple` {sum(found for _, found in studies)} of {len(studies)} studies"
-        figure(name, f"all people {calls[None]}, same half {calls['same']}, crossed {calls['crossed']}", by_people)
+        beside = f"all people with the paper's shuffle {calls['shuffle']}; {by_people}"
+        figure(name, f"all people {calls[None]}, same half {calls['same']}, crossed {calls['crossed']}", beside)
 
 
 def vmd_bands():
