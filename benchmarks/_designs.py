@@ -368,8 +368,18 @@ def matched_pairs(rng, effect):
     return _study(rows, values, rows.subject % 2, 1.2 * effect, groups=rows.family.to_numpy())
 
 
+def _with_fdr(design):
+    def changed(rng, effect):
+        study = design(rng, effect)
+        return study._replace(options=study.options | {"correction": "fdr"})
+
+    changed.__name__, changed.__doc__ = f"{design.__name__}_fdr", "The same with the false discovery rate"
+    return changed
+
+
 ONLY_FOR_CONTRASTS = [
-    *(skewed_pairs, skewed_groups, skewed_three_to_one, noisier_patients),
+    *(skewed_pairs, _with_fdr(skewed_pairs), skewed_groups, _with_fdr(skewed_groups)),
+    *(skewed_three_to_one, _with_fdr(skewed_three_to_one), noisier_patients),
     *(crossover, group_by_condition, two_by_two, matched_pairs),
 ]
 DESIGNS = [

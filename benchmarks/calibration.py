@@ -46,15 +46,17 @@ The drift in these studies is steady and the confounds are known:
 _CONTRASTS = """
 ## Contrasts
 
-| Design | False, `max` | False, `fdr` | Power | Coverage |
-|---|--:|--:|--:|--:|
+| Design | False "differs" | Power | Coverage |
+|---|--:|--:|--:|
 {rows}
 
-- **False** is the share of {without:,} studies without an effect whose outcome is "differs", with each correction.
-- **Power** is that share of {with_effect} studies with an effect, by the maximum statistic.
-- **Coverage** is the share of those studies in which the last feature's interval holds its mean difference.
+- **False "differs"** is the share of {without:,} studies without an effect in which any feature passes the correction.
+  That is the maximum statistic, unless the row names the false discovery rate.
+- **Power** is that share of {with_effect} studies with an effect.
+- **Coverage** is the share of those studies in which the last feature's interval holds its mean difference. In a fixed
+  order that difference includes the drift. With skewed features the intervals are too short.
 
-The studies are those above without their models, and eight more. Each gets 199 permutations. Where ratings differ only
+The studies are those above without their models, and eleven more. Each gets 199 permutations. Where ratings differ only
 between people, the figures are those of that question.
 """
 
@@ -69,14 +71,11 @@ def one_study(design, effect, run, seed):
 
 def one_contrast(design, effect, run, seed):
     X, y, _, options = design(np.random.default_rng([seed, effect, run]), effect)
-    results = []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for correction in ["max"] if effect else ["max", "fdr"]:
-            result = contrast(X, y, correction=correction, n_permutations=199, random_state=run, **options)
-            results.append(result.related["between people"] if design.__name__ == "ratings_between" else result)
-    found = [result.outcome == "differs" for result in results]
-    return *found, *results[0].iloc[-1][["difference", "low", "high"]]
+        result = contrast(X, y, n_permutations=199, random_state=run, **options)
+    result = result.related["between people"] if design.__name__ == "ratings_between" else result
+    return result.outcome == "differs", *result.iloc[-1][["difference", "low", "high"]]
 
 
 def studies(design, effect, count, seed=SEED, one=one_study):
@@ -84,20 +83,19 @@ def studies(design, effect, count, seed=SEED, one=one_study):
 
 
 def evaluation_row(design):
-    false = studies(design, 0, WITHOUT_EFFECT)[:1]
+    false = studies(design, 0, WITHOUT_EFFECT)[0].mean()
     return _row(design.__doc__, false, *studies(design, 1, WITH_EFFECT))
 
 
 def contrast_row(design):
-    false = studies(design, 0, WITHOUT_EFFECT, one=one_contrast)[:2]
+    false = studies(design, 0, WITHOUT_EFFECT, one=one_contrast)[0].mean()
     name = re.sub(r"(, scaled by subject)?; (naive Bayes|logistic regression)", "", design.__doc__)
     return _row(name, false, *studies(design, 1, WITH_EFFECT, one=one_contrast))
 
 
 def _row(name, false, found, value, low, high):
     coverage = np.mean((low <= value.mean()) & (value.mean() <= high))
-    cells = [_marked(share, share <= 0.065) for share in false.mean(axis=1)]
-    cells += [f"{found.mean():.0%}", _marked(coverage, 0.92 <= coverage <= 0.98)]
+    cells = [_marked(false, false <= 0.065), f"{found.mean():.0%}", _marked(coverage, 0.92 <= coverage <= 0.98)]
     row = f"| {name} | {' | '.join(cells)} |"
     print(row, flush=True)
     return row

@@ -9,7 +9,7 @@ PIPELINES = ("cognitive_load", "cross_modal", "motor_planning", "wearable_state"
 CHANNELS = ("eeg", "ecg", "ppg", "resp", "acc")
 HINTS = ("beats", "sfreq", "unit", "time", "time_unit", "timezone", "encoding")
 FEATURE_SETS = (
-    "hrv, hrv_frequency, hrv_nonlinear, hrv_all, morphology, cardiorespiratory, quality, "
+    "hrv, hrv_frequency, hrv_nonlinear, hrv_all, synthetic_hrv, morphology, cardiorespiratory, quality, "
     "bandpower, bandpower_log, bandpower_relative, bandpower_ratios, complexity, catch22, aperiodic, asymmetry, "
     "catch22_ecg, directed, directed_z, directed_rhythms, directed_rhythms_z, transfer_entropy, transfer_entropy_z, "
     "coherence, coherence_z, partial_coherence, partial_coherence_z, hep, hep_z, sdg, sdg_z, sdg_slopes, sdg_slopes_z, "
