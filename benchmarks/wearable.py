@@ -165,16 +165,16 @@ def artifacts():
 
 def changes(rows):
     """The model's, and what to set beside it."""
-    medians = rows.median(numeric_only=True)
+    means = rows.mean(numeric_only=True)
     return (
-        "{prediction_change:.2f}, scrambled {scrambled_change:.2f}".format_map(medians),
-        "one raw feature: {baseline_change:.2f}; the most affected feature: {feature_change:.2f}".format_map(medians),
+        "{prediction_change:.2f}, scrambled {scrambled_change:.2f}".format_map(means),
+        "one raw feature: {baseline_change:.2f}; the most affected feature: {feature_change:.2f}".format_map(means),
     )
 
 
 def fragility():
     """`robustness_test` on 1,000 rows of 20 noisy readings of one quantity, with 400 injected artifacts. The forest
-    is fitted on other rows, to the quantity's sign. Changes are medians, in standard deviations.
+    is fitted on other rows, to the quantity's sign. Changes are means, in standard deviations.
     """
     rng = np.random.default_rng(0)
     quantity = rng.normal(size=(2000, 1))
@@ -229,7 +229,7 @@ def false_rates():
 
 def eegmat():
     """Rest against arithmetic from Fp1, Fp2 and the ECG, in rows of 45 s that are 5 s apart, with subjects held out.
-    Each recording is cut to its first minute, so that its length cannot mark it. Changes are medians, in standard
+    Each recording is cut to its first minute, so that its length cannot mark it. Changes are means, in standard
     deviations.
     """
     set_cache_size(2000)

@@ -37,7 +37,10 @@ def described(name, item):
         for inner in importlib.import_module(item.__name__).__all__:
             yield from described(f"{name}.{inner}", getattr(item, inner))
     elif inspect.isclass(item):
-        yield name, [] if issubclass(item, Exception) or item.__name__ in ("Evaluation", "Contrast") else parameters(item)
+        yield (
+            name,
+            [] if issubclass(item, Exception) or item.__name__ in ("Evaluation", "Contrast") else parameters(item),
+        )
         for base in (base for base in item.__mro__ if base.__module__.startswith("skbrainheart")):
             for member in (member for member in vars(base) if not member.startswith("_")):
                 own = getattr(item, member, None)

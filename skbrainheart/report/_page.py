@@ -48,7 +48,7 @@ def render_report(result: Any, content: dict[str, Any], differences: Any = None)
         figures["robustness"] = _image(
             lambda found, ax: viz.plot_robustness(found.robustness, ax=ax), result, (6.0, 3.6)
         )
-        effects = result.robustness.groupby("kind").median().reset_index().to_dict("records")
+        effects = result.robustness.groupby("kind").mean().reset_index().to_dict("records")
     quality, failed_everywhere = _without_shared_rules(content["quality"])
     return template("report.html").render(
         content,

@@ -1,6 +1,7 @@
 """How far artifacts in the features move the prediction."""
 
 from collections.abc import Callable
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -18,8 +19,9 @@ def robustness_test(
 ) -> pd.DataFrame:
     """Measure how far artifacts move a fitted model's prediction, beside a model that outputs one raw feature.
 
-    That baseline outputs the feature that correlates best with the prediction. A robust model moves less than it
-    does, and a fragile one more. The most affected feature is no such yardstick: of many features, one always
+    That baseline takes the feature that correlates best with the prediction, and gives it the prediction's own
+    distribution, so that it levels off where a tree or a probability does. A robust model moves less than it does
+    on average, and a fragile one more. The most affected feature is no such yardstick: of many features, one always
     moves far.
 
     A natural artifact is a row that :class:`MCDArtifactDetector` flags, and is compared with the median
@@ -32,8 +34,8 @@ def robustness_test(
     Parameters
     ----------
     model : estimator
-        Fitted, at best on other subjects. A classifier's prediction is its probabilities, or else its
-        decision function.
+        Fitted, at best on other subjects. A classifier's prediction is its decision function, or else its
+        probabilities.
     X : table, DataFrame or array-like
         For a table, artifacts act after the pipeline's featurizers, and its scaling and imputing by subject.
     n_injections : int, default=80
@@ -60,7 +62,7 @@ def robustness_test(
     >>> rng = np.random.default_rng(0)
     >>> X = rng.normal(size=(300, 1)) + rng.normal(size=(300, 20))
     >>> found = robustness_test(LinearRegression().fit(X, X.mean(axis=1)), X)
-    >>> bool(found["scrambled_change"].median() < 0.5 * found["baseline_change"].median())
+    >>> bool(found["scrambled_change"].mean() < 0.5 * found["baseline_change"].mean())
     True
     """
     if is_table(X):
@@ -84,7 +86,7 @@ def robustness_test(
 
 
 def response(model: Any, X: Any) -> np.ndarray:
-    method = next(name for name in ("predict_proba", "decision_function", "predict") if hasattr(model, name))
+    method = next(name for name in ("decision_function", "predict_proba", "predict") if hasattr(model, name))
     return np.asarray(getattr(model, method)(X), float).reshape(len(X), -1)
 
 
@@ -122,12 +124,13 @@ def artifact_effects(
     changes = after - before
     scrambled = before + rng.choice([-1, 1], changes.shape) * changes
     baseline = _closest_feature(values, outputs)
+    like_the_model = partial(_matched, values[:, baseline], outputs)
     columns = {
         "kind": ["natural"] * len(natural) + ["injected"] * len(drawn),
         "feature_change": _largest(changes, values),
         "prediction_change": _largest(respond(rows, after) - outputs_before, outputs),
         "scrambled_change": _largest(respond(rows, scrambled) - outputs_before, outputs),
-        "baseline_change": _largest(changes[:, [baseline]], values[:, [baseline]]),
+        "baseline_change": _largest(like_the_model(after[:, baseline]) - like_the_model(before[:, baseline]), outputs),
     }
     found = pd.DataFrame(columns, features.index[rows]).dropna(subset="feature_change")
     found.attrs["baseline"] = features.columns.tolist()[baseline]
@@ -157,6 +160,26 @@ def _closest_feature(values: np.ndarray, outputs: np.ndarray) -> int:
     features, predictions = (np.nan_to_num(_in_deviations(each)) for each in (values, outputs))
     strength = np.abs(features.T @ predictions).max(axis=1)
     return int(np.argmax(np.where(features.any(axis=0), strength, -1)))
+
+
+def _matched(feature: np.ndarray, outputs: np.ndarray, given: np.ndarray) -> np.ndarray:
+    """What a model of this one feature outputs for the given values, if its outputs are distributed as these are.
+
+    Beyond the feature's range it goes on with the slope of the outer tenth.
+    """
+    known = np.isfinite(feature)
+    feature, outputs, given = feature[known], outputs[known], np.nan_to_num(given, nan=np.nanmedian(feature))
+    places, tenth = np.sort(feature), max(len(feature) // 10, 1)
+    below, above = np.minimum(given - places[0], 0), np.maximum(given - places[-1], 0)
+    columns = []
+    for output in outputs.T:
+        rises = (feature - feature.mean()) @ (output - output.mean()) >= 0
+        levels = np.sort(output) if rises else np.sort(output)[::-1]
+        first, last = (
+            (levels[b] - levels[a]) / (places[b] - places[a] or np.inf) for a, b in ((0, tenth), (-1 - tenth, -1))
+        )
+        columns.append(np.interp(given, places, levels) + first * below + last * above)
+    return np.column_stack(columns)
 
 
 def _in_deviations(values: np.ndarray) -> np.ndarray:

@@ -17,7 +17,9 @@ _BEND = 1.28 * 1.4826  # Huber's usual one, in median absolute deviations
 
 def known_values(values: ArrayLike, name: str) -> np.ndarray:
     array = as_floats(values)
-    if array.ndim != 1 or np.isfinite(array).sum() < 4:
+    if array.ndim != 1:
+        raise ValueError(f"{name} has the shape {array.shape}. Give one list, with one value per subject.")
+    if np.isfinite(array).sum() < 4:
         raise ValueError(f"{name} has under 4 values. Give one list, with one value per subject.")
     return array[np.isfinite(array)]
 
@@ -63,6 +65,11 @@ def bootstrap_m_estimator(
     if not isinstance(n_resamples, Integral) or n_resamples < 1 or not np.isfinite(null):
         raise ValueError(f"null is {null!r} and n_resamples {n_resamples!r}. Give a number, and 1 or more.")
     estimate = float(_one_step(sample))
+    if np.mean(sample == np.median(sample)) > 0.5 and np.ptp(sample):
+        warn(
+            f"Over half of the values are {estimate:g}, so the estimate is just that, and takes no notice of the "
+            "others. For such ratings, use a sign test."
+        )
     draws = _one_step(rng.choice(sample, (n_resamples, len(sample))))
     above = np.sum(draws > null) + np.sum(draws == null) / 2
     by_bootstrap = min(2 * (1 + min(above, n_resamples - above)) / (1 + n_resamples), 1)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.stats import gaussian_kde
 
 from .._measures._agreement import as_floats, complete_pairs, limits_of_agreement
+from .._runtime._problems import warn
 from ._reliability import subject_colours
 from ._style import BLUE, GREY, ORANGE, axes_or_new, legend_above, literal
 
@@ -48,7 +49,9 @@ def plot_raincloud(groups: Mapping[str, ArrayLike], *, paired: bool = False, ax:
             f"The groups have {[len(column) for column in columns]} values. Give each one place per subject, with NaN "
             "where that subject is absent."
         )
-    ax = axes_or_new(ax)
+    if not any(np.isfinite(column).any() for column in columns):
+        warn("No group has a value, so the plot is empty.")
+    ax = axes_or_new(ax, (6.0, max(3.4, 0.6 + 0.3 * len(columns))))
     heights = [row - rng.uniform(0.08, 0.28, len(column)) for row, column in enumerate(columns)]
     for row, column in enumerate(columns):
         values, colour = pd.Series(column).dropna(), f"C{row}"
@@ -101,7 +104,7 @@ def plot_bland_altman(x: ArrayLike, y: ArrayLike, *, subjects: ArrayLike | None 
 def plot_robustness(effects: pd.DataFrame, *, ax: Any = None) -> Any:
     """Plot how far each artifact moves the prediction, beside a model that outputs one raw feature.
 
-    The black marks are the quartiles, and the dotted line is that baseline's median. The axis is linear up to 1,
+    The diamonds are the means, and the dotted line is that baseline's. The axis is linear up to 1,
     and logarithmic beyond.
 
     Parameters
@@ -134,11 +137,11 @@ def plot_robustness(effects: pd.DataFrame, *, ax: Any = None) -> Any:
         for row, (column, (label, colour)) in enumerate(shown.items()):
             values, place = own[column].astype(float).dropna(), top + row
             ax.scatter(values, place + rng.uniform(-0.25, 0.25, len(values)), s=9, color=colour, alpha=0.4, lw=0)
-            ax.plot(values.quantile([0.25, 0.5, 0.75]), [place] * 3, "|-", color="black", markersize=10)
+            ax.plot(values.mean(), place, "D", color="black", markersize=5)
             labels.append(label)
             places.append(place)
         if "baseline_change" in own:
-            ax.vlines(own["baseline_change"].median(), top - 0.4, places[-1] + 0.4, color="black", linestyle=":")
+            ax.vlines(own["baseline_change"].mean(), top - 0.4, places[-1] + 0.4, color="black", linestyle=":")
         top += len(shown) + 1
     ax.set_xscale("symlog", linthresh=1)
     ticks = np.r_[0, 0.5, 1, 2, 5, 10.0 ** np.arange(1, 13)]

@@ -8,6 +8,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from sklearn.dummy import DummyRegressor
 from sklearn.linear_model import LogisticRegression
+from sklearn.naive_bayes import GaussianNB
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+from sklearn.tree import DecisionTreeClassifier
 
 from skbrainheart import evaluate
 from skbrainheart.robustness import MCDArtifactDetector, MCDArtifactInjector, robustness_test
@@ -39,8 +43,7 @@ def test_a_constant_model_is_unmoved():
     X = features(1, 200)
     effects = robustness_test(DummyRegressor().fit(X, X["a"]), X)
     assert (effects["feature_change"] > 0).all()
-    assert (effects[["prediction_change", "scrambled_change"]] == 0).all(axis=None)
-    assert (effects["baseline_change"] > 0).all()
+    assert (effects[["prediction_change", "scrambled_change", "baseline_change"]] == 0).all(axis=None)
 
 
 def redundant_readings(count=400):
@@ -78,13 +81,29 @@ def test_the_change_of_a_prediction_is_that_under_the_injectors_artifacts():
         (lambda X: X.mean(axis=1), "prediction_change", 0.7, 1.3),  # like any linear model
         (lambda X: X.mean(axis=1), "scrambled_change", 0, 0.45),  # 1 / √12
         (lambda X: X["f0"] - X["f1"], "scrambled_change", 1.3, np.inf),
-        (lambda X: np.tanh(5 * X.mean(axis=1)), "prediction_change", 0, 0.5),
+        (lambda X: np.tanh(5 * X.mean(axis=1)), "prediction_change", 0.7, 1.3),  # levelling off is no merit
+        (lambda X: np.tanh(5 * X.mean(axis=1)), "scrambled_change", 0, 0.6),
         (lambda X: X.std(axis=1), "prediction_change", 3, np.inf),
     ],
 )
 def test_robust_and_fragile_models_differ_from_the_baseline(predict, column, low, high):
-    medians = effects_on(predict, redundant_readings(), n_injections=400).median(numeric_only=True)
-    assert low < medians[column] / medians["baseline_change"] < high
+    means = effects_on(predict, redundant_readings(), n_injections=400).mean(numeric_only=True)
+    assert low < means[column] / means["baseline_change"] < high
+
+
+@pytest.mark.parametrize("model", [LogisticRegression(), DecisionTreeClassifier(max_depth=1), GaussianNB()])
+def test_a_classifier_of_one_feature_is_no_better_than_the_baseline(model):
+    X = redundant_readings()
+    model = make_pipeline(FunctionTransformer(lambda X: X[["f3"]]), model).fit(X, X["f3"] > 0)
+    means = robustness_test(model, X, n_injections=400).mean(numeric_only=True)
+    assert means["prediction_change"] == pytest.approx(means["baseline_change"], rel=0.15)
+
+
+def test_a_classifier_that_leans_on_a_small_difference_is_fragile_however_sure_it_is():
+    X = redundant_readings()
+    model = LogisticRegression(C=1e4, max_iter=1000).fit(X, X["f0"] > X["f1"])
+    means = robustness_test(model, X, n_injections=400).mean(numeric_only=True)
+    assert means["scrambled_change"] > 1.3 * means["baseline_change"]
 
 
 def test_the_papers_scale_gives_smaller_artifacts():
@@ -104,7 +123,7 @@ def test_the_plot_shows_the_baseline_and_takes_stored_results_without_one():
     effects = effects_on(lambda X: X.mean(axis=1), redundant_readings(60)).query("kind == 'injected'")
     ax = plot_robustness(effects)
     assert ax.get_yticklabels()[2].get_text() == "baseline: one raw feature"
-    assert ax.lines[2].get_xdata()[1] == pytest.approx(effects["baseline_change"].median())
+    assert ax.lines[2].get_xdata()[0] == pytest.approx(effects["baseline_change"].mean())
     assert len(plot_robustness(effects[["kind", "feature_change", "prediction_change"]]).lines) == 2
 
 
@@ -117,7 +136,7 @@ def test_the_report_has_the_section_on_request(tmp_path):
     pages = [(tmp_path / name / "report.html").read_text("utf-8") for name in ("with", "without")]
     assert pages[0].count("<h2") == pages[1].count("<h2") + 1
     stored = pd.DataFrame(json.loads((tmp_path / "with" / "results.json").read_text("utf-8"))["robustness"])
-    typical = stored.query("kind == 'injected'")["baseline_change"].median()
+    typical = stored.query("kind == 'injected'")["baseline_change"].mean()
     assert f"the baseline by {typical:.2f}" in pages[0]
 
 

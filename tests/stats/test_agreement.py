@@ -101,3 +101,10 @@ def test_a_paired_raincloud_joins_each_subjects_values():
 def test_feature_courses_are_drawn_in_standard_deviations():
     image = plot_feature_courses(Signal([[10, 20, 30], [5, 5, 5]], 1, ["a", "b"])).images[0]
     assert image.get_array().tolist() == [[-1, 0, 1], [0, 0, 0]]
+
+
+def test_a_mask_is_respected_and_another_order_is_pointed_out():
+    x = pd.Series([60.0, 70, 80, 90], list("abcd"))
+    assert bland_altman(np.ma.masked_equal([61, 71, 81, 999], 999), x.to_numpy())["bias"] == 1
+    with pytest.warns(UserWarning, match="another order"):
+        bland_altman(x, x[::-1])
