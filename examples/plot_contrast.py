@@ -6,8 +6,8 @@ A paired comparison with effect sizes, and how many people a next study would ne
 """
 
 # %%
-# Sixteen simulated people rest and do a task, which speeds the heart and lowers alpha power. The
-# other bands do not change. A filled point passes the correction for all features.
+# Sixteen simulated people rest and do a task, which speeds the heart, lowers posterior alpha
+# and raises frontal theta. A filled point passes the correction for all features.
 
 import matplotlib.pyplot as plt
 from sklearn.pipeline import make_pipeline, make_union

@@ -21,6 +21,8 @@ def sample_size(
 ) -> Any:
     """Find how many people a study needs for a two-sided test, from an effect size or from a pilot.
 
+    The answer is for the t-test. The correction in :func:`contrast` also takes at least six people, or four a group.
+
     Parameters
     ----------
     effect : float or Contrast

@@ -34,3 +34,9 @@ def test_a_person_is_tested_on_each_feature():
 def test_signals_have_no_single_features(study):
     with pytest.raises(ValueError, match="Compute them first"):
         compare_single_features(LogisticRegression(), study, "label")
+
+
+def test_a_feature_without_a_value_is_named_and_left_out():
+    X, y = feature_study(6, n_features=2)
+    with pytest.warns(UserWarning, match="left out: empty"):
+        assert len(compare_single_features(LogisticRegression(), X.assign(empty=np.nan), y, n_permutations=0)) == 3

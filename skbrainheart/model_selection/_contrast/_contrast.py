@@ -140,11 +140,11 @@ def _result_of(
 ) -> Contrast:
     features, question = study.features.iloc[topic.rows], topic.question
     checked = checked_topic(topic, features, design, settings)
-    answer, findings = checked.answer, gravest_first([*shared, *answer_findings(topic, checked, settings)])
+    answer, findings = checked.answer, gravest_first([*shared, *answer_findings(topic, design, checked, settings)])
 
     result = Contrast(answer.overall)
     result.attrs = answer.overall.attrs
-    result.outcome, result._sentences = verdict_of(topic, checked, findings, settings)
+    result.outcome, result._sentences = verdict_of(topic, design, checked, findings, settings)
     result.target, result.effect, result.findings = topic.factor.name, question.effect, findings
     result.pairs, result.related = answer.each, {}
     result.people = _people(topic, study, features.astype(float).where(answer.is_used))

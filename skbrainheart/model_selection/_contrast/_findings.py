@@ -47,9 +47,9 @@ def study_findings(inputs: Inputs, design: Design) -> list[Finding]:
     return findings
 
 
-def answer_findings(topic: Topic, checked: Checked, settings: Settings) -> list[Finding]:
+def answer_findings(topic: Topic, design: Design, checked: Checked, settings: Settings) -> list[Finding]:
     answer = checked.answer
-    findings = [*_too_few(answer, settings), *_untested(answer), *_unused(answer), *_fixed_order(topic)]
+    findings = [*_too_few(answer, settings), *_untested(answer), *_unused(answer), *_fixed_order(topic, design)]
     if names := checked.perhaps_skew:
         message = (
             f"The classes have unequal numbers of rows, which makes skewed features differ by luck. These pass only "
@@ -85,12 +85,19 @@ def _shortcuts(study: Study, design: Design) -> Iterator[Finding]:
         )
 
 
-def _fixed_order(topic: Topic) -> Iterator[Finding]:
+def _fixed_order(topic: Topic, design: Design) -> Iterator[Finding]:
     causes = {
         "check": "A finding must also hold beyond a steady drift, but may still come from",
         "inseparable": "No drift is allowed for, so the differences may come from one, or from",
     }
-    if topic.timing.kind in causes:
+    if topic.timing.kind in causes and design.time.ranks is None:
+        yield Finding(
+            "unequal_durations",
+            "note",
+            f"Some values of {topic.factor.name} lie later in their recordings than others, as when those are longer, "
+            "so a drift within recordings could pass for an effect. Their order is unknown, and is not allowed for.",
+        )
+    elif topic.timing.kind in causes:
         yield Finding(
             "fixed_order",
             "warning",

@@ -47,7 +47,9 @@ def _drift(design: Design) -> str:
     return "a steady drift within recordings" if design.time.ranks is None else DRIFT
 
 
-def verdict_of(topic: Topic, checked: Checked, findings: list[Finding], settings: Settings) -> tuple[str, list[str]]:
+def verdict_of(
+    topic: Topic, design: Design, checked: Checked, findings: list[Finding], settings: Settings
+) -> tuple[str, list[str]]:
     """The outcome, and sentences of which the first stands alone."""
     answer = checked.answer
     tested = answer.overall.dropna(subset="adjusted")
@@ -55,7 +57,7 @@ def verdict_of(topic: Topic, checked: Checked, findings: list[Finding], settings
         return "untested", ["No feature could be tested."]
     found = tested.index[tested["adjusted"] <= ALPHA]
     verb, rest = _claim(topic)
-    rest += " beyond a steady drift" if topic.timing.other is not None else ""
+    rest += f" beyond {_drift(design)}" if topic.timing.other is not None else ""
     people = plural(int(tested["n"].max()), "subject")
     if len(tested) == 1:
         name = short_names(tested.index)[0]
@@ -68,7 +70,7 @@ def verdict_of(topic: Topic, checked: Checked, findings: list[Finding], settings
     if names := short_names(checked.perhaps_drift):
         more = f"{len(names)} more" if len(found) else plural(len(names), "feature")
         doubtful = [f"If time is ignored, {more} would pass: {listing(names, 4)}. A drift could explain that."]
-    elif topic.timing.kind == "inseparable" and len(found):
+    elif topic.timing.kind == "inseparable" and design.time.ranks is not None and len(found):
         doubtful = ["The order was much the same for everyone, so time alone could explain this."]
 
     if problems := [finding for finding in findings if finding.severity == "problem"]:
