@@ -11,7 +11,7 @@ copyright = "2026, the skbrainheart developers"
 extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx_gallery.gen_gallery"]
 exclude_patterns = ["_build", "_templates"]
 templates_path = ["_templates"]
-myst_heading_anchors = 2
+myst_heading_anchors = 3
 default_role = "literal"
 autodoc_typehints = "none"
 suppress_warnings = ["ref.ref", "ref.term"]  # inherited docstrings refer to scikit-learn's own manual
@@ -35,6 +35,8 @@ sphinx_gallery_conf = {
 def skip_hooks(app, what, name, member, skip, options):
     """What a subclass defines is shown on the base classes' pages, and not on each stage's."""
     page = app.env.docname.rpartition("/")[2]
+    if page.endswith(".Contrast") and name not in vars(skbrainheart.stats.Contrast):
+        return True  # pandas documents those
     return True if name in HOOKS and not page.startswith("skbrainheart.base.") else None
 
 
