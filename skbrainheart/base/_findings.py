@@ -47,6 +47,11 @@ def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
     return sorted(findings, key=lambda finding: _SEVERITIES.index(finding.severity))
 
 
+def grave_lines(findings: Iterable[Finding]) -> list[str]:
+    """The problems and warnings, as they are printed under a verdict."""
+    return [f"{finding.severity.capitalize()}: {finding}" for finding in findings if finding.severity != "note"]
+
+
 @dataclass(frozen=True)
 class Section:
     """A step's part of the report. All its text is shown as plain text.

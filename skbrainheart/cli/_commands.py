@@ -15,6 +15,7 @@ from .._runtime._output import check_writable
 from .._runtime._problems import listing
 from ..base._composition import parts_as_given
 from ..base._extract import extract_features
+from ..base._findings import grave_lines
 from ..cardiac._detector import RATES
 from ..datasets import simulate_study
 from ..features import BandPower
@@ -201,7 +202,7 @@ def _finish(result: model_selection.Evaluation, args: Namespace) -> None:
 
 
 def _conclude(result: Any, report: Path) -> None:
-    grave = [f"{finding.severity.capitalize()}: {finding}" for finding in result.findings if finding.severity != "note"]
+    grave = grave_lines(result.findings)
     _print("\n".join([result.verdict, *grave, f"Design: {result.design}", f"Report: {report}"]))
 
 

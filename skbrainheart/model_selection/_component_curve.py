@@ -64,7 +64,6 @@ def component_curve(
 
 
 def _recalls(result: Evaluation) -> dict[str, float]:
-    if result.classes is None:
+    if result.class_scores is None:
         return {}
-    true, predicted = result.predictions["true"], result.predictions["predicted"]
-    return {f"recall_{name}": (predicted[(true == name).to_numpy()] == name).mean() for name in result.classes}
+    return result.class_scores["value"].xs("recall", level="figure").add_prefix("recall_").to_dict()

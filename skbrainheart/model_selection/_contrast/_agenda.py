@@ -6,12 +6,12 @@ import numpy as np
 
 from ..._runtime._problems import Unusable, listing
 from .._design._codes import count, firsts, within
-from .._design._design import Design, design_of
+from .._design._design import FEWEST_CLUSTERS, Design, design_of
 from .._study._inputs import Study
 from ._drift import Timing, timing_of
 from ._effects import model_without_gaps
 from ._factors import Factor, factor_of
-from ._questions import FEWEST_CLUSTERS, Question, between_people, interaction, main_effect, within_people
+from ._questions import Question, between_people, interaction, main_effect, within_people
 
 WITHIN, BETWEEN = "within people", "between people"
 

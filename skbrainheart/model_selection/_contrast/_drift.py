@@ -13,8 +13,8 @@ import numpy as np
 
 from ..._runtime._problems import Unusable
 from .._design._codes import centred, count, is_constant, means, residuals, sums, within
+from .._design._covariates import are_own_ratings
 from .._design._design import Design
-from .._design._time import NEARLY_ALL, share_in_one_order
 from .._study._inputs import Study
 from ._effects import model_without_gaps
 from ._questions import Question, products
@@ -49,7 +49,7 @@ def timing_of(plain: Question, study: Study, design: Design, drift: bool) -> Tim
     units = within(owners, design.units.of_row if study.classes is None else plain.cells)
     units = within(units, np.where(is_control, time.pieces, -1))
     with_controls = replace(plain, must_vary=None) if is_control.any() else plain
-    most_inflation = math.inf if is_control.any() or _are_own_ratings(study, design) else _MOST_INFLATION
+    most_inflation = math.inf if is_control.any() or are_own_ratings(study, design.time) else _MOST_INFLATION
     # Where the clock cannot be told from the label, the order of the sessions may still be.
     for clock in (own for own in (overall, time.ranks) if own is not None):
         clock = centred(clock.astype(float), owners)
@@ -74,13 +74,6 @@ def _goes_with(question: Question, clock: np.ndarray) -> bool:
     evidence = sums(products(labels, clock[:, None]), question.clusters)
     negligible = 1e-9 * np.linalg.norm(tested) * np.linalg.norm(clock)
     return bool(np.any(np.abs(evidence.sum(axis=0)) > _GOES_WITH * np.linalg.norm(evidence, axis=0) + negligible))
-
-
-def _are_own_ratings(study: Study, design: Design) -> bool:
-    """As opposed to a schedule that all followed. What a drift leaves of such ratings is real, however little."""
-    if design.ratings is None:
-        return False
-    return share_in_one_order(study.y, study.subjects, design.time) < NEARLY_ALL
 
 
 def _controls(question: Question, owners: np.ndarray, design: Design) -> np.ndarray:

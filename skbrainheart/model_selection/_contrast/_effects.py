@@ -52,17 +52,17 @@ def answer_of(question: Question, features: pd.DataFrame, settings: Settings) ->
     if fitted:
         models = [model for model, _ in fitted]
         tested = np.concatenate([numbers for _, numbers in fitted])
-        together, apart = families_of(question, models, settings.n_permutations, settings.seed)
+        together, apart = families_of(question, models, settings.n_permutations, settings.seed, settings.correction)
         parts = [_estimates(question, model) for model in models]
         found = pd.DataFrame({name: np.hstack([own[name].T.ravel() for own in parts]) for name in parts[0]})
         found = _with_intervals(found, question.effect)
-        found["adjusted"] = apart.adjusted(found["pvalue"].to_numpy(), settings.correction)
+        found["adjusted"] = apart.adjusted(found["pvalue"].to_numpy())
         places = (len(comparisons) * tested[:, None] + np.arange(len(comparisons))).ravel()
         each = found[COLUMNS].set_axis(index[places]).reindex(index)
         overall = each.xs(comparisons[0], level="comparison")
         if len(comparisons) > 1:
             tests = pd.concat([_omnibus(model) for model in models]).set_axis(names[tested])
-            tests["adjusted"] = together.adjusted(tests["pvalue"].to_numpy(), settings.correction)
+            tests["adjusted"] = together.adjusted(tests["pvalue"].to_numpy())
             overall = overall.assign(**tests)[[*COLUMNS[:7], "dof1", *COLUMNS[7:]]]
         # A few random rearrangements can miss the ties that so few people must give.
         least = question.smallest_pvalue(max(len(model.span) for model in models))

@@ -6,12 +6,10 @@ import numpy as np
 
 from .._design._codes import codes_of, count, firsts, is_constant, within
 from .._design._confounds import each_encoded
-from .._design._design import Design
+from .._design._design import FEWEST_CLUSTERS, Design
 from .._design._schemes import Exchange
 from .._study._inputs import Study
 from ._factors import Factor
-
-FEWEST_CLUSTERS = 6  # with fewer, changes of sign cannot reach p = 0.05
 
 
 @dataclass(frozen=True, eq=False)

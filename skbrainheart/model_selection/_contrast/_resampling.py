@@ -20,34 +20,39 @@ _DRAWS = 100  # rearrangements whose statistics are held at once
 class Family:
     """Tests that are corrected together. It counts how often rearranged people give statistics as large."""
 
-    def __init__(self, observed: np.ndarray) -> None:
+    def __init__(self, observed: np.ndarray, correction: str) -> None:
+        self.correction = correction
         self.order = np.argsort(observed, kind="stable")
         self.thresholds = observed[self.order] * (1 - 1e-9)
-        self.among_all, self.among_weaker = np.zeros((2, len(observed)))
+        self.as_large = np.zeros(len(observed))  # among all tests for "fdr", and else the largest of those no stronger
         self.n_draws = 0
 
     def add(self, statistics: np.ndarray) -> None:
         """A row for each rearrangement."""
         statistics = statistics[:, self.order]
-        self.among_all += statistics.size - np.searchsorted(np.sort(statistics, axis=None), self.thresholds)
-        self.among_weaker += np.sum(np.maximum.accumulate(statistics, axis=1) >= self.thresholds, axis=0)
+        if self.correction == "fdr":
+            self.as_large += statistics.size - np.searchsorted(np.sort(statistics, axis=None), self.thresholds)
+        else:
+            self.as_large += np.sum(np.maximum.accumulate(statistics, axis=1) >= self.thresholds, axis=0)
         self.n_draws += len(statistics)
 
-    def adjusted(self, pvalues: np.ndarray, correction: str) -> np.ndarray:
+    def adjusted(self, pvalues: np.ndarray) -> np.ndarray:
         """By the step-down maximum statistic (Westfall and Young 1993), or by Benjamini and Hochberg's rule."""
         places = np.argsort(self.order)
-        if correction == "fdr":
+        if self.correction == "fdr":
             # Skewed values can fool the t distribution. A count over all tests is as fine as the rule needs.
-            counted = self.among_all[places] / (self.n_draws * len(pvalues))
+            counted = self.as_large[places] / (self.n_draws * len(pvalues))
             return false_discovery_control(np.maximum(pvalues, counted))
-        stepwise = np.maximum.accumulate((1 + self.among_weaker[::-1]) / (1 + self.n_draws))[::-1]
+        stepwise = np.maximum.accumulate((1 + self.as_large[::-1]) / (1 + self.n_draws))[::-1]
         return np.maximum(stepwise[places], pvalues)
 
 
-def families_of(question: Question, models: list[LinearModel], n_draws: int, seed: int) -> tuple[Family, Family]:
+def families_of(
+    question: Question, models: list[LinearModel], n_draws: int, seed: int, correction: str
+) -> tuple[Family, Family]:
     """For all comparisons of a feature at once, and for each alone. The tests are in the order of the models."""
     observed = [_statistics(model, model.unexplained, 1) for model in models]
-    families = [Family(np.hstack(own)[0]) for own in zip(*observed, strict=True)]
+    families = [Family(np.hstack(own)[0], correction) for own in zip(*observed, strict=True)]
     rng, n_clusters = np.random.default_rng([seed, 5]), count(question.clusters)
     for done in range(0, n_draws, _DRAWS):
         keys = rng.random((min(_DRAWS, n_draws - done), n_clusters))

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..._runtime._output import csv_text, write_whole
 from ..._runtime._problems import listing
+from ...base._findings import grave_lines
 from .._evaluation._files import design_as_dict, plain, versions
 from ._paper_table import paper_table
 from ._wording import CORRECTIONS, EFFECTS
@@ -168,8 +169,7 @@ class Contrast(pd.DataFrame):
         return plain(content)
 
     def _summary(self) -> list[str]:
-        grave = [finding for finding in self.findings if finding.severity != "note"]
-        return [self.verdict, *(f"{finding.severity.capitalize()}: {finding}" for finding in grave)]
+        return [self.verdict, *grave_lines(self.findings)]
 
     def __repr__(self) -> str:
         return "\n".join([repr(pd.DataFrame(self)), "", *self._summary()])

@@ -28,9 +28,13 @@ def least_share(study: Study, time: Time) -> float:
     What a drift leaves of people's own ratings is theirs, however little. What it leaves of a schedule that all
     followed can be mere jitter in their clocks.
     """
+    return _LEAST_OF_RATINGS if are_own_ratings(study, time) else _LEAST_SHARE
+
+
+def are_own_ratings(study: Study, time: Time) -> bool:
+    """Whether the label is a number that varies within people, and no schedule that all followed."""
     is_rating = study.classes is None and not is_constant(study.y, study.subjects).all()
-    is_own = is_rating and share_in_one_order(study.y, study.subjects, time) < NEARLY_ALL
-    return _LEAST_OF_RATINGS if is_own else _LEAST_SHARE
+    return is_rating and share_in_one_order(study.y, study.subjects, time) < NEARLY_ALL
 
 
 def covariates_of(

@@ -17,7 +17,7 @@ from ._time import Time, time_of
 from ._units import Level, Units, levels_of, plural_of, units_of
 
 ALPHA = 0.05
-_FEWEST_CLUSTERS = 6  # with fewer, changes of sign cannot reach p = 0.05
+FEWEST_CLUSTERS = 6  # with fewer, changes of sign cannot reach p = 0.05
 _BALANCED = 1.15  # the commonest class's units over the rarest's
 
 
@@ -47,7 +47,7 @@ class Design:
     @property
     def has_order(self) -> bool:
         """Whether the order of the conditions matters."""
-        return self.is_within or int(self.varies.sum()) >= _FEWEST_CLUSTERS
+        return self.is_within or int(self.varies.sum()) >= FEWEST_CLUSTERS
 
     @property
     def drift_in_words(self) -> str:
@@ -69,7 +69,7 @@ class Design:
     def clusters(self) -> np.ndarray:
         """What gives one piece of evidence each: people, or where they are few, the units."""
         for codes in (self.people, self.subjects):
-            if count(codes) >= _FEWEST_CLUSTERS and (self.is_within or count(codes) <= count(self.units.of_row)):
+            if count(codes) >= FEWEST_CLUSTERS and (self.is_within or count(codes) <= count(self.units.of_row)):
                 return codes
         return self.units.of_row
 
