@@ -3,12 +3,13 @@
 A cell is a window on a source, and a source holds one whole recording. All windows of a recording share it.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ._beats import Beats, BeatSource
+from ._origin import Origin
 from ._signal import Signal
 from ._source import Source
 
@@ -71,6 +72,18 @@ def first_sample(signal: Signal) -> int:
 def sample_at(signal: Signal, time: float) -> int:
     """The recording's sample that is nearest to a time in seconds."""
     return signal._sample_at(time)
+
+
+def epoch_starts(signal: Signal, onsets: np.ndarray, tmin: float) -> list[float]:
+    """In seconds. As in MNE, the event and `tmin` are each rounded to samples, so all epochs have one time axis."""
+    t0, sfreq = signal._source.layout.t0, signal.sfreq
+    return (t0 + (np.round((onsets - t0) * sfreq) + round(tmin * sfreq)) / sfreq).tolist()
+
+
+def origins_of(cells: Iterable[Any]) -> list[Origin]:
+    """What their files or MNE objects say, each once. Beats, and signals made from arrays, have none."""
+    origins = (cell._source.layout.origin for cell in cells if isinstance(cell, Signal))
+    return list({origin.path or origin: origin for origin in origins if origin}.values())
 
 
 def recording_samples(signal: Signal, start: int, n_times: int) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Where a signal's samples come from: memory, a file, or a function of another signal."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +9,14 @@ import numpy as np
 
 from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
+from ._origin import Origin
 
 PART = 2**26  # values: a larger recording is worked through a few channels at a time, where that is possible
+NEEDS_ARRAY = (
+    "A step that needs numbers was given a table of signals or beats. Put skbrainheart.features.ToPanel() before it "
+    "for an array of shape (n_rows, n_channels, n_times), as CSP, pyRiemann and sktime take, or a featurizer such as "
+    "BandPower() or HRVFeatures() for one row of features."
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,8 @@ class Layout:
         Unit of the samples, where it is known.
     distances : tuple of (str, float)
         For fNIRS, each pair of source and detector with its distance in metres.
+    origin : object or None
+        What the file or MNE object says beside the samples, such as its events. ``dataclasses.replace`` passes it on.
 
     Examples
     --------
@@ -46,6 +54,7 @@ class Layout:
     t0: float = 0.0
     unit: str | None = None
     distances: tuple[tuple[str, float], ...] = ()
+    origin: Origin | None = field(default=None, compare=False, repr=False)
 
 
 class Source:
@@ -60,7 +69,8 @@ class Source:
     @cached_property
     def key(self) -> str:
         """Equal only for sources with equal samples and layout."""
-        return fingerprint(self._origin(), vars(self.layout))
+        layout = {name: value for name, value in vars(self.layout).items() if name != "origin"}
+        return fingerprint(self._origin(), layout)
 
     def load(self) -> np.ndarray:
         """All samples, read-only."""
