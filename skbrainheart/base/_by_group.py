@@ -1,28 +1,64 @@
-"""Steps that scale each group's rows by rows of that same group, and how a model with a baseline is fitted."""
+"""Steps that treat each group's rows on their own, and how to run a model's steps so that they know the groups."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import issparse
 from sklearn.base import clone
 
-from ._composition import Steps, parts_as_given
+from .._data._table import group_rows, is_table
+from .._runtime._problems import warn
+from ._composition import Steps, gives_features, own_steps, parts_as_given
+from ._row_index import has_level, traced_index
 from ._step import BaseStep
 
 
-class ScalesByGroup(BaseStep):
-    """What the evaluator must know of such a step."""
+class ByGroup(BaseStep):
+    """A step on features that needs to know whose each row is."""
 
-    by: str
+    by: Any  # the index level that names the groups
+
+    def _index(self, X: Any, *, may_trace: bool = True) -> pd.Index | None:
+        """The rows' index, if it names their groups. A step that was fitted without groups must not trace them."""
+        if has_level(X, self.by):
+            return X.index
+        return traced_index(self, X, self.by) if self.by and may_trace else None
+
+    def _groups(self, index: pd.Index | None) -> dict[Any, list[int]]:
+        return {} if index is None else group_rows(index.get_level_values(self.by).tolist())
+
+    def _recordings(self, index: pd.Index) -> dict[tuple, list[int]]:
+        """The rows of each group's recordings. Empty if the index names none."""
+        if "recording" not in index.names:
+            return {}
+        return group_rows(zip(index.get_level_values(self.by), index.get_level_values("recording"), strict=True))
+
+    def _warn_of_no_groups(self, consequence: str) -> None:
+        warn(
+            f"{type(self).__name__} found no {self.by!r} for its rows, and {consequence}. Fit and use the model on a "
+            f"table or frame with {self.by!r} in its index, or give evaluate the groups. After a sampler, or in other "
+            'processes, the index also needs .set_output(transform="pandas") on the steps before it.'
+        )
+
+
+class ScalesByGroup(ByGroup):
+    """What the evaluator must know of a step that scales each group by its own rows."""
+
     baseline: Any
 
-    def _in_baseline(self, X: pd.DataFrame) -> np.ndarray:
+    def _in_baseline(self, index: pd.Index) -> np.ndarray:
         raise NotImplementedError
 
 
 def in_baseline(scaler: ScalesByGroup, X: pd.DataFrame) -> np.ndarray:
     """Which rows set their group's scale."""
-    return scaler._in_baseline(X)
+    return scaler._in_baseline(X.index)
+
+
+def group_levels(model: Any) -> list[str]:
+    """The index levels by which the model's steps group their rows."""
+    return list(dict.fromkeys(step.by for step in own_steps(model) if isinstance(step, ByGroup) and step.by))
 
 
 def unscaled(steps: Steps) -> Steps:
@@ -34,13 +70,40 @@ def unscaled(steps: Steps) -> Steps:
     return copies
 
 
-def fitted_in_turn(steps: list[Any], X: Any, baseline: Any) -> Any:
+def indexed_for(step: Any, X: Any, index: pd.Index | None) -> Any:
+    """The rows with their index back, where they lost it and the step needs it. Other steps get them as they are."""
+    if index is None or (isinstance(X, pd.DataFrame) and X.index.equals(index)):
+        return X
+    if not set(group_levels(step)) & set(index.names) or len(getattr(X, "shape", ())) != 2 or issparse(X):
+        return X
+    if not is_table(X) and gives_features([("", step)]):  # samples, which such an index would turn into a panel
+        return X
+    if isinstance(X, pd.DataFrame):
+        return X.set_axis(index)
+    return pd.DataFrame(np.asarray(X), index, getattr(X, "columns", None))
+
+
+def transformed(steps: Steps, X: Any, index: pd.Index | None = None) -> Any:
+    """Rows after fitted steps. A sampler acts only in training. The index is by default that of `X`."""
+    index = _own_index(X) if index is None else index
+    for _, step in steps:
+        X = step.transform(indexed_for(step, X, index)) if hasattr(step, "transform") else X
+    return X
+
+
+def fitted_in_turn(steps: Steps, X: Any, index: pd.Index | None, baseline: Any) -> Any:
     """Fit steps that ignore labels, and transform `X`. The first with a baseline is given those rows as well."""
-    for step in steps:
+    baseline_index = _own_index(baseline)
+    for name, step in steps:
+        X = indexed_for(step, X, index)
         if baseline is not None and isinstance(step, ScalesByGroup) and step.baseline is not None:
-            step.fit(pd.concat([X, baseline]) if isinstance(X, pd.DataFrame) else X)
+            step.fit(pd.concat([X, indexed_for(step, baseline, baseline_index)]))
             X, baseline = step.transform(X), None
         else:
             X = step.fit_transform(X)
-            baseline = None if baseline is None else step.transform(baseline)
+            baseline = None if baseline is None else transformed([(name, step)], baseline, baseline_index)
     return X
+
+
+def _own_index(X: Any) -> pd.Index | None:
+    return X.index if isinstance(X, pd.DataFrame) else None

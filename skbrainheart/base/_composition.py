@@ -12,7 +12,7 @@ from ._featurizer import BaseFeaturizer
 from ._step import BaseStep
 
 Steps = list[tuple[str, Any]]
-_CONTAINERS = (Pipeline, FeatureUnion, ColumnTransformer)  # they only pass rows on, and learn nothing themselves
+CONTAINERS = (Pipeline, FeatureUnion, ColumnTransformer)  # they only pass rows on, and learn nothing themselves
 
 
 def walk(estimator: Any, into: Callable[[Any], bool] = lambda _: True) -> Iterator[Any]:
@@ -55,8 +55,8 @@ def steps_of(model: Any) -> Steps:
 
 def leaves(estimator: Any) -> Iterator[Any]:
     """The estimators inside pipelines, unions and column transformers."""
-    parts = walk(estimator, into=lambda part: isinstance(part, _CONTAINERS))
-    return (part for part in parts if not isinstance(part, _CONTAINERS))
+    parts = walk(estimator, into=lambda part: isinstance(part, CONTAINERS))
+    return (part for part in parts if not isinstance(part, CONTAINERS))
 
 
 def paths(model: Any) -> Iterator[Steps]:
@@ -86,13 +86,6 @@ def up_to_features(steps: Steps) -> Steps:
     """The first steps, as far as the one that turns signals into numbers. None if there is no such step."""
     before, rest = split_while(steps, lambda step: not gives_features([("", step)]))
     return [*before, rest[0]] if rest else []
-
-
-def transformed(steps: Steps, X: Any) -> Any:
-    """Rows after fitted steps. A sampler acts only in training."""
-    for _, step in steps:
-        X = step.transform(X) if hasattr(step, "transform") else X
-    return X
 
 
 def predicts(estimator: Any) -> bool:

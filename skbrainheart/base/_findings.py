@@ -111,6 +111,8 @@ class StudyView:
     predicted_by : callable
         Given one number per row, it tells whether that number alone predicts the label. It returns the score in
         words if so, and otherwise an empty string. Differences under 0.05 are ignored.
+    index : pandas.Index or None
+        The rows' index, with the level that the model's steps group by even where `X` is an array.
 
     Examples
     --------
@@ -125,6 +127,7 @@ class StudyView:
     between_subjects: bool
     linear: bool
     predicted_by: Callable[[np.ndarray], str] = field(repr=False)
+    index: pd.Index | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -24,6 +24,7 @@ from .._runtime._problems import Problem, listing, report, warn
 from .._runtime._sklearn import POSITIVE, library_of, validate_params
 from .._runtime._user_code import dependencies
 from ._containers import carried_table, cells_from_rows, panel_instances
+from ._resampled_array import rate_of
 from ._step import BaseStep
 
 N_JOBS = {"n_jobs": [Integral, None]}
@@ -86,7 +87,7 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
     on : str, optional
         The column to read. By default the one in ``reads``.
     sfreq : float, optional
-        Sampling rate in Hz, for plain arrays.
+        Sampling rate in Hz, for plain arrays. After a stage that changes the rate, the array brings its own.
 
     Attributes
     ----------
@@ -223,7 +224,7 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
         return bool(self.reads.needs) and not is_typed
 
     def _array_input(self, X: Any, column: str, reset: bool) -> Input:
-        rate = X.info["sfreq"] if is_epochs(X) else self.sfreq
+        rate = X.info["sfreq"] if is_epochs(X) else rate_of(X) or self.sfreq
         if panel := panel_instances(X):
             rows, names, index = panel
             form = "3d" if rate is None else "labelled"

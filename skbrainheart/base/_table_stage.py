@@ -10,6 +10,7 @@ from .._data._signal import Signal
 from .._data._table import cells_of, object_array
 from .._runtime._problems import Unusable
 from ._containers import stacked
+from ._resampled_array import at_rate, rate_of
 from ._stage import NO_SFREQ, BaseStage
 
 Reasons = dict[int, Any]
@@ -67,7 +68,10 @@ class BaseTableStage(BaseStage, auto_wrap_output_keys=None):
         stage._fill_with_gaps(result, column, cells)
         rates = (cell.sfreq for cell in (*cells[:1], *table.iloc[0]) if isinstance(cell, Signal))
         rate = next(rates, sfreq or 1.0)
-        return stacked(result, column, rate, flat=form == "2d", carry=form == "labelled")
+        array = stacked(result, column, rate, flat=form == "2d", carry=form == "labelled")
+        new_rate = getattr(result[column].iloc[0], "sfreq", rate)
+        is_resampled = sfreq is not None and (new_rate != sfreq or rate_of(X) is not None)
+        return at_rate(array, new_rate) if is_resampled and type(array) is np.ndarray else array
 
     def fit_transform(self, X: Any, y: Any = None) -> Any:
         """Fit on `X`, then :meth:`transform` it.

@@ -11,7 +11,7 @@ from .._data._table import cells_of, identities, require_table
 from .._data._windows import make_windows
 from .._runtime._jobs import JobOptions
 from .._runtime._problems import UnusableDataWarning, collecting, listing, plural, warn
-from ..base._by_group import fitted_in_turn, in_baseline
+from ..base._by_group import fitted_in_turn, in_baseline, transformed
 from ..base._composition import (
     Steps,
     fitted_paths,
@@ -19,7 +19,6 @@ from ..base._composition import (
     learns_nothing,
     split_while,
     steps_of,
-    transformed,
     up_to_features,
 )
 from ..base._extract import extract_features, fit_on_layouts
@@ -81,7 +80,7 @@ def fit_model(
     X, last = study.features if head else study.X, rest
     if study.baseline is not None:
         blind, others = split_while(rest.steps[:-1], ignores_labels)
-        X = fitted_in_turn([step for _, step in blind], X, study.baseline.features if head else study.baseline.X)
+        X = fitted_in_turn(blind, X, study.row_index, study.baseline.features if head else study.baseline.X)
         last = type(rest)(others + rest.steps[-1:])
     fit_with_groups(last, X, study.y, study.given_groups, study.classes)
     put_back(reachable(rest))

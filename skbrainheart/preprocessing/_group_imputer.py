@@ -4,26 +4,23 @@ from collections.abc import Iterator
 from typing import Any, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._data._table import group_rows, is_table
-from .._runtime._problems import warn
+from .._data._table import is_table
 from .._runtime._sklearn import StrOptions, validate_params
+from ..base._by_group import ByGroup
 from ..base._findings import Finding, StudyView
-from ..base._step import BaseStep
 
 
-class GroupImputer(OneToOneFeatureMixin, TransformerMixin, BaseStep):
+class GroupImputer(OneToOneFeatureMixin, TransformerMixin, ByGroup):
     """Fill each missing or infinite feature with its mean over that subject's rows.
 
     It uses no labels. A subject seen in ``fit`` keeps the means from there, so their held-out rows never fill one
     another, and two people must never share a name. A new subject is filled from their own rows that are transformed
     together. Where a subject has no value of a feature, it gets that of all training rows, or 0 if those have none.
 
-    The subject comes from the index, so the steps before it need ``set_output(transform="pandas")``.
-    Without one it warns and acts as ``SimpleImputer``.
+    The subject comes from the index, as for :class:`GroupScaler`. Without one it warns and acts as ``SimpleImputer``.
 
     Parameters
     ----------
@@ -83,8 +80,9 @@ class GroupImputer(OneToOneFeatureMixin, TransformerMixin, BaseStep):
             raise ValueError("GroupImputer fills features, but was given signals. Put it after a featurizer.")
         values = self._values(X, reset=True)
         self.statistics_ = self._typical(values, np.zeros(values.shape[1]))
+        groups = self._groups(self._index(X))
         self.group_statistics_ = {
-            group: self._typical(values[rows], self.statistics_) for group, rows in self._groups(X).items()
+            group: self._typical(values[rows], self.statistics_) for group, rows in groups.items()
         }
         return self
 
@@ -105,20 +103,17 @@ class GroupImputer(OneToOneFeatureMixin, TransformerMixin, BaseStep):
         missing = np.isnan(values)
         if not missing.any():
             return values
-        groups, fills = self._groups(X), np.tile(self.statistics_, (len(values), 1))
-        if not groups:
-            warn(
-                f"GroupImputer found no {self.by!r} in the index, and fills from all training rows. "
-                'Call .set_output(transform="pandas") on the pipeline, so that the index reaches it.'
-            )
-        for group, rows in groups.items():
+        index = self._index(X, may_trace=bool(self.group_statistics_))
+        fills = np.tile(self.statistics_, (len(values), 1))
+        if index is None:
+            self._warn_of_no_groups("fills from all training rows")
+        for group, rows in self._groups(index).items():
             if group in self.group_statistics_:
                 fills[rows] = self.group_statistics_[group]
             elif missing[rows].any():
                 fills[rows] = self._typical(values[rows], self.statistics_)
-        if groups and not self.whole_recordings and "recording" in X.index.names:
-            owners = zip(X.index.get_level_values(self.by), X.index.get_level_values("recording"), strict=True)
-            for rows in group_rows(owners).values():
+        if index is not None and not self.whole_recordings:
+            for rows in self._recordings(index).values():
                 fills[rows] = np.where(missing[rows].all(axis=0), self.statistics_, fills[rows])
         return np.where(missing, fills, values)
 
@@ -133,11 +128,6 @@ class GroupImputer(OneToOneFeatureMixin, TransformerMixin, BaseStep):
     def _values(self, X: Any, reset: bool) -> np.ndarray:
         values = validate_data(self, X, reset=reset, dtype=np.float64, ensure_all_finite=False)
         return np.where(np.isfinite(values), values, np.nan)
-
-    def _groups(self, X: Any) -> dict[Any, list[int]]:
-        if not isinstance(X, pd.DataFrame) or self.by not in X.index.names:
-            return {}
-        return group_rows(X.index.get_level_values(self.by).tolist())
 
     def _typical(self, values: np.ndarray, fallback: np.ndarray) -> np.ndarray:
         known, typical = ~np.isnan(values).all(axis=0), fallback.copy()

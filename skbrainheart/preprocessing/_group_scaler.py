@@ -1,5 +1,6 @@
 """Standardise features within each subject."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from typing import Any, ClassVar, Self
@@ -9,14 +10,15 @@ import pandas as pd
 from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._data._table import group_rows, is_table
-from .._runtime._problems import Problem, report, warn
+from .._data._table import is_table
+from .._runtime._problems import Problem, report
 from .._runtime._sklearn import validate_params
 from ..base._by_group import ScalesByGroup
 from ..base._findings import Finding, HeldOut, Section, StudyView
-from ._scaling_findings import scaling_findings, unequal_scaling
+from ._scaling_findings import scaled_by_one_class, scaling_findings, unequal_scaling
 
 Moments = tuple[np.ndarray, np.ndarray]
+_ROUND_OFF = 1e-12  # of a feature's size
 
 
 class GroupScaler(OneToOneFeatureMixin, TransformerMixin, ScalesByGroup):
@@ -26,8 +28,12 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, ScalesByGroup):
     rows that are transformed together, so give them all at once. A subject seen in ``fit`` keeps the
     mean and deviation from there, so two people must never share a name.
 
-    The subject comes from the index, so the steps before it need ``set_output(transform="pandas")``.
-    Without one it warns and acts as ``StandardScaler``.
+    The subject comes from the index of its rows, or of the table that the model was given, whatever the steps between
+    return. Without one it warns and acts as ``StandardScaler``.
+
+    It also warns where a new subject gives too little to scale by: one recording where the training subjects had
+    several, or under half the rows of any of them. A column that describes the person, such as age, does not vary
+    within them, and is scaled over all training rows instead.
 
     Parameters
     ----------
@@ -50,6 +56,8 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, ScalesByGroup):
     ----------
     moments_ : dict
         For each group seen in ``fit``, the mean and the scale of each feature.
+    constant_in_group_ : ndarray of bool
+        For each feature, whether it has one value per group, and is therefore scaled over all rows.
 
     Examples
     --------
@@ -62,6 +70,9 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, ScalesByGroup):
 
     learns_from = "rows"
     pools_rows = True
+    # A scaler that was stored without these scales every column by group, and takes one recording for too few.
+    constant_in_group_: Any = False
+    _usual_recordings, _fewest_rows = 2.0, 0
     _parameter_constraints: ClassVar[dict] = {
         "by": [str],
         "baseline": [str, list, tuple, dict, callable, None],
@@ -102,14 +113,19 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, ScalesByGroup):
         values = validate_data(self, X, dtype=np.float64, ensure_all_finite="allow-nan")
         self._pooled = _moments(values, np.ones(len(values)), self.with_std)
         self.moments_: dict[Any, Moments] = {}
-        if groups := self._groups(X):
-            weights = self._weights(X)
-            if not weights.any():
-                example = X.index[0]
-                raise ValueError(f"baseline={self.baseline!r} matches no row. The first row is {example}.")
-            for group, rows in groups.items():
-                if weights[rows].any():
-                    self.moments_[group] = _moments(values[rows], weights[rows], self.with_std)
+        index = self._index(X)
+        groups = self._groups(index)
+        self.constant_in_group_ = _constant_in_group(values, list(groups.values()))
+        if index is None:
+            return self
+        weights = self._weights(index)
+        if not weights.any():
+            raise ValueError(f"baseline={self.baseline!r} matches no row. The first row is {index[0]}.")
+        for group, rows in groups.items():
+            if weights[rows].any():
+                self.moments_[group] = _moments(values[rows], weights[rows], self.with_std)
+        self._usual_recordings = float(np.median(list(self._recording_counts(index).values()) or 1))
+        self._fewest_rows = min(map(len, groups.values()))
         return self
 
     def transform(self, X: Any) -> np.ndarray:
@@ -126,63 +142,77 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, ScalesByGroup):
         """
         check_is_fitted(self)
         values = validate_data(self, X, reset=False, dtype=np.float64, ensure_all_finite="allow-nan", copy=True)
-        groups = self._groups(X)
-        if not groups and self.by:
-            warn(
-                f"GroupScaler found no {self.by!r} in the index, and scales all rows together. "
-                'Call .set_output(transform="pandas") on the pipeline, so that the index reaches it.'
-            )
-        if not groups:
-            return (values - self._pooled[0]) / self._pooled[1]
-        weights, known = self._weights(X), ~np.isnan(values)
+        pooled = (values - self._pooled[0]) / self._pooled[1]
+        index = self._index(X, may_trace=bool(self.moments_))
+        if index is None:
+            if self.by:
+                self._warn_of_no_groups("scales all rows together")
+            return pooled
+        groups, weights, known = self._groups(index), self._weights(index), ~np.isnan(values)
         for group, rows in groups.items():
             own = values[rows]
             mean, scale = self.moments_.get(group) or _moments(own, weights[rows], self.with_std)
             values[rows] = (own - mean) / scale
-        lost = X.index[(known & np.isnan(values)).any(axis=1)]
+        values = np.where(self.constant_in_group_, pooled, values)
         kind = "rows" if self.baseline is None else "baseline rows"
-        reason = f"the {self.by} has too few {kind} with a value to scale by"
-        report([Problem("GroupScaler", row, reason) for row in lost], len(values))
+        lost = np.flatnonzero((known & np.isnan(values)).any(axis=1))
+        reasons = dict.fromkeys(lost.tolist(), f"the {self.by} has too few {kind} with a value to scale by")
+        reasons = self._poorly_scaled(index, groups) | reasons
+        report([Problem("GroupScaler", index[row], reason) for row, reason in reasons.items()], len(values))
         return values
+
+    def _poorly_scaled(self, index: pd.Index, groups: dict[Any, list[int]]) -> dict[int, str]:
+        """The rows of new groups that give much less than those in training did, with the reason."""
+        new = [group for group in groups if group not in self.moments_] if self.baseline is None else []
+        counts, reasons = self._recording_counts(index) if new else {}, {}
+        for group in new:
+            if counts.get(group) == 1 and self._usual_recordings > 1:
+                fault = "one recording, whose level is scaled away"
+            elif len(groups[group]) < self._fewest_rows / 2:
+                fault = "under half the rows of any in training, perhaps from one condition of a recording"
+            else:
+                continue
+            reason = f"a new {self.by} has {fault}, so give all their recordings together or scale by a baseline"
+            reasons |= dict.fromkeys(groups[group], reason)
+        return reasons
+
+    def _recording_counts(self, index: pd.Index) -> Counter:
+        return Counter(group for group, _ in self._recordings(index))
 
     def audit_findings(self, study: StudyView) -> Iterator[Finding]:
         yield from scaling_findings(study, has_baseline=self.baseline is not None)
-        if self._groups(study.X):
-            yield from unequal_scaling(study, self._weights(study.X), has_baseline=self.baseline is not None)
+        if study.index is not None and self.by in study.index.names:
+            yield from unequal_scaling(study, self._weights(study.index), has_baseline=self.baseline is not None)
+            if self.baseline is None:
+                yield from scaled_by_one_class(study, self._groups(study.index), self.by)
 
     def report_section(self, held_out: HeldOut) -> Section:
         source = "recordings" if self.baseline is None else "baseline"
         text = f"Each held-out subject's features were scaled by that subject's own {source}, without their labels."
         return Section("scaling", "", text)
 
-    def _groups(self, X: Any) -> dict[Any, list[int]]:
-        if not isinstance(X, pd.DataFrame) or self.by not in X.index.names:
-            return {}
-        return group_rows(X.index.get_level_values(self.by).tolist())
-
-    def _weights(self, X: pd.DataFrame) -> np.ndarray:
+    def _weights(self, index: pd.Index) -> np.ndarray:
         """How much each row counts towards its group's mean and deviation."""
-        weights = self._in_baseline(X).astype(float)
-        if self.equal_recordings and "recording" in X.index.names:
-            owners = zip(X.index.get_level_values(self.by), X.index.get_level_values("recording"), strict=True)
-            for rows in group_rows(owners).values():
+        weights = self._in_baseline(index).astype(float)
+        if self.equal_recordings:
+            for rows in self._recordings(index).values():
                 weights[rows] /= max(weights[rows].sum(), 1)
         return weights
 
-    def _in_baseline(self, X: pd.DataFrame) -> np.ndarray:
+    def _in_baseline(self, index: pd.Index) -> np.ndarray:
         baseline: Any = self.baseline
         if baseline is None:
-            return np.ones(len(X), bool)
-        index = X.index.to_frame(index=False)
+            return np.ones(len(index), bool)
+        levels = index.to_frame(index=False)
         if callable(baseline):
-            return np.asarray(baseline(index), dtype=bool)
+            return np.asarray(baseline(levels), dtype=bool)
         is_range = isinstance(baseline, tuple) and len(baseline) == 2 and not isinstance(baseline[0], str)
         conditions = baseline if isinstance(baseline, dict) else {"onset" if is_range else "recording": baseline}
-        if absent := [name for name in conditions if name not in index]:
+        if absent := [name for name in conditions if name not in levels]:
             raise ValueError(f"baseline={baseline!r} needs the index level {absent[0]!r}, which X lacks.")
-        chosen = np.ones(len(X), bool)
+        chosen = np.ones(len(index), bool)
         for name, wanted in conditions.items():
-            chosen &= _matches(index[name], wanted)
+            chosen &= _matches(levels[name], wanted)
         return chosen
 
     def __sklearn_tags__(self) -> Any:
@@ -198,6 +228,19 @@ def _matches(values: pd.Series, wanted: Any) -> np.ndarray:
     return np.array([any(name == p or fnmatchcase(name, p) for p in patterns) for name in map(str, values)], bool)
 
 
+def _constant_in_group(values: np.ndarray, groups: list[list[int]]) -> np.ndarray:
+    """The features with one value in every group, or in most if those differ: an age may have a birthday in it."""
+    if not groups:
+        return np.zeros(values.shape[1], bool)
+    low, high = (np.array([pick.reduce(values[rows]) for rows in groups]) for pick in (np.fmin, np.fmax))
+    can_tell = np.array([np.count_nonzero(~np.isnan(values[rows]), axis=0) > 1 for rows in groups])
+    constant = can_tell & (high - low <= _ROUND_OFF * np.abs(high))
+    levels = np.where(constant, low, np.nan)
+    differ = np.fmax.reduce(levels) > np.fmin.reduce(levels)
+    n_constant, n_groups = constant.sum(axis=0), can_tell.sum(axis=0)
+    return (n_constant > n_groups / 2) & (differ | (n_constant == n_groups))
+
+
 def _moments(values: np.ndarray, weights: np.ndarray, with_std: bool) -> Moments:
     weights = weights[:, None] * ~np.isnan(values)
     total = np.where(np.count_nonzero(weights, axis=0) > with_std, weights.sum(axis=0), np.nan)
@@ -206,4 +249,4 @@ def _moments(values: np.ndarray, weights: np.ndarray, with_std: bool) -> Moments
         return mean, np.ones_like(mean)
     scale = np.sqrt(np.nansum(weights * (values - mean) ** 2, axis=0) / total)
     # A constant feature's deviation is round-off, and dividing by it would make noise of it.
-    return mean, np.where(scale > 1e-12 * np.abs(mean), scale, 1.0)
+    return mean, np.where(scale > _ROUND_OFF * np.abs(mean), scale, 1.0)

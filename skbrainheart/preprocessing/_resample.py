@@ -30,7 +30,8 @@ class Resample(BaseFilter):
     on : str, optional
         The column to resample. By default ``"eeg"``, or the only signal there is.
     sfreq : float, optional
-        The present rate in Hz, for plain arrays.
+        The present rate in Hz, for plain arrays. The array that it returns tells later stages the new rate, whatever
+        their own ``sfreq``.
 
     Examples
     --------

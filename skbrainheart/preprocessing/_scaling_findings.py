@@ -1,9 +1,11 @@
 """What scaling by subject means for a result."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from .._runtime._problems import listing
 from ..base._findings import Finding, StudyView
 
 
@@ -49,4 +51,16 @@ def unequal_scaling(study: StudyView, weights: np.ndarray, has_baseline: bool) -
             "warning",
             "The classes give unequal numbers of rows to each subject's scale. A non-linear model can exploit that "
             "even where recordings weigh equally, so the score may be too high. The test uses equal numbers.",
+        )
+
+
+def scaled_by_one_class(study: StudyView, groups: dict[Any, list[int]], by: str) -> Iterator[Finding]:
+    if study.classes is None or study.between_subjects:
+        return
+    if lone := [group for group, rows in groups.items() if len(set(study.y[rows].tolist())) == 1]:
+        yield Finding(
+            "scaled_by_one_class",
+            "warning",
+            f"There is only one class for {by} {listing(lone)}, so scaling by {by} removes its level, and those rows "
+            "are guessed. Add the missing recordings, leave these rows out, or scale by a baseline.",
         )

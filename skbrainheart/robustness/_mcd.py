@@ -5,22 +5,20 @@ from numbers import Real
 from typing import Any, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 from sklearn.base import OneToOneFeatureMixin, OutlierMixin, TransformerMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._data._table import group_rows
 from .._runtime._fingerprint import fingerprint
 from .._runtime._sklearn import POSITIVE, Interval, StrOptions, validate_params
-from ..base._step import BaseStep
+from ..base._by_group import ByGroup
 from ._calibrated import calibrated_ellipsoid
 from ._ellipsoid import Ellipsoid, chi2_distance, plain_ellipsoid  # pickles and model files look for Ellipsoid here
 
 _ENOUGH_ROWS = 30  # for a calibrated covariance of one's own, however many features there are
 
 
-class _PerSubject(BaseStep):
+class _PerSubject(ByGroup):
     _parameter_constraints: ClassVar[dict] = {
         "shrinkage": [Interval(Real, 0, 1, closed="both"), None],
         "by": [str, None],
@@ -52,7 +50,8 @@ class _PerSubject(BaseStep):
         fewest = 2 * values.shape[1] + 1
         if self._calibrated_at() is not None:
             fewest = min(fewest, _ENOUGH_ROWS)
-        groups = {None: slice(None)} | {key: rows for key, rows in self._groups(X).items() if len(rows) >= fewest}
+        large = {key: rows for key, rows in self._groups(self._index(X)).items() if len(rows) >= fewest}
+        groups: dict[Any, Any] = {None: slice(None)} | large
         self.ellipsoids_ = {key: self._ellipsoid(values[rows]) for key, rows in groups.items()}
         return self
 
@@ -66,16 +65,13 @@ class _PerSubject(BaseStep):
             return plain_ellipsoid(values, self.shrinkage, self.seed_)
         return calibrated_ellipsoid(values, self.shrinkage, n_sigma, self.seed_)
 
-    def _groups(self, X: Any) -> dict[Any, Any]:
-        named = isinstance(X, pd.DataFrame) and self.by is not None and self.by in X.index.names
-        return group_rows(X.index.get_level_values(self.by).tolist()) if named else {}
-
     def _parts(self, X: Any) -> tuple[np.ndarray, Iterator[tuple[Any, Ellipsoid]]]:
         check_is_fitted(self)
         values = validate_data(
             self, X, reset=False, dtype=np.float64, ensure_all_finite="allow-nan", copy=True, order="C"
         )
-        groups = self._groups(X) or {None: np.arange(len(values))}
+        index = self._index(X, may_trace=len(self.ellipsoids_) > 1)
+        groups = self._groups(index) or {None: np.arange(len(values))}
         return values, ((rows, self.ellipsoids_.get(key, self.ellipsoids_[None])) for key, rows in groups.items())
 
     def __sklearn_tags__(self) -> Any:

@@ -105,6 +105,7 @@ def _from_steps(study: Study, design: Design) -> list[Finding]:
         between_subjects=not design.varies.any() and len(study.subject_names) > 1,
         linear=is_linear(study.model),
         predicted_by=partial(predicted_by, study, design),
+        index=study.row_index,
     )
     by_code: dict[str, Finding] = {}
     said = [step.audit_findings(view) or () for step in view.steps]

@@ -15,7 +15,7 @@ _UNEQUAL = 1.1  # the longest class's rows per unit, over the shortest's
 
 def scalers_of(study: Study) -> list[ScalesByGroup]:
     """Those that find their groups in the index."""
-    names = getattr(getattr(study.X, "index", None), "names", [])
+    names = [] if study.row_index is None else study.row_index.names
     return [step for step in own_steps(study.model) if isinstance(step, ScalesByGroup) and step.by in names]
 
 

@@ -17,7 +17,7 @@ from threadpoolctl import ThreadpoolController
 
 from ..._runtime._problems import Problem, collecting, listing, report
 from ..._runtime._sklearn import published_by, take_rows
-from ...base._by_group import fitted_in_turn
+from ...base._by_group import fitted_in_turn, indexed_for, transformed
 from ...base._composition import Steps, split_while
 from ...base._inner_splits import fit_with_groups, splitting_parts
 from ...base._labels import for_any_labels
@@ -51,14 +51,21 @@ class Trainer:
     model: Any  # the others
     splits_inside: bool
     baseline: Any  # the features of rows that only set each subject's scale
+    index: pd.Index | None = None  # of the features' rows
 
     def fold(self, train: np.ndarray, test: np.ndarray) -> Fold:
-        train_input, test_input = take_rows(self.features, train), take_rows(self.features, test)
-        fitted = [clone(step) for _, step in self.blind]
-        train_input = fitted_in_turn(fitted, train_input, self.baseline)
-        for step in fitted:
-            test_input = step.transform(test_input)
-        return Fold(train, test, fitted, self.plain(train_input), self.plain(test_input))
+        steps = [(name, clone(step)) for name, step in self.blind]
+        train_index, test_index = self.index_of(train), self.index_of(test)
+        train_input = fitted_in_turn(steps, take_rows(self.features, train), train_index, self.baseline)
+        test_input = transformed(steps, take_rows(self.features, test), test_index)
+        inputs = self.as_input(train_input, train_index), self.as_input(test_input, test_index)
+        return Fold(train, test, [step for _, step in steps], *inputs)
+
+    def index_of(self, rows: np.ndarray) -> pd.Index | None:
+        return None if self.index is None else self.index[rows]
+
+    def as_input(self, X: Any, index: pd.Index | None) -> Any:
+        return self.plain(indexed_for(self.model, X, index))
 
     def fitted(self, fold: Fold, y: np.ndarray) -> Any:
         labels = y[fold.train]
@@ -170,10 +177,16 @@ def _trainer(plan: Plan) -> Trainer:
         last = for_any_labels(last)
     # The user's own class of pipeline, since only imbalanced-learn's can hold samplers.
     model = type(study.model)([*rest, (name, last)]) if rest else last
-    baseline = None if study.baseline is None else study.baseline.features
-    splits_inside = bool(splitting_parts(model))
     return Trainer(
-        study.features, study.classes, study.given_groups, plan.metric, blind, model, splits_inside, baseline
+        features=study.features,
+        classes=study.classes,
+        groups=study.given_groups,
+        metric=plan.metric,
+        blind=blind,
+        model=model,
+        splits_inside=bool(splitting_parts(model)),
+        baseline=None if study.baseline is None else study.baseline.features,
+        index=study.row_index,
     )
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..._runtime._problems import collecting
 from ..._runtime._sklearn import is_search, take_rows
-from ...base._composition import fitted_paths, gives_features, own_steps, split_while, steps_of, transformed
+from ...base._by_group import transformed
+from ...base._composition import fitted_paths, gives_features, own_steps, split_while, steps_of
 from ...base._findings import HeldOut, Section, metric_in_words
 from .._design._plan import Plan
 from .._study._scoring import Pooled

@@ -12,7 +12,8 @@ from ..._data._channel_names import site_name
 from ..._data._table import group_rows, is_table
 from ..._runtime._problems import collecting
 from ..._runtime._sklearn import take_rows
-from ...base._composition import own_steps, pools_rows, steps_of, transformed, up_to_features
+from ...base._by_group import transformed
+from ...base._composition import own_steps, pools_rows, steps_of, up_to_features
 from ...base._step import BaseStep
 from .._design._plan import Plan
 from .._study._scoring import Pooled

@@ -15,6 +15,7 @@ from ..._runtime._fingerprint import fingerprint
 from ..._runtime._jobs import JobOptions
 from ..._runtime._problems import Problem, collecting, listing, report
 from ..._runtime._sklearn import take_rows
+from ...base._by_group import transformed
 from ...base._composition import (
     Steps,
     gives_features,
@@ -22,7 +23,6 @@ from ...base._composition import (
     leaves,
     paths,
     split_while,
-    transformed,
     up_to_features,
 )
 from ...base._extract import extract_features

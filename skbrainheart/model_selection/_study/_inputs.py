@@ -13,7 +13,9 @@ from ..._data._table import UNKNOWN_SUBJECT, level
 from ..._runtime._jobs import JobOptions
 from ..._runtime._problems import Problem
 from ..._runtime._sklearn import is_search, take_rows
+from ...base._by_group import group_levels, indexed_for
 from ...base._composition import Steps, predicts, steps_of
+from ...base._row_index import has_level, index_from
 from ._baseline import Baseline, baseline_of
 from ._columns import NESTING, blocks_of, nesting_among_features, per_row, without_columns
 from ._confound_columns import checked_confounds, confounds_of, named_columns
@@ -41,6 +43,7 @@ class Study:
     baseline: Baseline | None  # rows that only set each subject's scale
     n_unlabelled: int
     design_columns: list[str]  # those of `nesting` that were columns among the features
+    row_index: pd.Index | None = None  # that of X, with the levels by which the model's steps group their rows
 
     # The functions in _features.py fill these in.
     features: Any = None  # X after the steps that learn nothing
@@ -78,6 +81,7 @@ class Study:
             nesting={name: values[rows] for name, values in self.nesting.items()},
             blocks=None if self.blocks is None else self.blocks[rows],
             confounds=self.confounds.iloc[rows].reset_index(drop=True),
+            row_index=None if self.row_index is None else self.row_index[rows],
             features=None if self.features is None else take_rows(self.features, rows),
             all_features=None if self.all_features is None else take_rows(self.all_features, rows),
         )
@@ -104,9 +108,11 @@ def make_study(
     nesting = {name: values for name in NESTING if (values := level(X, name)) is not None}
     given_blocks = None if blocks is None else blocks_of(X, blocks)
     given_confounds = confounds_of(X, confounds)
+    row_index = _row_index(model, X, subjects)
     X = without_columns(X, [y, groups, blocks, *named_columns(confounds)])
     design_columns = nesting_among_features(X, model)
     X = without_columns(X, design_columns)
+    X = indexed_for(model, X, row_index) if isinstance(X, pd.DataFrame) else X
 
     baseline = baseline_of(model, X, labels)
     kept = ~pd.isna(labels) if baseline is None else ~pd.isna(labels) & ~baseline.set_aside
@@ -143,7 +149,18 @@ def make_study(
         baseline=baseline,
         n_unlabelled=int(n_unlabelled),
         design_columns=design_columns,
+        row_index=None if row_index is None else row_index[kept],
     )
+
+
+def _row_index(model: Any, X: Any, subjects: np.ndarray) -> pd.Index | None:
+    """A level that the index lacks is taken from a column, and the subject also from ``groups``."""
+    index = X.index if isinstance(X, pd.DataFrame) else None
+    wanted = {name: subjects if name == "subject" else level(X, name) for name in group_levels(model)}
+    added = {name: values for name, values in wanted.items() if values is not None}
+    if all(has_level(X, name) and np.array_equal(level(X, name), values) for name, values in added.items()):
+        return index
+    return index_from(X, added)
 
 
 def _subjects_and_groups(X: Any, groups: Any, n_rows: int, needs_groups: bool) -> tuple[np.ndarray, np.ndarray]:
