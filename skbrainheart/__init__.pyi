@@ -25,6 +25,7 @@ from ._survey._report import quality_report
 from ._version import __version__
 from .base._extract import extract_features
 from .io import read_dataset, read_recording
+from .io._to_mne import to_epochs, to_raw
 from .model_selection import evaluate
 from .models import load_model, save_model
 
@@ -59,6 +60,8 @@ __all__ = [
     "set_cache_size",
     "states",
     "stats",
+    "to_epochs",
+    "to_raw",
     "utils",
     "viz",
 ]

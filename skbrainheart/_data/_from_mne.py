@@ -4,14 +4,19 @@ import re
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from .._runtime._problems import listing
-from ._channel_names import classify
+from ._cells import source_of
+from ._channel_names import Channel, classify
+from ._mne_origin import annotations_of, event_rate, origin_of, triggers_of
+from ._origin import Origin
 from ._signal import Signal
 from ._source import Layout
+from ._table import LEVELS, group_rows
 
 _BREAKS = ("boundary", "edge", "bad boundary", "new segment")
 
@@ -24,12 +29,38 @@ def is_epochs(value: Any) -> bool:
     return "mne" in sys.modules and isinstance(value, sys.modules["mne"].BaseEpochs)
 
 
+def objects_in(X: Any) -> list[Any]:
+    """The Raw or Epochs that `X` is or lists. scikit-learn hands some rows of Epochs over as a list of them."""
+    listed = list(X) if isinstance(X, list | tuple) else [X]
+    return listed if all(map(is_epochs, listed)) or all(map(is_raw, listed)) else []
+
+
+def epochs_in(X: Any) -> list[Any]:
+    return [instance for instance in objects_in(X) if is_epochs(instance)]
+
+
 def modalities_of(instance: Any) -> dict[str, dict[int, str]]:
     """For each kind of channel, the numbers and tidy names of those channels."""
     found: dict[str, dict[int, str]] = {}
-    for number, channel in enumerate(classify(instance.ch_names, instance.get_channel_types(), trust_types=True)):
+    for number, channel in enumerate(_channels_of(instance)):
         found.setdefault(channel.kind, {})[number] = channel.name
     return found
+
+
+def _channels_of(instance: Any) -> tuple[Channel, ...]:
+    return _classified(tuple(instance.ch_names), tuple(instance.get_channel_types()))
+
+
+@lru_cache(maxsize=32)  # a fold is hundreds of Epochs with the same channels
+def _classified(names: tuple[str, ...], types: tuple[str, ...]) -> tuple[Channel, ...]:
+    return tuple(classify(names, types, trust_types=True))
+
+
+def origin_in_memory(instance: Any) -> Origin:
+    """With its events as they are now, since MNE changes its objects in place."""
+    names = {own: channel.name for own, channel in zip(instance.ch_names, _channels_of(instance), strict=True)}
+    marks = annotations_of(instance, names) + (triggers_of(instance) if is_raw(instance) else [])
+    return origin_of(instance, names, marks=tuple(marks))
 
 
 def raw_samples(raw: Any, picks: Sequence[int]) -> np.ndarray:
@@ -57,9 +88,12 @@ def blank(data: np.ndarray, sfreq: float, event: tuple[float, float, str], rows:
         data[rows, first] = np.nan
 
 
-def signals_of(instance: Any, column: str) -> list[Signal]:
+def signals_of(instance: Any, column: str, origin: Origin) -> list[Signal]:
     """The channels that belong in `column`: one signal for a Raw, one per epoch for Epochs."""
     channels = modalities_of(instance).get(column)
+    if channels is None and column == "ppg":  # for which MNE has no type
+        types = enumerate(instance.get_channel_types())
+        channels = {number: instance.ch_names[number] for number, type_ in types if type_ == "bio"} or None
     if channels is None and column in ("eeg", "ecg", "ppg", "resp") and len(instance.ch_names) > 1:
         raise ValueError(
             f"The {type(instance).__name__} has no {column} channel among {listing(instance.ch_names)}. "
@@ -71,13 +105,30 @@ def signals_of(instance: Any, column: str) -> list[Signal]:
     if is_raw(instance):
         signals = [Signal(raw_samples(instance, picks), sfreq, names, unit=unit)]
     else:
-        data = instance.get_data(picks, verbose="error").copy()
+        data = instance.get_data(picks, verbose="error")  # which also drops the epochs that MNE has yet to reject
         data[:, [instance.ch_names[pick] in instance.info["bads"] for pick in picks]] = np.nan
         starts = event_times(instance) + instance.tmin
         signals = [Signal(epoch, sfreq, names, t0=t0, unit=unit) for epoch, t0 in zip(data, starts, strict=True)]
-    for signal in signals if column == "fnirs" else ():
-        signal._source.layout = with_optodes(signal._source.layout, instance, picks)
+    origins = _by_recording(instance, origin) if is_epochs(instance) else [origin]
+    for source, own in zip(map(source_of, signals), origins, strict=True):
+        layout = with_optodes(source.layout, instance, picks) if column == "fnirs" else source.layout
+        source.layout, source.start = replace(layout, origin=own), own.start and own.start - own.offset
     return signals
+
+
+def _by_recording(epochs: Any, origin: Origin) -> list[Origin]:
+    """For each epoch. ``to_epochs`` lays several recordings on one clock, and each gets its own back."""
+    if not has_own_index(epochs):
+        return [origin] * len(epochs)
+    times, owners = epochs.events[:, 0] / event_rate(epochs), epochs.metadata[list(LEVELS[:2])].itertuples(index=False)
+    offsets, origins = event_times(epochs) - times, [origin] * len(epochs)
+    for rows in group_rows(owners).values():
+        start, stop = times[rows].min() + epochs.tmin - 0.5, times[rows].max() + epochs.tmax + 0.5
+        marks = tuple(mark for mark in origin.marks if mark.onset <= stop and mark.onset + mark.duration >= start)
+        own = replace(origin, marks=marks, offset=float(np.median(offsets[rows])))
+        for row in rows:
+            origins[row] = own
+    return origins
 
 
 def with_optodes(layout: Layout, instance: Any, picks: Sequence[int]) -> Layout:
@@ -91,6 +142,16 @@ def with_optodes(layout: Layout, instance: Any, picks: Sequence[int]) -> Layout:
     return replace(layout, distances=distances, unit=unit)
 
 
+def has_own_index(epochs: Any) -> bool:
+    """Whether its metadata hold a table's whole index, as those from ``to_epochs`` do."""
+    metadata = epochs.metadata
+    if metadata is None or not set(LEVELS) <= set(metadata.columns):
+        return False
+    return metadata["onset"].dtype.kind in "iuf" and bool(metadata["onset"].notna().all())
+
+
 def event_times(epochs: Any) -> np.ndarray:
-    # Events count samples of the original recording, also after the epochs were resampled.
-    return epochs.events[:, 0] / float(getattr(epochs, "_raw_sfreq", None) or epochs.info["sfreq"])
+    """In seconds on the recording's clock."""
+    if has_own_index(epochs):
+        return epochs.metadata["onset"].to_numpy(float)
+    return epochs.events[:, 0] / event_rate(epochs)

@@ -1,12 +1,16 @@
 """Build a table from cells or from MNE's objects."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._runtime._problems import UnusableDataWarning, listing, warn
 from ._beats import Beats
-from ._from_mne import event_times, is_epochs, is_raw, signals_of
+from ._from_mne import event_times, is_epochs, is_raw, modalities_of, objects_in, origin_in_memory, signals_of
+from ._mne_metadata import described_rows
+from ._origin import Origin
 from ._signal import Signal
 from ._table import MODALITIES, UNKNOWN_SUBJECT, Cell, build_index, is_missing, object_array, require_table, row_spans
 
@@ -19,20 +23,26 @@ def make_table(subject: Any = None, recording: Any = None, **columns: Any) -> pd
     Parameters
     ----------
     subject : list or scalar, optional
-        Who was recorded. By default all rows have the subject ``"unknown"``, so that nothing
-        mistakes two recordings of one person for two people.
+        Who was recorded. By default the column ``subject`` in the metadata of ``Epochs``. Without that, all rows
+        have the subject ``"unknown"``, so that nothing mistakes two recordings of one person for two people.
     recording : list or scalar, optional
-        Names of the recordings. By default their numbers.
+        Names of the recordings. By default the column ``recording`` in the metadata, or else their numbers.
     **columns
         ``eeg``, ``ecg``, ``ppg``, ``resp`` and ``fnirs`` take :class:`Signal` cells, or MNE ``Raw``
         or ``Epochs`` objects, from which the channels of that kind are taken. ``beats`` takes
         :class:`Beats`. None is a missing cell. Any other column is yours. ``Epochs`` give one row
-        per epoch; beside them a list may also have one entry per epoch.
+        per epoch, with the column ``event`` and those of their metadata, unless you give one of that name.
+        Beside them a list may also have one entry per epoch, or one list for each ``Epochs``.
 
     Returns
     -------
     pandas.DataFrame
         Indexed by ``subject``, ``recording`` and ``onset`` (seconds).
+
+    See Also
+    --------
+    skbrainheart.io.read_events : The annotations and triggers that the table keeps of a ``Raw``.
+    to_raw, to_epochs : The way back.
 
     Examples
     --------
@@ -47,26 +57,75 @@ def make_table(subject: Any = None, recording: Any = None, **columns: Any) -> pd
     if not holders:
         raise ValueError("make_table needs a column of signals or beats, such as eeg=[Signal(...), ...].")
     n_entries = max(len(listed[name] or [None]) for name in holders)
-    entries = {name: _fit(name, columns[name], np.ones(n_entries, int)) for name in holders}
-    cells = {name: [_cells(name, entry) for entry in values] for name, values in entries.items()}
+    entries = {name: values_per_row(name, columns[name], np.ones(n_entries, int)) for name in holders}
+    origins: dict[int, Origin] = {}
+    cells = {name: [_cells(name, entry, origins) for entry in values] for name, values in entries.items()}
     counts = np.array([max(len(cells[name][i]) for name in holders) for i in range(n_entries)])
+    epochs = [_epochs_among(dict(zip(entries, row, strict=True))) for row in zip(*entries.values(), strict=True)]
+    _check_not_empty(counts)
 
     data = {
-        name: _joined(name, cells[name], counts) if name in holders else _fit(name, value, counts)
+        name: _joined(name, cells[name], counts) if name in holders else values_per_row(name, value, counts, epochs)
         for name, value in columns.items()
     }
     table = pd.DataFrame(data, index=range(counts.sum()))
     require_table(table, "make_table")
     onsets = np.nan_to_num(row_spans(table)[:, 0])
-    for number, first in enumerate(np.cumsum(counts) - counts):
-        for values in entries.values():
-            if is_epochs(values[number]):
-                onsets[first : first + counts[number]] = event_times(values[number])
-    subjects = _fit("subject", UNKNOWN_SUBJECT if subject is None else subject, counts)
-    names = _fit("recording", list(map(str, range(n_entries))) if recording is None else recording, counts)
+    if any(map(is_epochs, epochs)):
+        named = [name for name, value in (("subject", subject), ("recording", recording)) if value is not None]
+        rows = described_rows(epochs, counts, [*columns, *named])
+        onsets = rows.pop("onset").fillna(pd.Series(onsets)).to_numpy()
+        subject = rows.pop("subject") if "subject" in rows else subject
+        recording = rows.pop("recording") if "recording" in rows else recording
+        table = pd.concat([table, rows], axis=1)
+    subjects = values_per_row("subject", UNKNOWN_SUBJECT if subject is None else subject, counts, epochs)
+    names = values_per_row(
+        "recording", list(map(str, range(n_entries))) if recording is None else recording, counts, epochs
+    )
     if any(map(is_missing, [*subjects, *names])):
         raise ValueError("subject or recording has a missing value. Name each of them.")
     return table.set_axis(build_index(subjects, names, onsets))
+
+
+def as_table(X: Any) -> Any:
+    """MNE's objects as a table, and all else as it is."""
+    return table_of_mne(X) if objects_in(X) else X
+
+
+def table_of_mne(X: Any, column: str = "eeg") -> pd.DataFrame:
+    """Every modality of a Raw, of Epochs, or of a list of them. Without one, their channels go into `column`."""
+    objects = objects_in(X)
+    kinds = [[kind for kind in modalities_of(instance) if kind in MODALITIES] or [column] for instance in objects]
+    columns = {
+        name: [instance if name in own else None for instance, own in zip(objects, kinds, strict=True)]
+        for name in dict.fromkeys(name for own in kinds for name in own)
+    }
+    is_fold = all(is_epochs(instance) and len(instance.events) == 1 for instance in objects)
+    is_named = is_fold and all(each.metadata is not None and "recording" in each.metadata for each in objects)
+    # The single epochs that scikit-learn hands over are of one recording, as they were before it indexed them.
+    return make_table(None, "0" if is_fold and not is_named else None, **columns)
+
+
+def _epochs_among(entries: dict[str, Any]) -> Any:
+    """The Epochs that describe one entry's rows, if any do."""
+    found = {name: entry for name, entry in entries.items() if is_epochs(entry)}
+    if not found:
+        return None
+    *others, last = found
+    for name in others:
+        one, other = found[name], found[last]
+        is_other_choice = len(one) == len(other) and not np.array_equal(one.selection, other.selection)
+        if is_other_choice and not np.allclose(event_times(one), event_times(other), rtol=0, atol=0.1):
+            raise ValueError(f"The Epochs of {name!r} and {last!r} have other events. Drop the same epochs from both.")
+    return next((entry for entry in found.values() if entry.metadata is not None), found[last])
+
+
+def _check_not_empty(counts: np.ndarray) -> None:
+    remedy = "MNE's drop_log says why they were dropped"
+    if not counts.any():
+        raise ValueError(f"The Epochs are empty. {remedy}.")
+    if empty := np.flatnonzero(counts == 0).tolist():
+        warn(f"The Epochs at position {listing(empty)} of the list give no row. {remedy}.", UnusableDataWarning)
 
 
 def _as_list(value: Any) -> list[Any] | None:
@@ -80,21 +139,30 @@ def _holds_cells(name: str, entries: list[Any]) -> bool:
     return any(isinstance(entry, Cell) or is_raw(entry) or is_epochs(entry) for entry in entries)
 
 
-def _fit(name: str, value: Any, counts: np.ndarray) -> list[Any]:
-    """One value per row, from one for all, one per recording or one per row."""
+def values_per_row(name: str, value: Any, counts: np.ndarray, epochs: Sequence[Any] = ()) -> list[Any]:
+    """One value per row, from one for all, one per recording, one per row, or a list for each Epochs."""
     values = _as_list(value)
     if values is None:
         return [value] * int(counts.sum())
     if len(values) == len(counts):
+        lists = [_as_list(item) if is_epochs(own) else None for item, own in zip(values, epochs, strict=False)]
+        if lists and [None if own is None else len(own) for own in lists] == counts.tolist():
+            return [item for own in lists for item in own or ()]
         return [item for item, count in zip(values, counts, strict=True) for _ in range(count)]
     if len(values) == counts.sum():
         return values
-    raise ValueError(f"{name} has {len(values)} entries for {counts.sum()} rows. Give one per row, or one value.")
+    remedy = "Give one per row, or one value"
+    if any(any(own.drop_log) for own in epochs if own is not None):
+        remedy += ". MNE has dropped epochs: call drop_bad() on the Epochs before you take values from them"
+    raise ValueError(f"{name} has {len(values)} entries for {counts.sum()} rows. {remedy}.")
 
 
-def _cells(name: str, entry: Any) -> list[Any]:
+def _cells(name: str, entry: Any, origins: dict[int, Origin]) -> list[Any]:
+    """`origins` keeps what an MNE object says for its other columns."""
     if name != "beats" and (is_raw(entry) or is_epochs(entry)):
-        return signals_of(entry, name)
+        if id(entry) not in origins:
+            origins[id(entry)] = origin_in_memory(entry)
+        return signals_of(entry, name, origins[id(entry)])
     kind: Any = Beats if name == "beats" else Signal if name in MODALITIES else Cell
     if isinstance(entry, kind):
         return [entry]

@@ -12,11 +12,11 @@ from .._runtime._fingerprint import fingerprint
 from ._origin import Origin
 
 PART = 2**26  # values: a larger recording is worked through a few channels at a time, where that is possible
-NEEDS_ARRAY = (
-    "A step that needs numbers was given a table of signals or beats. Put skbrainheart.features.ToPanel() before it "
-    "for an array of shape (n_rows, n_channels, n_times), as CSP, pyRiemann and sktime take, or a featurizer such as "
-    "BandPower() or HRVFeatures() for one row of features."
+PUT_TO_PANEL = (
+    "Put skbrainheart.features.ToPanel() before it for an array of shape (n_rows, n_channels, n_times), as CSP, "
+    "pyRiemann and sktime take, or a featurizer such as BandPower() or HRVFeatures() for a row of features."
 )
+NEEDS_ARRAY = f"A step that needs numbers was given a table of signals or beats. {PUT_TO_PANEL}"
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ import pandas as pd
 
 from .._data._beats import Beats, BeatSource
 from .._data._cells import beats_from, signal_from
-from .._data._from_mne import is_epochs, is_raw, modalities_of
-from .._data._make_table import make_table
+from .._data._from_mne import epochs_in, objects_in
+from .._data._make_table import table_of_mne
 from .._data._signal import Signal
 from .._data._source import ArraySource, Layout
-from .._data._table import MODALITIES, is_table, object_array
+from .._data._table import is_table, object_array
 
 NO_BEAT_SERIES = "the array is not a 0/1 series of beats"
 
@@ -32,15 +32,18 @@ def carried_table(X: Any, column: str) -> pd.DataFrame | None:
         X = X.to_frame(column if X.name is None else X.name)
     if is_table(X):
         return X
-    if is_epochs(X) or is_raw(X):
-        return make_table(**dict.fromkeys([kind for kind in modalities_of(X) if kind in MODALITIES] or [column], X))
+    if objects_in(X):
+        return table_of_mne(X, column)
     return X.table if isinstance(X, ArrayWithTable) else None
 
 
 def panel_instances(X: Any) -> tuple[list[np.ndarray], list[str], pd.Index] | None:
     """Samples, channel names and row labels of Epochs, or of an sktime panel that is built on pandas."""
-    if is_epochs(X):
-        return list(X.get_data(verbose="error")), X.ch_names, pd.RangeIndex(len(X))
+    if listed := epochs_in(X):
+        if len({(epochs.info["sfreq"], *epochs.ch_names) for epochs in listed}) > 1:
+            raise ValueError("The Epochs differ in their channels or their rate. Give them all the same.")
+        rows = [row for epochs in listed for row in epochs.get_data(verbose="error")]
+        return rows, listed[0].ch_names, pd.RangeIndex(len(rows))
     if isinstance(X, list) and X and all(isinstance(item, pd.DataFrame) for item in X):
         frames, index = X, pd.RangeIndex(len(X))
     elif not isinstance(X, pd.DataFrame) or X.empty:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -34,6 +34,14 @@ class Start(NamedTuple):
 
     seconds: float  # since 1970
     universal: bool  # or else by a wall clock in an unknown time zone
+
+    @property
+    def moment(self) -> datetime | None:
+        """With a wall clock's time as UTC, as MNE has it. None where no calendar has that time."""
+        try:
+            return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=self.seconds)
+        except (OverflowError, ValueError):
+            return None
 
     @classmethod
     def on_the_wall(cls, moment: datetime) -> "Start":

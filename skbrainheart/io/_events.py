@@ -1,15 +1,18 @@
 """Events, from a table's recordings or from a file of their own."""
 
 import os
+from collections.abc import Collection
 from functools import reduce
 from pathlib import Path
 
 import pandas as pd
 
-from .._data._cells import source_of
-from .._data._table import cell_kinds, cells_of, identities, require_table
+from .._data._cells import origins_of
+from .._data._make_table import as_table
+from .._data._mne_metadata import set_aside
+from .._data._origin import Mark, Origin
+from .._data._table import cell_kinds, require_table, rows_by_recording
 from ._contents import Hints, Unreadable
-from ._file_source import FileSource
 from ._formats._bids_sidecars import sidecar_events
 from ._readers import TEXT, events_in, suffix_of
 from ._studies._manifest import SUBJECT, column_named
@@ -22,6 +25,7 @@ _ROLES = {
     "duration": ("duration", "durations"),
     "event": ("event",),
 }
+_JOINS = ("BAD boundary", "EDGE boundary")  # which MNE puts between the recordings that it concatenates
 
 
 def read_events(source: pd.DataFrame | str | os.PathLike, *, encoding: str | None = None) -> pd.DataFrame:
@@ -29,9 +33,9 @@ def read_events(source: pd.DataFrame | str | os.PathLike, *, encoding: str | Non
 
     Parameters
     ----------
-    source : pandas.DataFrame or path-like
-        A table as :func:`read_recording` or :func:`read_dataset` returned it, for the markers and trigger channels
-        in its files. Or one such file, as a hypnogram in EDF+. Or delimited text or an Excel file with a column
+    source : pandas.DataFrame, mne.io.Raw or path-like
+        A table, for the markers and trigger channels of the files or MNE objects that it was made from. It may have
+        been through stages. Or one such file, as a hypnogram in EDF+. Or delimited text or an Excel file with a column
         ``onset`` in seconds, and any others.
     encoding : str, optional
         Of that file, where it is neither UTF-8, UTF-16 nor Western European.
@@ -40,7 +44,9 @@ def read_events(source: pd.DataFrame | str | os.PathLike, *, encoding: str | Non
     -------
     pandas.DataFrame
         From a table, with the columns ``subject``, ``recording``, ``onset`` and ``duration`` (seconds), and
-        ``event``. A BIDS recording's come from its ``events.tsv``, with all its columns.
+        ``event``. A BIDS recording's come from its ``events.tsv``, with all its columns. The extras of MNE's
+        annotations, and the metadata in a file of epochs, are columns too. Stretches marked ``BAD`` are listed, but not
+        the marks that MNE puts where it joins two recordings.
 
     Examples
     --------
@@ -51,32 +57,58 @@ def read_events(source: pd.DataFrame | str | os.PathLike, *, encoding: str | Non
     """
     if isinstance(source, str | os.PathLike):
         return _from_file(Path(source).expanduser(), encoding)
+    source = as_table(source)
     require_table(source, "read_events")
-    frames, columns = [], [cells_of(source, name) for name in cell_kinds(source)]
-    for (subject, recording), cells in dict(
-        zip(zip(*identities(source), strict=True), zip(*columns, strict=True), strict=True)
-    ).items():
-        files = {
-            source_of(cell).files[0]: source_of(cell)
-            for cell in cells
-            if cell and isinstance(source_of(cell), FileSource)
-        }
-        if not files:
+    frames, cells = [], source[list(cell_kinds(source))].to_numpy()
+    for (subject, recording), rows in rows_by_recording(source).items():
+        if not (origins := origins_of(cells[rows].ravel())):
             raise ValueError(
-                f"Recording {recording} has no signal straight from a file. Read the events before any stage."
+                f"Recording {recording} has no signal from a file or from MNE, so it has no events. If a stage has "
+                "replaced its signals, read the events before that stage. Otherwise give make_epochs the onsets."
             )
-        if (events := sidecar_events(next(iter(files)))) is None:
-            found = [
-                (onset + own.offset, *rest)
-                for path, own in files.items()
-                for onset, *rest in events_in(path, own.hints or Hints())
-            ]
-            events = pd.DataFrame(sorted(set(found)), columns=["onset", "duration", "event"])
-        named = [events[name] for name in ("event", "trial_type", "value") if name in events]
-        events["event"] = reduce(lambda first, other: first.where(first.notna(), other), named) if named else None
+        events = _bids_events(origins)
+        if events is None:
+            events = _frame_of(_marks_in(origins), taken=[*_ROLES, *source.columns])
         frames.append(events.assign(subject=subject, recording=recording))
     joined = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
     return joined.reindex(columns=list(dict.fromkeys([*_ROLES, *joined.columns])))
+
+
+def marks_of(origins: list[Origin]) -> list[Mark]:
+    """All events of one recording, on its clock."""
+    events = _bids_events(origins)
+    if events is None:
+        return _marks_in(origins)
+    times = events.reindex(columns=["onset", "duration"]).apply(pd.to_numeric, errors="coerce")
+    events = events.assign(onset=times["onset"], duration=times["duration"].fillna(0)).dropna(subset="onset")
+    return list(map(Mark, events["onset"], events["duration"], events["event"].fillna("n/a").astype(str)))
+
+
+def _bids_events(origins: list[Origin]) -> pd.DataFrame | None:
+    path = next((origin.path for origin in origins if origin.path), None)
+    events = None if path is None else sidecar_events(path)
+    if events is not None:
+        named = [events[name] for name in ("event", "trial_type", "value") if name in events]
+        events["event"] = reduce(lambda first, other: first.where(first.notna(), other), named) if named else None
+    return events
+
+
+def _marks_in(origins: list[Origin]) -> list[Mark]:
+    """In order, each once."""
+    found: dict[tuple, Mark] = {}
+    for origin in origins:
+        kept = {mark[:3] for mark in origin.marks}  # with more than a reader's events say
+        read = [] if origin.path is None else events_in(origin.path, origin.hints or Hints())
+        for mark in [*origin.marks, *(Mark(*event) for event in read if event not in kept)]:
+            moved = mark._replace(onset=mark.onset + origin.offset)
+            found.setdefault(moved[:4], moved)
+    return [found[key] for key in sorted(found)]
+
+
+def _frame_of(marks: list[Mark], taken: Collection[str]) -> pd.DataFrame:
+    listed = {mark[:3]: mark.extras for mark in marks if mark.duration or mark.event not in _JOINS}
+    events = pd.DataFrame(list(listed), columns=["onset", "duration", "event"])
+    return events.join(set_aside(pd.DataFrame(list(listed.values())), taken)) if any(listed.values()) else events
 
 
 def _from_file(path: Path, encoding: str | None) -> pd.DataFrame:

@@ -11,12 +11,13 @@ import pandas as pd
 
 from .._data._cells import source_of
 from .._data._from_mne import blank
+from .._data._origin import Origin
 from .._data._signal import Signal
 from .._data._source import Layout, Source
 from .._data._table import cell_kinds
 from .._runtime import _cache
 from .._runtime._problems import Unavailable
-from ._contents import Event, Hints, first_line
+from ._contents import Event, first_line
 
 
 class _Blanked(NamedTuple):
@@ -43,8 +44,6 @@ class FileSource(Source):
     With `splits`, ``read.only(part)`` gives the same for some channels.
     """
 
-    offset = 0.0  # of the file's clock on the recording's
-    hints: Hints | None = None  # with which it was read
     left_out: Sequence[str] = ()  # its file's channels that are in no column
     _nodes: Sequence[tuple[int, int]] = ()
 
@@ -53,9 +52,19 @@ class FileSource(Source):
     ) -> None:
         self.splits = splits
         self.files, self._read, self.layout, self._settings = list(files), read, layout, settings
+        if files:
+            self.note_origin(path=files[0])
         self._stamps = self._stamps_now()
         # Two files can have one size and date, and a copy can restore both. It cannot restore these.
         self._nodes = [(status.st_ino, status.st_ctime_ns) for status in map(Path.stat, self.files)]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if self.files and self.layout.origin is None:  # pickled by a release without origins
+            self.note_origin(path=self.files[0], hints=state.get("hints"), offset=state.get("offset", 0.0))
+
+    def note_origin(self, **known: Any) -> None:
+        self.layout = replace(self.layout, origin=replace(self.layout.origin or Origin(), **known))
 
     def _stamps_now(self) -> list[tuple[int, int]]:
         return [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, self.files)]

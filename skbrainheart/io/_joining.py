@@ -87,7 +87,8 @@ def shifted(cell: Signal | Beats, offset: float) -> Signal | Beats:
         return beats_from(source_of(cell).shifted(offset))
     source: Any = source_of(cell)
     if offset:
-        source.layout, source.offset = replace(source.layout, t0=source.layout.t0 + offset), offset
+        source.layout = replace(source.layout, t0=source.layout.t0 + offset)
+        source.note_origin(offset=offset)
         source.start = None if source.start is None else source.start - offset
         vars(source).pop("key", None)
     return cell

@@ -101,11 +101,14 @@ def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Conten
             contents.cells[kind] = cell = signal_from(source)
         if isinstance(source_of(cell), FileSource):
             source = source_of(cell)
-            source.hints, source.format = hints, contents.format
+            source.format = contents.format
+            source.note_origin(hints=hints)
             source.left_out = [
                 name for name, channel in contents.channels.items() if channel.kind not in contents.cells
             ]
             source.start = None if contents.start is None else contents.start.seconds
+            if contents.start and source.layout.origin.meas_date is None:
+                source.note_origin(meas_date=contents.start.moment)
     return contents
 
 

@@ -20,7 +20,14 @@ def sidecar_events(path: Path) -> pd.DataFrame | None:
     if frame is None:
         return None
     frame = frame[~frame["onset"].str.lower().isin(MISSING)]
-    return pd.DataFrame({name: typed(list(frame[name]), f"Column {name!r} of the events of {path}") for name in frame})
+    return pd.DataFrame({name: _event_column(list(frame[name]), name, path) for name in frame})
+
+
+def _event_column(cells: list[str], name: str, path: Path) -> Any:
+    present = [cell for cell in cells if cell.lower() not in MISSING]
+    if name in ("trial_type", "value") and any(cell[:1].isalpha() for cell in present):  # codes beside names are usual
+        return [None if cell.lower() in MISSING else cell for cell in cells]
+    return typed(cells, f"Column {name!r} of the events of {path}")
 
 
 def sidecars(path: Path, ending: str) -> list[Path]:

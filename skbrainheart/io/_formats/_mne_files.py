@@ -1,6 +1,5 @@
 """The formats that MNE reads."""
 
-import re
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -11,8 +10,10 @@ import numpy as np
 from ..._data._cells import signal_from
 from ..._data._channel_names import classify
 from ..._data._from_mne import blank, raw_samples, with_optodes
+from ..._data._mne_origin import annotations_of, origin_of, trigger_channels
 from ..._data._source import Layout
 from ..._data._table import SIGNALS
+from ..._data._triggers import TRIGGER_NAME, trigger_events
 from ..._runtime._extras import require
 from .._contents import Contents, Event, Hints, Start, check_size
 from .._file_source import FileSource
@@ -22,7 +23,6 @@ from ._edf_header import EDFHeader, read_header
 from ._epochs import read_epochs
 from ._mne_opening import HoldsEpochs, files_of, open_checked, open_raw
 from ._snirf import add_auxiliary, read_auxiliary, read_clock
-from ._triggers import trigger_events
 
 MNE_FORMATS = {
     ".edf": "EDF",
@@ -44,7 +44,6 @@ MNE_FORMATS = {
     ".nxe": "eXimia",
 }
 _IN_UTC = ("FIF", "MFF")
-_TRIGGER = re.compile(r"(?i)status|trig|^sti(m|[ _]?(014|101))?$|marker|mkr|event")
 
 
 @dataclass(frozen=True)
@@ -99,6 +98,9 @@ def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
     found += classify(list(others), ["misc"] * len(others), trust_types=False)
     contents.channels = with_hints(dict(zip([*raw.ch_names, *others], found, strict=True)), hints, path)
     files = files_of(path.absolute(), raw, format)
+    tidy_names = {name: channel.name for name, channel in contents.channels.items()}
+    marks = annotations_of(raw, tidy_names) if own_events is None else []
+    origin = origin_of(raw, tidy_names, marks=tuple(mark for mark in marks if mark.channels or mark.extras))
     for kind in SIGNALS:
         names = [name for name, channel in contents.channels.items() if channel.kind == kind]
         if not names:
@@ -108,8 +110,8 @@ def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
             continue
         picks = [raw.ch_names.index(name) for name in names if name not in others]
         in_volts = kind in ("eeg", "ecg") and all(_is_voltage(raw, pick) for pick in picks)
-        tidy = tuple(contents.channels[name].name for name in names)
-        layout = Layout(float(raw.info["sfreq"]), tidy, int(raw.n_times), 0.0, "V" if in_volts else None)
+        tidy = tuple(tidy_names[name] for name in names)
+        layout = Layout(float(raw.info["sfreq"]), tidy, int(raw.n_times), 0.0, "V" if in_volts else None, origin=origin)
         reading = _Reading(files[0], contents.format, names, [1.0] * len(names))
         if header is not None:
             layout, reading = _as_in_header(
@@ -135,28 +137,18 @@ def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
         contents.notes.append(f"Marked as bad, and read as missing: {', '.join(raw.info['bads'])}.")
     if header is not None and header.record_starts is not None:
         contents.notes.append("The recording is discontinuous: its gaps are read as missing samples.")
-    contents.start = clock.start if clock else _start(raw, header, format)
-    contents.events = _annotations(raw) if own_events is None else own_events
+    if clock:
+        contents.start = clock.start
+    elif origin.start is not None:
+        contents.start = Start(origin.start + (header.first_start if header else 0), format in _IN_UTC)
+    contents.events = [mark[:3] for mark in marks] if own_events is None else own_events
     triggers = [
-        name for name, channel in contents.channels.items() if channel.kind == "trigger" and _TRIGGER.search(name)
+        name for name, channel in contents.channels.items() if channel.kind == "trigger" and TRIGGER_NAME.search(name)
     ]
+    if not triggers and format == "FIF":
+        triggers = trigger_channels(raw)
     contents.triggers = partial(_triggers, files[0], format, triggers, raw.ch_names, header)
     return contents
-
-
-def _start(raw: Any, header: EDFHeader | None, format: str) -> Start | None:
-    began = raw.info["meas_date"]
-    if not began or began.year <= 1985:  # the date of an anonymised file
-        return None
-    return Start(
-        Start.on_the_wall(began).seconds + (header.first_start if header else raw.first_time), format in _IN_UTC
-    )
-
-
-def _annotations(raw: Any) -> list[Event]:
-    notes = raw.annotations
-    onsets = (notes.onset - raw.first_time).tolist()
-    return list(zip(onsets, notes.duration.tolist(), map(str, notes.description), strict=True))
 
 
 def _triggers(path: Path, format: str, names: list[str], every: list[str], header: EDFHeader | None) -> list[Event]:

@@ -1,12 +1,14 @@
 """Events from a channel that holds their codes."""
 
+import re
+
 import numpy as np
 
-from .._contents import Event
+TRIGGER_NAME = re.compile(r"(?i)status|trig|^sti(m|[ _]?(014|101))?$|marker|mkr|event")
 
 
-def trigger_events(codes: np.ndarray, sfreq: float, *, is_status: bool = False) -> list[Event]:
-    """Each change to a code other than the resting one, for as long as it lasts.
+def trigger_events(codes: np.ndarray, sfreq: float, *, is_status: bool = False) -> list[tuple[float, float, str]]:
+    """Each change to a code other than the resting one, as its onset, its duration and the code.
 
     BioSemi's Status channel has the codes in its lower 16 bits, and the amplifier's own state above them.
     """

@@ -1,0 +1,323 @@
+"""The way back to MNE's Raw and Epochs."""
+
+import inspect
+import math
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._data._cells import origins_of
+from .._data._from_mne import blank
+from .._data._origin import Mark, Origin
+from .._data._stretches import stretches_where
+from .._data._table import (
+    LEVELS,
+    UNKNOWN_SUBJECT,
+    cell_kinds,
+    cells_of,
+    identities,
+    level,
+    require_table,
+    row_spans,
+    rows_by_recording,
+)
+from .._runtime._problems import UnusableDataWarning, listing, plural, warn
+from ._events import marks_of
+from ._mne_channels import Channel, channels_of, chosen_columns, common_rate, info_of, samples_of
+
+_LARGEST_CODE = 2**31 - 1  # FIF stores events in 32 bits
+
+
+def to_raw(table: pd.DataFrame | pd.Series, columns: str | Sequence[str] | None = None, *, fill: bool = False) -> Any:
+    """Turn one row of a table into an MNE ``Raw``.
+
+    Channels get their column's type, and voltages are in volts. Where the row came from a file or from MNE, its
+    events, date, ``first_samp`` and electrode positions come back too. Each beat is an annotation ``"beat"``.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame or pandas.Series
+        One recording, window or epoch, such as ``table.iloc[0]``.
+    columns : str or list of str, optional
+        The columns of signals and beats to take. By default all. The signals must have one sampling rate.
+    fill : bool, default=False
+        Whether to bridge missing samples with straight lines, since MNE's filters spread NaN. Either way a channel
+        without samples is listed in ``info["bads"]``, and a gap that no annotation explains is marked ``BAD_missing``.
+
+    Returns
+    -------
+    mne.io.RawArray
+        With its own copy of the samples. Its ``times`` start at 0, at the row's first sample.
+
+    See Also
+    --------
+    to_epochs : For many rows.
+    make_table : The other way.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skbrainheart import Beats, Signal, make_table, to_raw
+    >>> raw = to_raw(make_table(ecg=Signal(np.zeros(300), 100, ["II"]), beats=Beats([0.5, 1.3, 2.1])))
+    >>> raw.get_channel_types(), raw.annotations.onset.tolist()
+    (['ecg'], [0.5, 1.3, 2.1])
+    """
+    import mne
+
+    table = _as_table(table, "to_raw")
+    if len(table) != 1:
+        raise ValueError(f"to_raw takes one row, not {len(table)}. Give table.iloc[0], or use to_epochs.")
+    signals, beats = chosen_columns(table, columns)
+    sfreq, channels = common_rate(table, signals), channels_of(table, signals)
+    start, stop = row_spans(table[signals])[0]
+    data = samples_of(table.iloc[0], channels, start, round((stop - start) * sfreq))
+    origin = _origin_of(table)
+    info = info_of(channels, sfreq, origin)
+    info["bads"] = _empty_channels(data[None], channels)
+    marks = [mark._replace(onset=mark.onset - start) for mark in _marks(table, beats, channels, start, stop)]
+    marks += _gaps(data, sfreq, channels, marks)
+    first_samp = round((start - origin.offset + origin.first_time) * sfreq)
+    _name_recording(info, table, origin, early=max(-first_samp, 0) / sfreq)
+    raw = mne.io.RawArray(_bridged(data) if fill else data, info, max(first_samp, 0), verbose="error")
+    return raw.set_annotations(_annotations(marks), emit_warning=False, verbose="error")
+
+
+def to_epochs(
+    table: pd.DataFrame, columns: str | Sequence[str] | None = None, *, event: str | None = None, fill: bool = False
+) -> Any:
+    """Turn a table's rows into MNE ``Epochs``, one for each and in their order.
+
+    Channels are as in :func:`to_raw`. Time 0 is each row's ``onset``. The metadata hold ``subject``, ``recording``,
+    ``onset`` and your own columns, from which :func:`make_table` builds the table again.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Epochs or windows of one length. Several recordings are laid one after another in ``events``.
+    columns : str or list of str, optional
+        The columns of signals and beats to take. By default all. The signals must have one sampling rate.
+    event : str, optional
+        The column that names the events in ``event_id``. By default ``"event"``, if the table has it.
+    fill : bool, default=False
+        Whether to bridge missing samples with straight lines. Otherwise they stay NaN. Either way a warning counts
+        the epochs that have some, and a channel without any samples is listed in ``info["bads"]``.
+
+    Returns
+    -------
+    mne.EpochsArray
+        With its own copy of the samples. No baseline is subtracted and no epoch is dropped.
+
+    See Also
+    --------
+    to_raw : For one row.
+    make_table : The other way.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skbrainheart import Signal, make_epochs, make_table, to_epochs
+    >>> events = {"onset": [2.0, 6.0], "event": ["go", "stop"]}
+    >>> epochs = to_epochs(make_epochs(make_table(eeg=Signal(np.zeros(1000), 100)), events, tmin=-0.2, tmax=1))
+    >>> epochs.event_id, float(epochs.tmin)
+    ({'go': 1, 'stop': 2}, -0.2)
+    """
+    import mne
+
+    table = _as_table(table, "to_epochs")
+    signals, beats = chosen_columns(table, columns)
+    sfreq, channels = common_rate(table, signals), channels_of(table, signals)
+    spans, onsets = row_spans(table[signals]), level(table, "onset")
+    onsets = np.nan_to_num(spans[:, 0]) if onsets is None else onsets.astype(float)
+    tmin, n_times = _time_axis(spans, onsets, sfreq)
+    starts = np.where(np.isnan(spans[:, 0]), onsets + tmin, spans[:, 0])
+    data = np.empty((len(table), len(channels), n_times))
+    for out, row, start in zip(data, table[signals].to_dict("records"), starts, strict=True):
+        out[:] = samples_of(row, channels, start, n_times)
+
+    origin = _origin_of(table)
+    info = info_of(channels, sfreq, origin)
+    info["bads"] = _empty_channels(data, channels)
+    _warn_of_gaps(data, fill)
+    times, marks = _on_one_clock(table, beats, channels, onsets, (tmin, tmin + n_times / sfreq))
+    event_rate = max(origin.sfreq or sfreq, sfreq)
+    codes, event_id = _codes(table, event, origin)
+    events = np.c_[_distinct(np.round(times * event_rate).astype(int)), np.zeros_like(codes), codes]
+    if len(rows_by_recording(table)) == 1:
+        _name_recording(info, table, origin)
+    options = {"metadata": _metadata(table, onsets), "raw_sfreq": event_rate, "verbose": "error"}
+    epochs = mne.EpochsArray(_bridged(data) if fill else data, info, events, tmin, event_id, **options)
+    return epochs.set_annotations(_annotations(marks, info["meas_date"]), verbose="error") if marks else epochs
+
+
+def _as_table(given: Any, caller: str) -> pd.DataFrame:
+    """Also from one of its rows, or from the array that a stage gave for MNE's objects."""
+    if isinstance(given, pd.Series) and given.index.nlevels > 1:
+        given = given.to_frame()
+    elif isinstance(given, pd.Series):
+        has_levels = isinstance(given.name, tuple) and len(given.name) == len(LEVELS)
+        given = given.to_frame().T.infer_objects().rename_axis(LEVELS if has_levels else None)
+    elif isinstance(given, np.ndarray) and getattr(given, "table", None) is not None:
+        given = given.table  # type: ignore[attr-defined]
+    if isinstance(given, pd.DataFrame) and len(given) == 0:
+        raise ValueError("The table has no rows. Check the selection that produced it.")
+    require_table(given, caller)
+    return given
+
+
+def _origins(table: pd.DataFrame) -> list[Origin]:
+    return origins_of(table[list(cell_kinds(table))].to_numpy().ravel())
+
+
+def _origin_of(table: pd.DataFrame) -> Origin:
+    return next(iter(_origins(table)), Origin())
+
+
+def _name_recording(info: Any, table: pd.DataFrame, origin: Origin, early: float = 0.0) -> None:
+    """`early` is the seconds by which the samples start before the recording's date."""
+    if origin.meas_date is not None:
+        info.set_meas_date(origin.meas_date - timedelta(seconds=early))
+    if (subject := identities(table)[0][0]) != UNKNOWN_SUBJECT:
+        info["subject_info"] = {"his_id": str(subject)}
+
+
+def _time_axis(spans: np.ndarray, onsets: np.ndarray, sfreq: float) -> tuple[float, int]:
+    """The time of the first sample from the onset, and the number of samples. Rows without a signal have no say."""
+    known = ~np.isnan(spans[:, 0])
+    lengths = np.unique(np.round(np.diff(spans[known]) * sfreq).astype(int))
+    if len(lengths) > 1:
+        raise ValueError(
+            f"Epochs need one length, but the rows have {listing(lengths.tolist(), 4)} samples. "
+            "Cut them with make_windows or make_epochs, or give one row to to_raw."
+        )
+    firsts = (spans[known, 0] - onsets[known]) * sfreq
+    # An onset lies up to half a sample from the nearest one, and rounding can move a row by another.
+    if np.ptp(firsts) > 2 + 1e-6:
+        raise ValueError(
+            f"Epochs need one tmin, but the rows start from {firsts.min() / sfreq:g} to {firsts.max() / sfreq:g} s "
+            "after their onsets. Cut them alike."
+        )
+    return round(float(np.mean(firsts))) / sfreq, int(lengths[0])
+
+
+def _marks(table: pd.DataFrame, beats: list[str], channels: list[Channel], start: float, stop: float) -> list[Mark]:
+    """The events between two times, and the beats, of rows of one recording. Channels have their labels in MNE."""
+    labels = {channel.name: channel.label for channel in channels}
+    marks = []
+    for mark in marks_of(_origins(table)):
+        text, _, only = mark.event.partition("@@")  # which is how an EDF file names a mark's channel
+        named = (only,) if only else mark.channels
+        kept = tuple(labels[name] for name in named if name in labels)
+        duration = 0.0 if math.isnan(mark.duration) else mark.duration
+        if mark.onset < stop and mark.onset + duration >= start - 1e-9 and (kept or not named):
+            marks.append(mark._replace(duration=duration, event=text, channels=kept))
+    for column in beats:
+        times = {time for cell in cells_of(table, column) if cell for time in cell.times.tolist()}
+        text = "beat" if column == "beats" else column
+        marks += [Mark(time, 0.0, text) for time in sorted(times) if start <= time < stop]
+    return list({(round(mark.onset, 6), *mark[1:4]): mark for mark in marks}.values())
+
+
+def _on_one_clock(
+    table: pd.DataFrame, beats: list[str], channels: list[Channel], onsets: np.ndarray, span: tuple[float, float]
+) -> tuple[np.ndarray, list[Mark]]:
+    """The onsets and marks on MNE's clock, on which a recording that would overlap the one before follows it."""
+    times, marks, end = np.empty(len(table)), [], -math.inf
+    for rows in rows_by_recording(table).values():
+        own = table.iloc[rows]
+        origin, start, stop = _origin_of(own), onsets[rows].min() + span[0], onsets[rows].max() + span[1]
+        shift = origin.first_time - origin.offset
+        if start + shift < end:
+            shift = math.ceil(end - start)
+        times[rows], end = onsets[rows] + shift, stop + shift + 1
+        for mark in _marks(own, beats, channels, start, stop):
+            first, last = max(mark.onset, start), min(mark.onset + mark.duration, stop)
+            marks.append(mark._replace(onset=first + shift, duration=max(last - first, 0.0)))
+    return times, marks
+
+
+def _distinct(samples: np.ndarray) -> np.ndarray:
+    """MNE allows one event on a sample, so another moves to the next free one. The metadata keep its onset."""
+    order, steps = np.argsort(samples, kind="stable"), np.arange(len(samples))
+    return (np.maximum.accumulate(samples[order] - steps) + steps)[np.argsort(order)]
+
+
+def _codes(table: pd.DataFrame, event: str | None, origin: Origin) -> tuple[np.ndarray, dict[str, int]]:
+    """Each row's code, and MNE's ``event_id``. Codes that MNE or a trigger channel gave are kept."""
+    values = level(table, event or "event")
+    if values is None and event is not None:
+        raise ValueError(f"event is {event!r}, which is no column of the table: {listing(list(table.columns))}.")
+    names = ["1"] * len(table) if values is None else ["n/a" if pd.isna(value) else str(value) for value in values]
+    distinct = sorted(set(names))
+    event_id = {name: origin.event_id.get(name, int(name) if name.isdecimal() else -1) for name in distinct}
+    if len({code for code in event_id.values() if 0 <= code <= _LARGEST_CODE}) < len(distinct):
+        event_id = {name: code for code, name in enumerate(distinct, 1)}
+    return np.array([event_id[name] for name in names]), event_id
+
+
+def _metadata(table: pd.DataFrame, onsets: np.ndarray) -> pd.DataFrame:
+    subjects, recordings = identities(table)
+    own = table.drop(columns=[*cell_kinds(table), *LEVELS], errors="ignore")
+    levels = {name: level(table, name) for name in table.index.names if name and name not in (*LEVELS, *own)}
+    index = pd.DataFrame({"subject": subjects, "recording": recordings, "onset": onsets} | levels)
+    return pd.concat([index, own.reset_index(drop=True)], axis=1)
+
+
+def _annotations(marks: list[Mark], orig_time: Any = None) -> Any:
+    import mne
+
+    onsets, durations, texts, channels, extras = ([mark[field] for mark in marks] for field in range(5))
+    options = {}
+    if "extras" in inspect.signature(mne.Annotations).parameters:  # since MNE 1.10
+        taken = ("onset", "duration", "description", "ch_names")
+        options["extras"] = [
+            {key: value for key, value in own.items() if key not in taken and isinstance(value, str | int | float)}
+            for own in extras
+        ]
+    return mne.Annotations(onsets, durations, texts, orig_time, channels, **options)
+
+
+def _empty_channels(data: np.ndarray, channels: list[Channel]) -> list[str]:
+    return [channel.label for channel, empty in zip(channels, np.isnan(data).all(axis=(0, 2)), strict=True) if empty]
+
+
+def _gaps(data: np.ndarray, sfreq: float, channels: list[Channel], marks: list[Mark]) -> list[Mark]:
+    """A mark for each stretch of missing samples that `marks` do not explain."""
+    labels, is_missing = [channel.label for channel in channels], np.isnan(data)
+    has_samples = ~is_missing.all(axis=1)
+    explained = np.zeros(data.shape, np.float16)
+    for mark in marks:
+        blank(explained, sfreq, mark[:3], np.isin(labels, mark.channels) if mark.channels else slice(None))
+    stretches: dict[tuple[int, int], list[str]] = {}
+    for number in np.flatnonzero(has_samples):
+        for first, stop in stretches_where(is_missing[number] & ~np.isnan(explained[number])):
+            stretches.setdefault((first, stop), []).append(labels[number])
+    return [
+        Mark(first / sfreq, (stop - first) / sfreq, "BAD_missing", tuple(own) if len(own) < has_samples.sum() else ())
+        for (first, stop), own in stretches.items()
+    ]
+
+
+def _warn_of_gaps(data: np.ndarray, fill: bool) -> None:
+    is_missing = np.isnan(data)
+    has_gap = is_missing.any(axis=2)[:, ~is_missing.all(axis=(0, 2))].any(axis=1)
+    if has_gap.any():
+        remedy = "They are filled in" if fill else "They stay NaN, which spreads through averages; fill=True fills them"
+        warn(
+            f"Samples are missing in {plural(int(has_gap.sum()), 'epoch')} of {len(data):,}, at position "
+            f"{listing(np.flatnonzero(has_gap).tolist())}. {remedy}. Epochs.drop leaves such epochs out.",
+            UnusableDataWarning,
+        )
+
+
+def _bridged(data: np.ndarray) -> np.ndarray:
+    """In place, with straight lines across the gaps, and zeros for a series without samples."""
+    for series in data.reshape(-1, data.shape[-1]):
+        missing = np.isnan(series)
+        if missing.all():
+            series[:] = 0
+        elif missing.any():
+            series[missing] = np.interp(np.flatnonzero(missing), np.flatnonzero(~missing), series[~missing])
+    return data
