@@ -83,6 +83,11 @@ def output_container(transformer: Any) -> str:
     return own.get("transform", get_config()["transform_output"])
 
 
+def has_own_output(transformer: Any) -> bool:
+    """Whether ``set_output`` was called on it."""
+    return "transform" in getattr(transformer, "_sklearn_output_config", {})
+
+
 def published_by(cls: type, *packages: str) -> bool:
     """Whether one of these public packages offers this very class, wherever it keeps the code. Imports nothing."""
     loaded = [vars(sys.modules[name]) for name in packages if name in sys.modules]

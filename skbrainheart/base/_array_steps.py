@@ -4,7 +4,6 @@ A cell does so when NumPy tries to make a number of it. But pyRiemann and sktime
 cells, and a column of text may be met first.
 """
 
-from itertools import pairwise
 from typing import Any
 
 from sklearn.base import BaseEstimator
@@ -15,7 +14,6 @@ from sklearn.utils import get_tags
 from .._data._source import PUT_TO_PANEL
 from .._runtime._sklearn import library_of
 from ._composition import CONTAINERS, own_steps, parts_of, steps_of
-from ._row_index import callers_of
 
 _ARRAYS_ONLY = ("mne", "pyriemann", "sktime", "aeon", "tslearn", "xgboost")
 
@@ -25,17 +23,6 @@ def check_takes_table(model: Any) -> None:
     if (step := _array_step(model)) is not None:
         name = type(step).__name__
         raise TypeError(f"{name} cannot take a table, which evaluate also makes of Epochs. {PUT_TO_PANEL}")
-
-
-def check_next_takes_table(stage: Any) -> None:
-    """For a stage that is about to return one, perhaps inside a pipeline."""
-    for caller, _, _ in callers_of(stage):
-        if not isinstance(caller, Pipeline):
-            return
-        for (_, step), (_, following) in pairwise(steps_of(caller)):
-            if step is stage:
-                check_takes_table(following)
-                return
 
 
 def _array_step(model: Any) -> Any:

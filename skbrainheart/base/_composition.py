@@ -1,5 +1,6 @@
 """Look inside any composition of estimators. Whatever asks which steps a model has goes through `walk`."""
 
+import copy
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -7,7 +8,7 @@ from sklearn.base import BaseEstimator, clone, is_classifier, is_regressor
 from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion, Pipeline
 
-from .._runtime._sklearn import fitted_parts, is_ensemble, is_search, published_by, settings_of
+from .._runtime._sklearn import fitted_parts, is_ensemble, is_search, library_of, published_by, settings_of
 from ._featurizer import BaseFeaturizer
 from ._step import BaseStep
 
@@ -35,6 +36,35 @@ def parts_as_given(value: Any) -> Iterator[Any]:
             yield from parts_as_given(estimator.get_params(deep=False))
 
 
+def rewritten(value: Any, replacement: Callable[[Any], Any]) -> Any:
+    """A copy of a model, or of a parameter's value, with other estimators in the places of some, in grids too.
+
+    `replacement` gives an estimator's stand-in, or None to keep it and look inside it. The copy shares what is
+    unchanged with the original, so clone it before it is fitted.
+    """
+    if type(value) is dict:
+        return {name: rewritten(item, replacement) for name, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(rewritten(item, replacement) for item in value)
+    if not _is_estimator(value):
+        return value
+    if (other := replacement(value)) is not None:
+        return other
+    if len(list(parts_as_given(value))) < 2:
+        return value
+    changed = copy.copy(value)
+    for name, parameter in value.get_params(deep=False).items():
+        if any(True for _ in _estimators_in(parameter)):
+            setattr(changed, name, rewritten(parameter, replacement))
+    return changed
+
+
+def members_of(ensemble: Any) -> Steps:
+    """The named models of a vote or a stack. Empty for any other estimator."""
+    given = getattr(ensemble, "estimators", None) if library_of(type(ensemble)) == "sklearn" else None
+    return [(name, member) for name, member in given or () if not isinstance(member, str)]
+
+
 def own_steps(model: Any) -> list[BaseStep]:
     """All steps that can speak for themselves, with each setting that a search may give them."""
     return [step for step in walk(model) if isinstance(step, BaseStep)]
@@ -53,17 +83,27 @@ def steps_of(model: Any) -> Steps:
     return steps
 
 
+def pipeline_like(model: Any, steps: Steps) -> Pipeline:
+    """Of the model's own class of pipeline, since only imbalanced-learn's can hold samplers."""
+    return (type(model) if isinstance(model, Pipeline) else Pipeline)(steps)
+
+
 def leaves(estimator: Any) -> Iterator[Any]:
     """The estimators inside pipelines, unions and column transformers."""
     parts = walk(estimator, into=lambda part: isinstance(part, CONTAINERS))
     return (part for part in parts if not isinstance(part, CONTAINERS))
 
 
+def inner_models(model: Any) -> list[Any]:
+    """Those to which a search, a vote or another wrapper passes its rows. A forest is one model, not many trees."""
+    is_wrapper = not isinstance(model, BaseStep) and not is_ensemble(model)
+    return [part for part in parts_of(model) if predicts(part)] if is_wrapper else []
+
+
 def paths(model: Any) -> Iterator[Steps]:
     """Each way that a row can take to a prediction: one for a pipeline, and more for a search or a vote."""
     *front, (name, last) = steps_of(model)
-    is_wrapper = not isinstance(last, BaseStep) and not is_ensemble(last)  # a forest is one model, not many trees
-    inner = [part for part in parts_of(last) if predicts(part)] if is_wrapper else []
+    inner = inner_models(last)
     if not inner:
         yield [*front, (name, last)]
     for part in inner:
@@ -102,6 +142,11 @@ def learns_nothing(estimator: Any) -> bool:
 
 def gives_features(steps: Steps) -> bool:
     return any(isinstance(leaf, BaseFeaturizer) for _, step in steps for leaf in leaves(step))
+
+
+def makes_features(steps: Steps) -> bool:
+    """Anywhere in them, also inside a wrapper."""
+    return any(isinstance(part, BaseFeaturizer) for _, step in steps for part in walk(step))
 
 
 def furthest_reaching(model: Any) -> BaseStep | None:

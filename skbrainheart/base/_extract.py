@@ -14,6 +14,7 @@ from sklearn.base import clone
 from sklearn.pipeline import FeatureUnion, Pipeline
 
 from .._data._cells import signal_from, source_of
+from .._data._make_table import as_table
 from .._data._signal import Signal
 from .._data._source import ArraySource
 from .._data._table import (
@@ -78,6 +79,7 @@ def extract_features(
     >>> extract_features(HRVFeatures(features=["HRV_MeanNN"]), table).to_numpy()
     array([[820.]])
     """
+    table = as_table(table)
     require_table(table, "extract_features")
     if len(table) == 0:
         raise ValueError("The table has no rows. Check the selection that produced it.")

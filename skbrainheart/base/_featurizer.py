@@ -14,7 +14,8 @@ from .._data._cells import identity, recordings_of
 from .._data._table import cells_of, group_rows
 from .._runtime import _cache
 from .._runtime._problems import Unusable, listing
-from .._runtime._sklearn import output_container
+from .._runtime._sklearn import has_own_output, output_container
+from ._callers import following_step
 from ._stage import N_JOBS, NO_SFREQ, BaseStage, Reads, kind_of
 
 Outcome = tuple[np.ndarray | None, tuple[str, ...]]  # a row's values, and why some or all are missing
@@ -99,8 +100,7 @@ class BaseFeaturizer(BaseStage):
         else:
             reasons = stage._fill(table, values)
         stage._report(table, reasons)
-        wanted = output_container(self)
-        return pd.DataFrame(values, table.index, names, copy=False) if wanted == "pandas" else values
+        return pd.DataFrame(values, table.index, names, copy=False) if _is_asked_for_a_frame(self) else values
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Name the features.
@@ -313,6 +313,13 @@ class BaseBeatFeaturizer(BaseFeaturizer):
         if not cells[0].valid.any():
             raise Unusable("no valid interval")
         return self._in_order(self.compute(cells[0]), measures)
+
+
+def _is_asked_for_a_frame(stage: BaseFeaturizer) -> bool:
+    """A stage that a grid swapped in has missed ``set_output``, so it follows the step that it hands its result to."""
+    if output_container(stage) == "pandas":
+        return True
+    return not has_own_output(stage) and output_container(following_step(stage)) == "pandas"
 
 
 def _is_list_of_names(value: Any) -> bool:

@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._display import _html
+from ._finding_list import FindingList
+
 _SEVERITIES = ("problem", "warning", "note")
 
 
@@ -38,13 +41,17 @@ class Finding:
     def __str__(self) -> str:
         return self.message
 
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        return _html.card("Finding", _html.finding(self))
+
 
 def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
     findings = list(findings)
     for finding in findings:
         if getattr(finding, "severity", None) not in _SEVERITIES:
             raise ValueError(f"A step gave {finding!r}. Give a Finding with a severity from {_SEVERITIES}.")
-    return sorted(findings, key=lambda finding: _SEVERITIES.index(finding.severity))
+    return FindingList(sorted(findings, key=lambda finding: _SEVERITIES.index(finding.severity)))
 
 
 def grave_lines(findings: Iterable[Finding]) -> list[str]:
@@ -86,6 +93,11 @@ class Section:
         for name, value in self.values.items():
             if not isinstance(value, Real):
                 raise ValueError(f"Section {self.name!r} has {name}={value!r}. Give numbers there, and words as text.")
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        parts = _html.paragraph(self.text), _html.facts(self.values), _html.findings(self.findings)
+        return _html.card(self.title or self.name, *parts)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from sklearn.pipeline import Pipeline
 
 from .._runtime._sklearn import library_of
 from ._composition import parts_of
+from ._cut_rows import CutsRows
 from ._featurizer import BaseFeaturizer
 from ._stage import BaseStage
 
@@ -30,6 +31,8 @@ def sensitivity_of(model: Any, table: pd.DataFrame, column: str) -> Sensitivity:
 
 def _readers(model: Any, table: pd.DataFrame, column: str, is_resampled: bool) -> tuple[list[tuple[Any, bool]], bool]:
     """The stages that read the column, each with whether it is resampled by then; and whether it is afterwards."""
+    if isinstance(model, CutsRows):
+        return [], is_resampled
     if isinstance(model, BaseStage):
         main = getattr(model, "on_", None) or model._choose_column(table)
         if column not in (main, *model.reads.needs):

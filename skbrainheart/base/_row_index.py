@@ -1,19 +1,20 @@
 """Whose each row of features is, after a step has dropped the index.
 
 Without ``set_output``, and with polars, scikit-learn hands on bare numbers, and it gives a step no way to ask for more.
-But a pipeline keeps its rows in order, so they are still the rows of the ``X`` that it was called with. That call is
-found on the stack. Nothing is remembered between calls, so no index can be stale.
+But a pipeline keeps its rows in order, so they are still the rows of the ``X`` that it was called with. Nothing is
+remembered between calls, so no index can be stale.
 """
 
-import sys
-from collections.abc import Iterator, Sized
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator
 
+from .._data._from_mne import epochs_in
+from .._data._make_table import table_of_mne
 from .._data._table import LEVELS, group_rows, is_table, level
+from ._callers import callers_of
 from ._composition import CONTAINERS, split_while, steps_of, walk
 
 _NOWHERE = -1
@@ -33,7 +34,7 @@ def index_from(X: Any, added: dict[str, Any]) -> pd.Index:
 def traced_index(step: Any, X: Any, name: str) -> pd.Index | None:
     """The index, with that level, of the rows that a step was just given. None where that is not certain."""
     rows, positions = X, np.arange(_count(X))
-    for caller, method, given in _callers_of(step):
+    for caller, method, given in callers_of(step):
         if isinstance(caller, CONTAINERS):
             if _count(given) != _count(rows) or ("fit" in method and _samples_before(caller, step)):
                 return None
@@ -42,21 +43,13 @@ def traced_index(step: Any, X: Any, name: str) -> pd.Index | None:
                 return None
             positions = found[positions]
         rows = given
+        if (epochs := epochs_in(given)) and name in getattr(epochs[0].metadata, "columns", ()):
+            given = table_of_mne(given)
         if has_level(given, name):
             return given.index[positions]
         if is_table(given) and name in given.columns:
             return index_from(given, {name: level(given, name)})[positions]
     return None
-
-
-def _callers_of(step: Any) -> Iterator[tuple[Any, str, Any]]:
-    """The estimators whose methods are running, the nearest first, each with the method's name and its ``X``."""
-    frame: Any = sys._getframe()
-    while frame := frame.f_back:
-        if frame.f_code.co_varnames[:2] == ("self", "X"):
-            caller, given = frame.f_locals.get("self"), frame.f_locals.get("X")
-            if isinstance(caller, BaseEstimator) and caller is not step:
-                yield caller, frame.f_code.co_name, given
 
 
 def _count(X: Any) -> int:

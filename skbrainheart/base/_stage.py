@@ -15,7 +15,7 @@ from sklearn.utils.parallel import delayed
 from sklearn.utils.validation import validate_data
 
 from .._data._beats import Beats
-from .._data._from_mne import is_epochs, modalities_of
+from .._data._from_mne import epochs_in, modalities_of
 from .._data._signal import Signal
 from .._data._table import MODALITIES, cell_kinds, cells_of, channel_names
 from .._runtime._fingerprint import fingerprint
@@ -200,8 +200,9 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
         return stage
 
     def _input(self, X: Any, *, reset: bool) -> Input:
-        column = (self.on or self.reads.column) if reset else self.on_
-        table = None if is_epochs(X) and self._reads_by_position(X) else carried_table(X, column)
+        column = self._asked_column() if reset else self.on_
+        epochs = epochs_in(X)
+        table = None if epochs and self._reads_by_position(epochs[0]) else carried_table(X, column)
         if table is None:
             if reset:
                 self.on_ = column
@@ -216,6 +217,10 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
             self._warn_if_stored_otherwise(table)
         return Input(table, "table" if isinstance(X, pd.DataFrame | pd.Series) else "labelled")
 
+    def _asked_column(self) -> str:
+        """The main column, before any table is seen."""
+        return self.on or self.reads.column
+
     def _reads_by_position(self, epochs: Any) -> bool:
         """Whether the last channel is the second signal, as in an array, since no type of channel tells it."""
         if self._kind is Beats or "beats" in self.reads.needs:
@@ -224,7 +229,8 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
         return bool(self.reads.needs) and not is_typed
 
     def _array_input(self, X: Any, column: str, reset: bool) -> Input:
-        rate = X.info["sfreq"] if is_epochs(X) else rate_of(X) or self.sfreq
+        epochs = epochs_in(X)
+        rate = epochs[0].info["sfreq"] if epochs else rate_of(X) or self.sfreq
         if panel := panel_instances(X):
             rows, names, index = panel
             form = "3d" if rate is None else "labelled"

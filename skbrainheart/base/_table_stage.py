@@ -9,6 +9,8 @@ from .._data._beats import Beats
 from .._data._signal import Signal
 from .._data._table import cells_of, object_array
 from .._runtime._problems import Unusable
+from ._array_steps import check_takes_table
+from ._callers import following_step
 from ._containers import stacked
 from ._resampled_array import at_rate, rate_of
 from ._stage import NO_SFREQ, BaseStage
@@ -57,14 +59,15 @@ class BaseTableStage(BaseStage, auto_wrap_output_keys=None):
         """
         stage = self._fitted_for(X)
         table, form, sfreq = stage._input(X, reset=False)
-        cells = cells_of(table, stage.on_, stage._kind)
         if sfreq is None and stage.needs_sfreq:
             return stage._without_rate(table, form)
-        column = stage._output_column()
         result = table.copy(deep=False)
-        result[column] = object_array(stage._new_cells(table, cells))
+        for column, cells in stage._new_columns(table).items():
+            result[column] = object_array(cells)
         if form == "table":
+            check_takes_table(following_step(self))
             return result
+        column, cells = stage._output_column(), cells_of(table, stage.on_, stage._kind)
         stage._fill_with_gaps(result, column, cells)
         rates = (cell.sfreq for cell in (*cells[:1], *table.iloc[0]) if isinstance(cell, Signal))
         rate = next(rates, sfreq or 1.0)
@@ -134,6 +137,10 @@ class BaseTableStage(BaseStage, auto_wrap_output_keys=None):
         Signal or Beats
         """
         raise NotImplementedError(f"{type(self).__name__} must define transform_cell(self, cell).")
+
+    def _new_columns(self, table: pd.DataFrame) -> dict[Any, list[Any]]:
+        """All that it writes, by name. A stage that writes several columns overrides this."""
+        return {self._output_column(): self._new_cells(table, cells_of(table, self.on_, self._kind))}
 
     def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
         """The column that it writes. A stage that can share work between rows overrides this."""

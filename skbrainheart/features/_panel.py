@@ -1,7 +1,7 @@
-"""Hand windows to sktime."""
+"""Hand windows to the steps that take arrays."""
 
 from contextlib import suppress
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,12 @@ from .._data._signal import Signal
 from .._data._table import cells_of, channel_names
 from .._runtime._problems import Unusable, listing
 from .._runtime._sklearn import POSITIVE, StrOptions
+from .._runtime._sktime import make_sktime_fit_in
 from ..base._table_stage import BaseTableStage
 
 
 class ToPanel(BaseTableStage):
-    """Turn a column of signals into a panel, for sktime's classifiers and transformers.
+    """Turn a column of signals into a panel, for sktime, pyRiemann, MNE's CSP and other steps that take arrays.
 
     Channels are put in one order by name. What a row lacks is NaN, which most of sktime's estimators
     refuse. All rows must have one sampling rate, since a panel has none of its own.
@@ -50,6 +51,10 @@ class ToPanel(BaseTableStage):
         "mtype": [StrOptions({"numpy3D", "pd-multiindex"})],
         "gain": [POSITIVE],
     }
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+        make_sktime_fit_in()  # here, so that it also happens in a process that loads a pipeline
+        return super().__new__(cls)
 
     def __init__(
         self, mtype: str = "numpy3D", *, gain: float = 1.0, on: str | None = None, sfreq: float | None = None

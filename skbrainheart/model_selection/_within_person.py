@@ -18,6 +18,7 @@ from ._single_features import each_alone
 from ._study._columns import blocks_of, per_row, without_columns
 from ._study._confound_columns import confounds_of, named_columns
 from ._study._folds import Split
+from ._study._from_mne import rows_from_mne
 from ._study._inputs import make_study
 
 
@@ -85,6 +86,7 @@ def within_person_test(
         raise ValueError(f"split is {split!r}. Give 'blocked' or 'shuffled'.")
     if not isinstance(n_splits, int | np.integer) or n_splits < 2:
         raise ValueError(f"n_splits is {n_splits!r}. Give a whole number of at least 2.")
+    X, y = rows_from_mne(model, X, y)
     if any(level(X, name) is None for name in ("subject", "recording", "onset")):
         raise ValueError("X needs the index levels subject, recording and onset. Build it with make_windows.")
     if gap is None and split == "blocked":

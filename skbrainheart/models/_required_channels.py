@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..base._cut_rows import CutsRows
 from ..base._signal_stage import BaseFilter
 from ..base._stage import BaseStage
 from ..base._table_stage import BaseTableStage
@@ -18,7 +19,7 @@ def needed_channels(model: Any) -> dict[str, list[str]]:
     needs: dict[str, list[str]] = {}
     made, mixed = set(), set()
     for stage in reachable(model, predicting=True):
-        if not (isinstance(stage, BaseStage) and hasattr(stage, "on_")):
+        if not (isinstance(stage, BaseStage) and hasattr(stage, "on_")) or isinstance(stage, CutsRows):
             continue
         for column in (stage.on_, *stage.reads.needs):
             if column not in made:

@@ -164,9 +164,10 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, ScalesByGroup):
     def _poorly_scaled(self, index: pd.Index, groups: dict[Any, list[int]]) -> dict[int, str]:
         """The rows of new groups that give much less than those in training did, with the reason."""
         new = [group for group in groups if group not in self.moments_] if self.baseline is None else []
-        counts, reasons = self._recording_counts(index) if new else {}, {}
+        counts = self._recording_counts(index) if new else Counter()
+        reasons: dict[int, str] = {}
         for group in new:
-            if counts.get(group) == 1 and self._usual_recordings > 1:
+            if counts[group] == 1 and self._usual_recordings > 1:
                 fault = "one recording, whose level is scaled away"
             elif len(groups[group]) < self._fewest_rows / 2:
                 fault = "under half the rows of any in training, perhaps from one condition of a recording"

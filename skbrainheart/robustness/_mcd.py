@@ -71,7 +71,7 @@ class _PerSubject(ByGroup):
             self, X, reset=False, dtype=np.float64, ensure_all_finite="allow-nan", copy=True, order="C"
         )
         index = self._index(X, may_trace=len(self.ellipsoids_) > 1)
-        groups = self._groups(index) or {None: np.arange(len(values))}
+        groups = self._groups(index) or {None: list(range(len(values)))}
         return values, ((rows, self.ellipsoids_.get(key, self.ellipsoids_[None])) for key, rows in groups.items())
 
     def __sklearn_tags__(self) -> Any:

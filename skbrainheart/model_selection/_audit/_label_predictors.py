@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..._data._table import cell_kinds, is_table, row_spans
+from ..._data._table import cell_kinds, is_table
 from ..._runtime._problems import listing
+from ...base._cut_rows import spans_read
 from ...base._findings import Finding
 from .._design._design import Design
 from .._study._folds import Split
@@ -16,7 +17,7 @@ from ._leakage import numeric_rows, on_both_sides
 
 
 def shortcuts(study: Study, design: Design, splits: list[Split]) -> Iterator[Finding]:
-    if is_table(study.X) and (found := predicted_by(study, design, np.diff(row_spans(study.X)).ravel())):
+    if is_table(study.X) and (found := predicted_by(study, design, np.diff(spans_read(study.model, study.X)).ravel())):
         yield Finding(
             "length",
             "problem",

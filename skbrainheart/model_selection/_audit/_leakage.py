@@ -9,11 +9,12 @@ import pandas as pd
 
 from ..._data._beats import Beats
 from ..._data._cells import is_window, position, source_of, whole_of
-from ..._data._table import cell_kinds, cells_of, group_rows, is_table, level, row_spans, rows_by_source
+from ..._data._table import cell_kinds, cells_of, group_rows, is_table, level, rows_by_source
 from ..._runtime._fingerprint import fingerprint
 from ..._runtime._jobs import each_recording
 from ..._runtime._problems import Unusable, listing, plural
 from ...base._composition import furthest_reaching
+from ...base._cut_rows import spans_read
 from ...base._findings import Finding
 from .._study._folds import Split
 from .._study._inputs import Study
@@ -35,7 +36,7 @@ def shared_across_splits(study: Study, splits: list[Split]) -> Iterator[Finding]
     if study.recordings is None or not len(split_up := on_both_sides(study.recordings, splits)):
         return
     yield from _reaching(study, study.recordings, splits)
-    if is_table(study.X) and (count := _overlapping(study.recordings, row_spans(study.X), splits)):
+    if is_table(study.X) and (count := _overlapping(study.recordings, spans_read(study.model, study.X), splits)):
         yield Finding(
             "overlap",
             "problem",
@@ -57,7 +58,7 @@ def _reaching(study: Study, recordings: np.ndarray, splits: list[Split]) -> Iter
     name = type(furthest).__name__
     cells = cells_of(study.X, next(iter(cell_kinds(study.X))))
     has_context = np.array([is_window(cell) for cell in cells])
-    widened = row_spans(study.X) + np.outer(has_context, [-1, 1]) * furthest.reach_seconds
+    widened = spans_read(study.model, study.X) + np.outer(has_context, [-1, 1]) * furthest.reach_seconds
     if count := _overlapping(recordings, widened, splits):
         yield Finding(
             "reach",

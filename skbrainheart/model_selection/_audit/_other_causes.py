@@ -27,6 +27,7 @@ from ._leakage import numeric_rows
 
 # Columns with such names are no result of a condition. Another one, such as a reaction time, may be.
 _NUISANCE = re.compile(f"(?<![a-z])(age|gender|sex|{PLACES_AND_DEVICES})(?![a-z])")
+_EVENT_NAMES = {"event", "trial_type", "value"}  # the columns in which one event has its names
 
 
 def storage(study: Study, design: Design) -> Iterator[Finding]:
@@ -116,6 +117,7 @@ def _other_columns(study: Study) -> dict[str, pd.Series]:
     if is_table(X):
         columns |= {name: X[name] for name in X.columns.difference(list(cell_kinds(X)), sort=False)}
     known = {"subject", "recording", study.target, *NESTING, *study.confounds}
+    known |= _EVENT_NAMES if study.target in _EVENT_NAMES else set()
     found = {}
     for name, values in columns.items():
         column = pd.Series(np.asarray(values)).infer_objects()

@@ -81,6 +81,8 @@ def rows_left_out(study: Study) -> Iterator[Finding]:
         yield Finding(
             "unlabelled_rows", "note", f"Left out {plural(study.n_unlabelled, 'row')} with no value of {study.target}."
         )
+    for code, severity, message in getattr(study.X, "attrs", {}).get("findings", []):  # noted as the rows were cut
+        yield Finding(code, severity, message)
     if left_out := getattr(study.X, "attrs", {}).get("left_out"):
         names = list(dict.fromkeys(recording for _, recording, _ in left_out))
         yield Finding(

@@ -6,13 +6,15 @@ import numpy as np
 
 from ..._runtime._problems import listing, plural
 from ..._runtime._sklearn import takes_groups
+from ...base._composition import own_steps
 from ...base._findings import Finding
 from ...base._inner_splits import splitting_parts
 from ...base._scorers import needs_positive_class, positive_class
 from .._design._design import Design
 from .._design._scaling import classes_beside_baseline, length_follows_rating
+from .._study._hand_over import steps_to_run
 from .._study._inputs import Study
-from .._study._steps import is_linear
+from .._study._steps import baseline_scaler, has_baseline, is_linear
 
 
 def inner_splits(study: Study) -> Iterator[Finding]:
@@ -29,6 +31,14 @@ def inner_splits(study: Study) -> Iterator[Finding]:
 
 
 def baseline_findings(study: Study) -> Iterator[Finding]:
+    has_one = any(map(has_baseline, own_steps(study.model)))
+    if has_one and baseline_scaler(steps_to_run(study.model)) is None:
+        yield Finding(
+            "baseline_scored",
+            "warning",
+            "The baseline's rows cannot be set aside in this model, so people are scored on the rows that set their "
+            "scale. Put GroupScaler straight after the features, the same in each member, and search neither.",
+        )
     if study.baseline is None:
         return
     by, n_aside = study.baseline.by, int(np.count_nonzero(study.baseline.set_aside))

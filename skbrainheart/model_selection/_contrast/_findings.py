@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._data._table import group_rows, is_table, row_spans
+from ..._data._table import group_rows, is_table
 from ..._runtime._problems import listing, plural
+from ...base._cut_rows import spans_read
 from ...base._feature_names import short_names
 from ...base._findings import Finding
 from .._audit._label_predictors import missing_patterns, predicted_by, predicted_by_kinds
@@ -69,7 +70,7 @@ def partly_paired(study: Study, design: Design) -> Finding:
 
 
 def _shortcuts(study: Study, design: Design) -> Iterator[Finding]:
-    if is_table(study.X) and predicted_by(study, design, np.diff(row_spans(study.X)).ravel()):
+    if is_table(study.X) and predicted_by(study, design, np.diff(spans_read(study.model, study.X)).ravel()):
         yield Finding(
             "length",
             "warning",

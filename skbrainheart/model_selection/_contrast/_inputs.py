@@ -17,6 +17,7 @@ from ...base._composition import gives_features, learns_nothing, steps_of
 from .._study._columns import NESTING, per_row, without_columns
 from .._study._confound_columns import confounds_of, named_columns
 from .._study._features import with_features
+from .._study._from_mne import rows_from_mne
 from .._study._inputs import Study, make_study
 from ._factors import Factor, factor_of
 
@@ -70,6 +71,7 @@ def inputs_of(
     rating: bool,
     seed: int,
 ) -> Inputs:
+    table, y, groups, by = rows_from_mne(features, table, y, groups, by)
     featurizer = _checked_featurizer(features, table) if hasattr(features, "get_params") else None
     X = table if featurizer is not None else _frame_of(features, table)
     assert X is not None

@@ -8,9 +8,9 @@ import numpy as np
 from ..._runtime._jobs import JobOptions
 from .._study._features import with_features
 from .._study._folds import Splitter, reusable
+from .._study._hand_over import steps_to_run
 from .._study._inputs import Study
 from .._study._scoring import Metric
-from .._study._steps import steps_to_run
 from ._design import Design, design_of
 
 

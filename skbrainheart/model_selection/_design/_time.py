@@ -65,7 +65,8 @@ def time_of(study: Study) -> Time:
     numbered = {name: numbers for name, values in named.items() if (numbers := _numbers(values)) is not None}
     onsets = numbered.get("onset", numbered.get("trial"))
     counters = [numbered[name] for name in ("session", "run", "block") if name in numbered]
-    if "onset" in numbered and "trial" in numbered:
+    # Trials that are counted anew in each recording do not order the recordings.
+    if "onset" in numbered and "trial" in numbered and _follow_each_other(numbered["trial"], pieces, subjects):
         counters.append(numbered["trial"])
     if onsets is None or count(within(pieces, onsets)) < len(pieces):  # clocks that start anew in each session or block
         for name in (name for name in ("session", "run", "block") if name in named):

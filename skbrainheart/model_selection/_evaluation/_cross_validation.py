@@ -16,9 +16,9 @@ from sklearn.dummy import DummyClassifier
 from threadpoolctl import ThreadpoolController
 
 from ..._runtime._problems import Problem, collecting, listing, report
-from ..._runtime._sklearn import published_by, take_rows
-from ...base._by_group import fitted_in_turn, indexed_for, transformed
-from ...base._composition import Steps, split_while
+from ..._runtime._sklearn import is_ensemble, published_by, take_rows
+from ...base._by_group import fitted_in_turn, group_levels, indexed_for, transformed
+from ...base._composition import Steps, pipeline_like, split_while
 from ...base._inner_splits import fit_with_groups, splitting_parts
 from ...base._labels import for_any_labels
 from .._design._plan import Plan
@@ -171,12 +171,10 @@ def held_out_rows(folds: list[Fold]) -> np.ndarray:
 
 def _trainer(plan: Plan) -> Trainer:
     study = plan.study
-    blind, rest = split_while(study.learners[:-1], ignores_labels)
-    name, last = study.learners[-1]
-    if study.classes is not None:
-        last = for_any_labels(last)
-    # The user's own class of pipeline, since only imbalanced-learn's can hold samplers.
-    model = type(study.model)([*rest, (name, last)]) if rest else last
+    *front, (name, last) = for_any_labels(study.learners)
+    blind, rest = split_while(front, ignores_labels)
+    drops_index = is_ensemble(last) and bool(group_levels(last))  # which its members can trace to a pipeline's rows
+    model = pipeline_like(study.model, [*rest, (name, last)]) if rest or drops_index else last
     return Trainer(
         features=study.features,
         classes=study.classes,

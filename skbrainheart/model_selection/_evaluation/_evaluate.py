@@ -15,6 +15,7 @@ from .._study._features import with_all_features
 from .._study._folds import holds_out_groups
 from .._study._inputs import checked_seed, make_study
 from ._cross_validation import cross_validate
+from ._fusion import fusion_section
 from ._held_out import sections_of
 from ._pairing import pairing_of
 from ._pairing_in_words import pairing_section
@@ -123,6 +124,8 @@ def evaluate(
     chance = plan.metric.chance(study.y, test.null_scores)
 
     sections = sections_of(plan, fit)
+    if fusion := fusion_section(plan, fit):
+        sections[fusion.name] = fusion
     if pairing := pairing_of(plan, chance, n_pairings):
         sections["strangers"] = pairing_section(plan, pairing)
     findings = findings_of(plan, n_permutations, sections.values())

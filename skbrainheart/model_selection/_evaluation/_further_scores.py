@@ -1,54 +1,21 @@
 """The figures beside the score, each with its interval."""
 
-from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
-from sklearn.linear_model import LinearRegression, LogisticRegression
 
-from ...base._by_group import unscaled
 from .._design._codes import firsts
-from .._design._confounds import each_encoded
 from .._design._plan import Plan
-from .._design._scaling import scalers_of
-from ._cross_validation import Fit, cross_validate, quietly
+from ._cross_validation import Fit
+from ._fusion import member_rivals
 from ._halves import Halves, halves_of
 from ._intervals import of_any, of_correlation, of_score, of_share
 from ._pairing import NoPairing, Pairing
+from ._rivals import Rival, confounds_alone, without_scaling
 from ._statistics import CLASS_FIGURES, PERSON_FIGURES, measures_of
 
 _COLUMNS = ["value", "low", "high"]
-
-
-@dataclass(frozen=True, eq=False)
-class Rival:
-    """Another model on the same folds."""
-
-    plan: Plan
-    fit: Fit
-
-
-def confounds_alone(plan: Plan) -> Rival | None:
-    study = plan.study
-    if not study.confounds.shape[1]:
-        return None
-    features = np.hstack(each_encoded(study.confounds))
-    weights = "balanced" if plan.metric.name != "accuracy" else None
-    model = LinearRegression() if study.classes is None else LogisticRegression(class_weight=weights)
-    return _rival(plan, features=features, learners=[("model", model)])
-
-
-def without_scaling(plan: Plan) -> Rival | None:
-    return _rival(plan, learners=unscaled(plan.study.learners)) if scalers_of(plan.study) else None
-
-
-def _rival(plan: Plan, **changes: object) -> Rival | None:
-    plan = replace(plan, study=replace(plan.study, baseline=None, **changes))  # type: ignore[arg-type]
-    with quietly():
-        try:
-            return Rival(plan, cross_validate(plan))
-        except ValueError:  # a score that it does not define
-            return None
 
 
 def scores_of(plan: Plan, fit: Fit, chance: float, halves: Halves, pairing: Pairing | NoPairing | None) -> pd.DataFrame:
@@ -57,14 +24,21 @@ def scores_of(plan: Plan, fit: Fit, chance: float, halves: Halves, pairing: Pair
     for question in ("within", "between") if plan.design.ratings else ():
         value = measures_of(plan).of(question, fit.predicted)
         rows[question] = (value, *of_correlation(value, halves.figures[question], halves))
-    for name, rival in {"unscaled": without_scaling(plan), "confounds_alone": confounds_alone(plan)}.items():
-        if rival is None:
-            continue
-        own = halves_of(rival.plan, rival.fit)
-        rows[name] = (rival.fit.score, *of_score(metric, rival.fit.score, chance, own))
-        if name == "confounds_alone":
-            gain = fit.score - rival.fit.score
-            rows["gain"] = (gain, *of_any(gain, halves.figures["score"] - own.figures["score"], halves))
+    halves_for = cache(lambda rival: halves_of(rival.plan, rival.fit))
+
+    def score(rival: Rival) -> tuple[float, float, float]:
+        return rival.fit.score, *of_score(metric, rival.fit.score, chance, halves_for(rival))
+
+    def gain_over(rival: Rival) -> tuple[float, float, float]:
+        gain = fit.score - rival.fit.score
+        return gain, *of_any(gain, halves.figures["score"] - halves_for(rival).figures["score"], halves)
+
+    if rival := without_scaling(plan):
+        rows["unscaled"] = score(rival)
+    if rival := confounds_alone(plan):
+        rows |= {"confounds_alone": score(rival), "gain": gain_over(rival)}
+    for name, (alone, others) in member_rivals(plan).items():
+        rows |= {f"{name} alone": score(alone), f"{name} adds": gain_over(others)}
     if isinstance(pairing, Pairing):
         rows |= {"strangers": pairing.strangers, "pairing": pairing.gain}
     return pd.DataFrame.from_dict(rows, orient="index", columns=_COLUMNS)

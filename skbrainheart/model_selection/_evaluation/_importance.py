@@ -1,6 +1,5 @@
 """Which features the held-out score depends on."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -9,16 +8,12 @@ import pandas as pd
 
 from ..._data._bands import BAND_NAMES
 from ..._data._channel_names import site_name
-from ..._data._table import group_rows, is_table
-from ..._runtime._problems import collecting
-from ..._runtime._sklearn import take_rows
-from ...base._by_group import transformed
-from ...base._composition import own_steps, pools_rows, steps_of, up_to_features
-from ...base._step import BaseStep
+from ..._data._table import group_rows
+from ...base._composition import own_steps
 from .._design._plan import Plan
 from .._study._scoring import Pooled
-from ._cross_validation import Fit, Fold
-from ._held_out import opened
+from ._cross_validation import Fit, quietly
+from ._fold_features import FoldFeatures, fold_features
 
 _CELLS = 4_000_000  # values in the shuffled copies that are predicted at once
 _BUDGET = 1e9  # values in all copies, beyond which repeats are cut
@@ -26,43 +21,34 @@ _COLUMNS = ["kind", "importance", "std"]
 
 
 class _Unit(NamedTuple):
-    """Columns that are shuffled together."""
+    """Features that are shuffled together, by their places among those of all folds."""
 
     name: str
     kind: str
-    columns: list[int]
+    features: list[int]
 
 
 class _Shuffle(NamedTuple):
-    columns: list[int]
+    features: list[int]
     repeat: int
 
 
-class _FoldRows(NamedTuple):
-    """A fold's held-out features, at the point where they are shuffled."""
-
-    values: np.ndarray
-    frame: pd.DataFrame | None  # whose index and columns the later steps expect, if they expect any
-    steps: list[Any]  # fitted, between there and the model
-    model: Any
-
-
 def importances(plan: Plan, fit: Fit) -> pd.DataFrame:
-    """The fall in the score when a feature, or a featurizer's, channel's or band's, is shuffled among held-out rows."""
-    made_in_folds = is_table(plan.study.features)  # as states are: take what each fold's last steps receive
-    last = [_past_signals(*pair) for pair in zip(fit.folds, fit.pooled.models, strict=True)] if made_in_folds else []
-    features = _numeric_frame(last[0][0] if made_in_folds else plan.study.features)
-    if features is None or len({np.shape(rows)[1] for rows, _ in last}) > 1:
-        return pd.DataFrame(columns=_COLUMNS)
+    """The fall in the score when a feature, or a featurizer's, channel's or band's, is shuffled among held-out rows.
 
-    names = [name if isinstance(name, str) else f"x{name}" for name in features.columns]
-    units = _units(names, _band_names(plan.study.model))
-    repeats = int(np.clip(_BUDGET / (len(units) * features.size), 1, 10 if plan.metric.direct else 3))
-    shuffles = [_Shuffle(unit.columns, repeat) for unit in units for repeat in range(repeats)]
-    with warnings.catch_warnings(), collecting(), fit.trainer.threads():
-        warnings.simplefilter("ignore")
-        folds = _last_inputs(last) if made_in_folds else _first_inputs(plan.study.features, fit)
-        scores = list(_scores(plan, fit, folds, shuffles, repeats))
+    In a fold whose model lacks a feature, since a search chose others, nothing is shuffled for it.
+    """
+    with quietly(), fit.trainer.threads():
+        found = [fold_features(fit.trainer, *pair) for pair in zip(fit.folds, fit.pooled.models, strict=True)]
+        folds = [fold for fold in found if fold is not None]
+        if len(folds) < len(found):
+            return pd.DataFrame(columns=_COLUMNS)
+        names = list(dict.fromkeys(name for fold in folds for name in fold.names))
+        units = _units(names, _band_names(plan.study.model))
+        size = len(plan.study.y) * max(len(fold.names) for fold in folds)
+        repeats = int(np.clip(_BUDGET / (len(units) * size), 1, 10 if plan.metric.direct else 3))
+        shuffles = [_Shuffle(unit.features, repeat) for unit in units for repeat in range(repeats)]
+        scores = list(_scores(plan, fit, folds, names, shuffles, repeats))
 
     falls = fit.score - np.reshape(scores, (len(units), repeats))
     columns = {
@@ -72,14 +58,6 @@ def importances(plan: Plan, fit: Fit) -> pd.DataFrame:
     }
     frame = pd.DataFrame(columns, pd.Index([unit.name for unit in units], name="feature"))
     return frame.sort_values("importance", ascending=False, kind="stable")
-
-
-def _numeric_frame(X: Any) -> pd.DataFrame | None:
-    if isinstance(X, np.ndarray) and X.ndim == 2:
-        X = pd.DataFrame(X)
-    if not isinstance(X, pd.DataFrame) or is_table(X):
-        return None
-    return X if all(dtype.kind in "biuf" for dtype in X.dtypes) else None
 
 
 def _units(names: list[str], bands: list[str]) -> list[_Unit]:
@@ -115,50 +93,22 @@ def _columns_by_band(names: list[str], bands: list[str]) -> dict[str, list[int]]
     return found
 
 
-def _past_signals(fold: Fold, model: Any) -> tuple[Any, Any]:
-    """A fold's held-out rows after the stages that learn from labels, and the rest of its model."""
-    rows, steps = fold.test_input, steps_of(model)
-    head = up_to_features(steps[:-1]) if is_table(rows) else []
-    if not head:
-        return rows, model
-    with collecting():
-        return transformed(head, rows), type(model)(steps[len(head) :])
-
-
-def _last_inputs(last: list[tuple[Any, Any]]) -> list[_FoldRows]:
-    folds = []
-    for rows, model in last:
-        frame = rows if isinstance(rows, pd.DataFrame) else None
-        folds.append(_FoldRows(np.asarray(rows, float), frame, [], model))
-    return folds
-
-
-def _first_inputs(features: Any, fit: Fit) -> list[_FoldRows]:
-    folds = []
-    for fold, model in zip(*opened(fit), strict=True):
-        rows = values = take_rows(features, fold.test)
-        steps = fold.blind
-        # Scaling by subject comes before the shuffle, or values would be scaled by a stranger's rows.
-        if steps and isinstance(steps[0], BaseStep) and steps[0].pools_rows:
-            scaled = steps[0].transform(rows)
-            if np.shape(scaled) == rows.shape:
-                values, steps = scaled, steps[1:]
-        frame = rows if isinstance(rows, pd.DataFrame) else None
-        folds.append(_FoldRows(np.asarray(values, float), frame, steps, model))
-    return folds
-
-
-def _scores(plan: Plan, fit: Fit, folds: list[_FoldRows], shuffles: list[_Shuffle], repeats: int) -> Iterator[float]:
+def _scores(
+    plan: Plan, fit: Fit, folds: list[FoldFeatures], names: list[str], shuffles: list[_Shuffle], repeats: int
+) -> Iterator[float]:
     """The score after each shuffle. Many shuffled copies of a fold are stacked, and predicted in one call."""
     rng = np.random.default_rng([plan.study.seed, 2])
     orders = [[rng.permutation(len(fold.values)) for _ in range(repeats)] for fold in folds]
     sizes = np.array([len(fold.values) for fold in folds])
-    would_mix_copies = any(pools_rows(step) for fold in folds for step in [*fold.steps, fold.model])
+    features = [pd.Index(names).get_indexer(fold.names) for fold in folds]
+    would_mix_copies = any(fold.pools_rows for fold in folds)
     count = 1 if would_mix_copies else max(_CELLS // sum(fold.values.size for fold in folds), 1)
 
     for first in range(0, len(shuffles), count):
         batch = shuffles[first : first + count]
-        inputs = [fit.trainer.plain(_stacked(fold, batch, own)) for fold, own in zip(folds, orders, strict=True)]
+        inputs = [
+            _stacked(fold.values, own, batch, order) for fold, own, order in zip(folds, features, orders, strict=True)
+        ]
         pooled = Pooled([fold.model for fold in folds], inputs, plan.study.classes)
         starts = (np.cumsum(sizes) - sizes) * len(batch)
         first_copy = np.concatenate([start + np.arange(size) for start, size in zip(starts, sizes, strict=True)])
@@ -167,15 +117,10 @@ def _scores(plan: Plan, fit: Fit, folds: list[_FoldRows], shuffles: list[_Shuffl
             yield plan.metric(pooled, first_copy + number * to_next_copy, fit.truth)
 
 
-def _stacked(fold: _FoldRows, batch: list[_Shuffle], orders: list[np.ndarray]) -> Any:
-    """One copy of a fold's rows for each shuffle, as its model receives them."""
-    copies = np.tile(fold.values, (len(batch), 1, 1))
-    for copy, (columns, repeat) in zip(copies, batch, strict=True):
-        copy[:, columns] = fold.values[:, columns][orders[repeat]]
-    X: Any = copies.reshape(-1, fold.values.shape[1])
-    if fold.frame is not None:
-        rows = np.tile(np.arange(len(fold.values)), len(batch))
-        X = pd.DataFrame(X, fold.frame.index[rows], fold.frame.columns)
-    for step in fold.steps:
-        X = step.transform(X)
-    return X
+def _stacked(values: np.ndarray, features: np.ndarray, batch: list[_Shuffle], orders: list[np.ndarray]) -> np.ndarray:
+    """One copy of a fold's rows for each shuffle. `features` says which feature each of its columns is."""
+    copies = np.tile(values, (len(batch), 1, 1))
+    for copy, shuffle in zip(copies, batch, strict=True):
+        columns = np.isin(features, shuffle.features)
+        copy[:, columns] = values[:, columns][orders[shuffle.repeat]]
+    return copies.reshape(-1, values.shape[1])

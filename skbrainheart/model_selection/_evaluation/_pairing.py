@@ -14,8 +14,8 @@ from .._strangers._matching import NOBODY, Rows, pairings, rows_of
 from .._strangers._model import for_strangers, has_coupling
 from .._strangers._tables import of_equal_lengths, with_strangers
 from .._study._features import with_all_features, with_features
+from .._study._hand_over import steps_to_run
 from .._study._inputs import Study
-from .._study._steps import steps_to_run
 from ._cross_validation import cross_validate, quietly
 from ._halves import Halves, halves_of
 from ._intervals import of_any, of_score

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..._data._table import is_table
+from ..._display import _charts, _html
 from ..._measures._multiplicity import holm
+from ..._runtime._problems import plural
 from .._audit._leakage import numeric_rows
 from .._design._beyond import beyond_covariates
 from .._design._codes import indicators, means
@@ -46,6 +48,19 @@ class PermutationResult:
     z: float
     null_scores: np.ndarray = field(repr=False)
     scheme: str
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        return _html.card(
+            "Permutation test",
+            _html.facts({"score": self.score, "p": self.pvalue, "z": self.z, "permutations": len(self.null_scores)}),
+            _charts.null_histogram(self.null_scores, {"true labels": self.score}, "Score"),
+            _html.aside(f"Scheme: {self.scheme}."),
+        )
+
+    def __repr__(self) -> str:
+        test = f"p = {self.pvalue:.3g}" if len(self.null_scores) else "untested"
+        return f"<PermutationResult: score {self.score:.3g}, {test}, {plural(len(self.null_scores), 'permutation')}>"
 
 
 @dataclass(frozen=True, eq=False)

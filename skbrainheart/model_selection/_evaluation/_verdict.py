@@ -9,9 +9,9 @@ from .._design._covariates import DRIFT
 from .._design._design import ALPHA
 from .._design._plan import Plan
 from .._design._scaling import scalers_of, scales_by_own_rows
-from ._further_scores import confounds_alone
 from ._pairing import NoPairing, Pairing
 from ._pairing_in_words import pairing_sentence
+from ._rivals import confounds_alone
 from ._tests import Tests
 
 

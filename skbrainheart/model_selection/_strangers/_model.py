@@ -1,7 +1,7 @@
 """A copy of a model whose coupling steps read a stranger's heart, which the table carries beside the person's own."""
 
-import copy
 from collections.abc import Collection
+from functools import partial
 from typing import Any, Self
 
 import pandas as pd
@@ -10,7 +10,8 @@ from sklearn.compose import ColumnTransformer
 
 from ..._data._table import is_table
 from ..._runtime._sklearn import published_by
-from ...base._composition import own_steps, predicts
+from ...base._composition import own_steps, parts_as_given, predicts, rewritten
+from ...base._cut_rows import CutsRows
 from ...base._featurizer import BaseFeaturizer
 from ...base._stage import BaseStage
 from ...base._step import BaseStep
@@ -31,42 +32,34 @@ def has_coupling(model: Any) -> bool:
 
 def heart_columns(model: Any) -> list[str]:
     """The heart's side, and any other column from which the model makes a part of it."""
-    stages = [step for step in own_steps(model) if isinstance(step, BaseStage)]
+    stages = [step for step in own_steps(model) if isinstance(step, BaseStage) and not isinstance(step, CutsRows)]
     sources = [stage.on or stage.reads.column for stage in stages if _writes_one_of(stage, _HEART_SIDE)]
     return list(dict.fromkeys([*_HEART_SIDE, *sources]))
 
 
 def for_strangers(model: Any) -> Any:
-    return clone(_rewritten(model, heart_columns(model)))
+    copied = clone(rewritten(model, partial(_stand_in, columns=heart_columns(model))))
+    for part in parts_as_given(copied):
+        if isinstance(part, ColumnTransformer):
+            part.transformers = [_with_strangers_columns(*entry) for entry in part.transformers]
+    return copied
 
 
 def _writes_one_of(step: Any, columns: Collection[str]) -> bool:
     return isinstance(step, BaseTableStage) and (step.writes or step.on or step.reads.column) in columns
 
 
-def _rewritten(value: Any, columns: list[str]) -> Any:
-    """A parameter's value with its steps wrapped, also those in a search's grid. The given one is left as it is."""
-    if type(value) is dict:
-        return {name: _rewritten(item, columns) for name, item in value.items()}
-    if type(value) in (list, tuple):
-        return type(value)(_rewritten(item, columns) for item in value)
-    if not own_steps(value):
-        return value
-    if isinstance(value, BaseStep) and (value.pairs_brain_with_heart or isinstance(value, BaseStage)):
-        return _wrapped(value, columns)
-    if published_by(type(value), "sklearn.frozen"):
-        if has_coupling(value):
-            raise ValueError("the coupling step is frozen")
-        return value
-    changed = copy.copy(value)
-    for name, parameter in value.get_params(deep=False).items():
-        setattr(changed, name, _rewritten(parameter, columns))
-    if isinstance(changed, ColumnTransformer):
-        changed.transformers = [_with_strangers_columns(*entry) for entry in changed.transformers]
-    return changed
+def _stand_in(step: Any, columns: list[str]) -> Any:
+    if isinstance(step, BaseStep) and (step.pairs_brain_with_heart or isinstance(step, BaseStage)):
+        return _wrapped(step, columns)
+    if published_by(type(step), "sklearn.frozen") and has_coupling(step):
+        raise ValueError("the coupling step is frozen")
+    return None
 
 
 def _wrapped(step: BaseStep, columns: list[str]) -> Any:
+    if isinstance(step, CutsRows):
+        return step._also_cutting({name: strangers_column(name) for name in columns})
     if not has_coupling(step):
         return _OnBothHearts(step) if _writes_one_of(step, columns) else step
     if predicts(step) or any(map(_needs_own_heart, own_steps(step)[1:])):

@@ -8,7 +8,8 @@ import pandas as pd
 
 from ..._data._table import group_rows, identities, is_table, row_spans
 from ...base._by_group import in_baseline
-from ._steps import baseline_scaler, steps_to_run
+from ._hand_over import steps_to_run
+from ._steps import baseline_scaler
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """Run the steps that learn nothing, once for all folds."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,23 +10,19 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from ..._data._table import is_table
-from ..._runtime._fingerprint import fingerprint
 from ..._runtime._jobs import JobOptions
 from ..._runtime._problems import Problem, collecting, listing, report
 from ..._runtime._sklearn import take_rows
-from ...base._by_group import transformed
 from ...base._composition import (
     Steps,
     gives_features,
     learns_nothing,
-    leaves,
-    paths,
     split_while,
-    up_to_features,
 )
 from ...base._extract import extract_features
-from ...base._step import BaseStep
+from ...base._stage import NO_SFREQ
 from ._gaps import without_samples
+from ._inner_features import inner_features
 from ._inputs import Study
 
 
@@ -46,14 +41,23 @@ def with_features(study: Study, steps: Steps, running: JobOptions) -> Study:
         features, study = scored, replace(study, baseline=replace(study.baseline, features=others))
         unscored = set(X.index) - set(study.index)
         problems = [problem for problem in problems if problem.row not in unscored]
-    if gives_features(head) and not np.any(pd.notna(np.asarray(features))):
-        reasons = list(dict.fromkeys(problem.reason for problem in problems if not problem.remark))
-        raise ValueError(f"No row gives any feature: {listing(reasons, 3)}. Check the channels and the window.")
-
     study = replace(study, features=features, learners=rest + steps[-1:], problems=tuple(problems), running=running)
+    if head and not is_table(features):
+        _require_a_number(features, problems)
     if not is_table(study.X):
+        with collecting() as problems:  # a search or a vote would go on with nothing but imputed values
+            inner = inner_features(study, np.arange(len(study.y)))
+        if inner is not None:
+            _require_a_number(inner, problems)
         return study
     return without_gaps(study, features if gives_features(head) and not is_table(features) else None)
+
+
+def _require_a_number(features: Any, problems: list[Problem]) -> None:
+    if not np.any(pd.notna(np.asarray(features))):
+        reasons = list(dict.fromkeys(problem.reason for problem in problems if not problem.remark))
+        remedy = "" if NO_SFREQ in reasons else " Check the channels and the window."
+        raise ValueError(f"No row gives any feature: {listing(reasons, 3)}.{remedy}")
 
 
 def without_gaps(study: Study, features: Any = None) -> Study:
@@ -71,35 +75,9 @@ def without_gaps(study: Study, features: Any = None) -> Study:
 
 def with_all_features(study: Study, train: np.ndarray, problems_in_folds: Iterable[Problem] = ()) -> Study:
     """The study as the audit must see it: also with the features and the problems that arise inside the folds."""
-    frames = []
     with collecting() as problems:
-        for head in _inner_heads(study):
-            with suppress(ValueError):  # a search passes over a candidate that fails
-                frames.append(_features_of(head, study, train))
+        inner = inner_features(study, train)
     known = set(study.problems)
     new = [problem for problem in dict.fromkeys([*problems_in_folds, *problems]) if problem not in known]
-    all_features = pd.concat(frames, axis=1) if frames else study.features
+    all_features = study.features if inner is None else inner
     return replace(study, all_features=all_features, problems=(*study.problems, *new))
-
-
-def _features_of(head: Steps, study: Study, train: np.ndarray) -> pd.DataFrame:
-    """Stages that learn are fitted on one fold's training rows. No score comes from that."""
-    pipeline = Pipeline(head)
-    if learns_nothing(pipeline):
-        return extract_features(pipeline, study.X, **study.running._asdict())
-    pipeline = clone(pipeline).set_output(transform="pandas").fit(study.X.iloc[train], study.y[train])
-    return transformed(pipeline.steps, study.X)
-
-
-def _inner_heads(study: Study) -> list[Steps]:
-    """The distinct ways in which features are made inside the folds: by stages that learn, or in a wrapper."""
-    if not is_table(study.features):
-        return []
-    heads = {}
-    for path in paths(study.model):
-        head, _ = split_while(path[:-1], learns_nothing)
-        if not gives_features(head):
-            head = up_to_features(path[:-1])
-        if head and all(isinstance(leaf, BaseStep) for _, step in head for leaf in leaves(step)):
-            heads[fingerprint([step for _, step in head])] = head
-    return list(heads.values())

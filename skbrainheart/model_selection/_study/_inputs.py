@@ -9,16 +9,19 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone, is_classifier
 
-from ..._data._table import UNKNOWN_SUBJECT, level
+from ..._data._from_mne import objects_in
+from ..._data._table import UNKNOWN_SUBJECT, is_table, level
 from ..._runtime._jobs import JobOptions
 from ..._runtime._problems import Problem
 from ..._runtime._sklearn import is_search, take_rows
+from ...base._array_steps import check_takes_table
 from ...base._by_group import group_levels, indexed_for
-from ...base._composition import Steps, predicts, steps_of
+from ...base._composition import Steps, parts_as_given, predicts, steps_of
 from ...base._row_index import has_level, index_from
 from ._baseline import Baseline, baseline_of
 from ._columns import NESTING, blocks_of, nesting_among_features, per_row, without_columns
 from ._confound_columns import checked_confounds, confounds_of, named_columns
+from ._from_mne import rows_from_mne
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +103,11 @@ def make_study(
 ) -> Study:
     if not predicts(model) or not hasattr(model, "get_params"):
         raise ValueError(f"The model, a {type(model).__name__}, cannot predict. End it with a classifier or regressor.")
-    X = np.asarray(X) if isinstance(X, list) and not isinstance(X[0], pd.DataFrame) else X
+    X, y, groups, blocks = rows_from_mne(model, X, y, groups, blocks)
+    if is_table(X):
+        check_takes_table(model)
+    if isinstance(X, list) and not isinstance(X[0], pd.DataFrame) and not objects_in(X):
+        X = np.asarray(X)
     target = y if isinstance(y, str) else str(getattr(y, "name", None) or "the label")
     labels = per_row(X, y, "target")
     subjects, owners = _subjects_and_groups(X, groups, len(labels), needs_groups)
@@ -158,7 +165,7 @@ def _row_index(model: Any, X: Any, subjects: np.ndarray) -> pd.Index | None:
     index = X.index if isinstance(X, pd.DataFrame) else None
     wanted = {name: subjects if name == "subject" else level(X, name) for name in group_levels(model)}
     added = {name: values for name, values in wanted.items() if values is not None}
-    if all(has_level(X, name) and np.array_equal(level(X, name), values) for name, values in added.items()):
+    if all(has_level(X, name) and np.all(level(X, name) == values) for name, values in added.items()):
         return index
     return index_from(X, added)
 
@@ -219,5 +226,8 @@ def _checked_labels(labels: np.ndarray, target: str, classify: bool) -> tuple[np
 def _seeded(model: Any, seed: int) -> Any:
     """A copy whose unset random states are set, so that the seed reproduces the result."""
     model = clone(model)
-    unset = [name for name, value in model.get_params().items() if name.endswith("random_state") and value is None]
-    return model.set_params(**dict.fromkeys(unset, seed))
+    for part in parts_as_given(model):  # also those in a search's grid
+        given = part.get_params(deep=False)
+        if unset := [name for name, value in given.items() if name.endswith("random_state") and value is None]:
+            part.set_params(**dict.fromkeys(unset, seed))
+    return model

@@ -2,14 +2,18 @@
 
 from typing import Any
 
+import numpy as np
 from sklearn import preprocessing
-from sklearn.base import clone
 from sklearn.feature_selection import VarianceThreshold
-from sklearn.pipeline import Pipeline
 
-from ..._runtime._sklearn import is_search, published_by, settings_of
+from ..._runtime._sklearn import published_by
 from ...base._by_group import ScalesByGroup
-from ...base._composition import Steps, gives_features, learns_nothing, leaves, paths, split_while, steps_of
+from ...base._composition import (
+    Steps,
+    leaves,
+    paths,
+    split_while,
+)
 from ...base._step import BaseStep
 
 # scikit-learn's steps cannot say what they learn from. These, and all imputers and decompositions, ignore labels.
@@ -27,39 +31,29 @@ _BLIND = (
 )
 
 
-def steps_to_run(model: Any) -> Steps:
-    """The model's steps. A search hands over its first ones, as far as they must run outside it."""
-    *front, (name, last) = steps = steps_of(model)
-    if not is_search(last) or not isinstance(last.estimator, Pipeline):
-        return steps
-    inner = last.estimator.steps
-    varied = {key.partition("__")[0] for setting in settings_of(last) for key in setting}
-    n_fixed = next(n for n, (own, _) in enumerate(inner) if {own, "steps"} & varied or n == len(inner) - 1)
-    count = _to_hand_over(front, inner[:n_fixed])
-    if not count:
-        return steps
-    head = [(f"{name}-{own}", step) for own, step in steps_of(Pipeline(inner[:count]))]
-    return [*front, *head, (name, clone(last).set_params(estimator__steps=clone(inner[count:], safe=False)))]
-
-
-def _to_hand_over(front: Steps, fixed: Steps) -> int:
-    """Those up to a scaler that needs its baseline, or else those that make the features and learn nothing."""
-    blind, _ = split_while(fixed, ignores_labels)
-    for number, (_, step) in enumerate(blind):
-        if _has_baseline(step):
-            return number + 1
-    head, _ = split_while(fixed, learns_nothing)
-    return len(head) if gives_features(head) and all(learns_nothing(step) for _, step in front) else 0
-
-
 def baseline_scaler(steps: Steps) -> ScalesByGroup | None:
     """A scaler with a baseline, where only steps that ignore labels come before it."""
     blind, _ = split_while(steps[:-1], ignores_labels)
-    return next((step for _, step in blind if _has_baseline(step)), None)
+    return next((step for _, step in blind if has_baseline(step)), None)
 
 
-def _has_baseline(step: Any) -> bool:
+def has_baseline(step: Any) -> bool:
     return isinstance(step, ScalesByGroup) and step.baseline is not None
+
+
+def is_same_model(*models: Steps) -> bool:
+    """Whether these lists have equal steps, whatever their names."""
+    first, *others = (_settings([step for _, step in steps]) for steps in models)
+    return all(other == first for other in others)
+
+
+def _settings(value: Any) -> Any:
+    """In a form that can be compared with ``==``."""
+    if hasattr(value, "get_params") and not isinstance(value, type):
+        return type(value), _settings(value.get_params(deep=False))
+    if isinstance(value, dict | list | tuple):
+        return [_settings(item) for item in (value.items() if isinstance(value, dict) else value)]
+    return np.asarray(value).tolist() if hasattr(value, "__array__") else value
 
 
 def is_linear(model: Any) -> bool:
