@@ -11,6 +11,7 @@ from helpers import noise
 SFREQ, LENGTH = 200, 80
 OPTIONS = {
     "Asymmetry": {"pairs": [(0, 1), (2, 3)]},
+    "Crop": {"length": 30, "keep": "center"},
     "Hemoglobin": {"distance": 0.03, "wavelengths": [760, 850]},
     "CrossMapping": {"to": "course", "new_sfreq": 1.0, "method": "ccm", "n_surrogates": 39},
 }

@@ -1,7 +1,7 @@
 """Steps that keep only a part of each row, and the time that a model reads after them."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,10 @@ class CutsRows(BaseTableStage, auto_wrap_output_keys=None):
 
     def _columns_among(self, columns: Any) -> list[Any]:
         """Those of these columns of cells that it cuts."""
+        raise NotImplementedError
+
+    def _also_cutting(self, twins: Mapping[str, str]) -> Self:
+        """A copy that cuts a column's twin wherever it cuts the column."""
         raise NotImplementedError
 
     def _kept_spans(self, spans: np.ndarray, onsets: np.ndarray | None) -> np.ndarray:
@@ -61,7 +65,7 @@ def _stage_reads(stage: BaseStage, spans: Spans) -> Iterator[np.ndarray]:
     given = [spans[main]] if main in spans else list(spans.values())
     if not isinstance(stage, BaseTableStage):
         yield from given
-        yield from (spans[name] for name in stage.reads.needs if name in spans)
+        yield from (spans[name] for name in (*stage.reads.needs, *stage.reads.may_use) if name in spans)
         spans.clear()
     elif stage.writes and given:
         spans[stage.writes] = _hull(given)

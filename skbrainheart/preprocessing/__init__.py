@@ -4,6 +4,7 @@ from ._amplitude import MedianFilter, MinMax, RejectAmplitude
 from ._baseline import Baseline
 from ._cardiac_field import RemoveCardiacField
 from ._channels import AverageReference, FirstComponent, PickChannels
+from ._crop import Crop
 from ._filters import BandPass, Notch
 from ._fnirs import Hemoglobin
 from ._group_imputer import GroupImputer
@@ -19,6 +20,7 @@ __all__ = [
     "AverageReference",
     "BandPass",
     "Baseline",
+    "Crop",
     "FirstComponent",
     "GroupImputer",
     "GroupScaler",
