@@ -14,7 +14,7 @@ import skbrainheart
 from helpers import ROOT
 
 LAYERS = [
-    {"_version", "_kernels", "_runtime", "_data", "_measures"},
+    {"_version", "_kernels", "_runtime", "_display", "_data", "_measures"},
     {"base"},
     {"report", "viz"},
     {"preprocessing", "cardiac", "features", "io", "model_selection", "stats"},

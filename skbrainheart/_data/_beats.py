@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._display._html import never_raising
 from .._runtime._fingerprint import fingerprint
+from ._previews import beats_html, cell_text, rate_and_share
 from ._signal import clip_span
+from ._source import NEEDS_ARRAY
 
 Stretch = tuple[float, float, str]  # start and end in seconds, and what is wrong there
 
@@ -219,8 +222,16 @@ class Beats:
     def __deepcopy__(self, memo: dict) -> "Beats":
         return self
 
+    def __float__(self) -> float:
+        """What NumPy calls when a step that needs numbers is given a table."""
+        raise TypeError(NEEDS_ARRAY)
+
     def __repr__(self) -> str:
-        return f"<Beats: {self._stop - self._first}, {self._span[0]:g} to {self._span[1]:g} s>"
+        return cell_text("Beats", str(len(self.times)), rate_and_share(self), self._span)
+
+    @never_raising
+    def _repr_html_(self) -> str:
+        return beats_html(self, seconds_by_fault(self))
 
 
 def _read_only(view: np.ndarray) -> np.ndarray:

@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._source import ArraySource, DerivedSource, Layout, Source
+from .._display._html import never_raising
+from ._previews import cell_text, signal_html
+from ._source import NEEDS_ARRAY, ArraySource, DerivedSource, Layout, Source
 
 
 class Signal:
@@ -199,9 +201,16 @@ class Signal:
     def __deepcopy__(self, memo: dict) -> "Signal":
         return self
 
+    def __float__(self) -> float:
+        """What NumPy calls when a step that needs numbers is given a table."""
+        raise TypeError(NEEDS_ARRAY)
+
     def __repr__(self) -> str:
-        start, stop = self.span
-        return f"<Signal: {len(self.ch_names)} ch, {self.sfreq:g} Hz, {start:g} to {stop:g} s>"
+        return cell_text("Signal", f"{len(self.ch_names)} ch", [f"{self.sfreq:g} Hz"], self.span)
+
+    @never_raising
+    def _repr_html_(self) -> str:
+        return signal_html(self, self._source, self._start)
 
 
 def clip_span(span: tuple[float, float], tmin: float | None, tmax: float | None) -> tuple[float, float]:

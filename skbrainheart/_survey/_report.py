@@ -3,12 +3,13 @@
 import os
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import pandas as pd
 
 from .._data._cells import whole_of
 from .._data._table import cell_kinds, cells_of, identities, require_table, rows_by_source
+from .._display import _html
 from .._runtime._fingerprint import fingerprint
 from .._runtime._jobs import JobOptions, each_recording
 from .._runtime._output import check_writable, write_whole
@@ -41,6 +42,22 @@ class _Recording(NamedTuple):
     def main_fault(self) -> str:
         faults = (f"{signal.title}. {signal.advice[0][0]}" for signal in self.signals if signal.advice)
         return next(faults, "" if self.signals else "No heart signal and no EEG")
+
+
+class UsableShares(pd.DataFrame):
+    """What `quality_report` returns: a frame that a notebook shows under its verdict. A selection is a plain one."""
+
+    _metadata: ClassVar[list[str]] = ["_page"]
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        shares = {name: self[name].map("{:.0%}".format, na_action="ignore") for name in self.filter(like="_usable")}
+        return _html.card(
+            "Quality of the recordings",
+            _html.paragraph(verdict(self)),
+            _html.table(self.assign(**shares), most_rows=60),  # pandas would cut the faults short
+            _html.aside(f"The traces, and what to do, are in {self._page}."),
+        )
 
 
 def quality_report(
@@ -107,7 +124,9 @@ def quality_report(
     ]
     recordings.sort(key=lambda recording: (round(recording.usable, 2), not recording.main_fault))
     write_whole({page: _render(recordings).encode(errors="replace")})
-    return _summary(recordings)
+    result = UsableShares(_summary(recordings))
+    result._page = page
+    return result
 
 
 def _key(rates: tuple[float, float], cells: dict[str, Any]) -> str:

@@ -12,10 +12,21 @@ from .._data._cells import channels_of, source_of
 from .._data._make_table import make_table
 from .._data._signal import Signal
 from .._data._signal_faults import signal_faults
+from .._display import _html
 from .._runtime._problems import collecting, listing, plural
 from ._contents import Hints, Names
 from ._hints import given_hints
 from ._readers import files_at, read_contents
+
+
+class Description(str):
+    """Text that a notebook shows in lines, where it would show a plain string in quotes."""
+
+    __slots__ = ()
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        return _html.card("How it is read", _html.preformatted(self))
 
 
 def inspect_recording(
@@ -54,7 +65,7 @@ def inspect_recording(
     >>> print(inspect_recording("Subject00_1.edf"))  # doctest: +SKIP
     """
     hints = given_hints(locals())
-    return "\n".join(_inspect(file, hints) for file in files_at(Path(path).expanduser()))
+    return Description("\n".join(_inspect(file, hints) for file in files_at(Path(path).expanduser())))
 
 
 def _inspect(file: Path, hints: Hints) -> str:

@@ -12,7 +12,8 @@ from scipy import sparse, stats
 from scipy.sparse.csgraph import connected_components
 
 from .._data._montage import placed
-from .._runtime._problems import listing, warn
+from .._display import _html
+from .._runtime._problems import listing, plural, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,25 @@ class ClusterResult:
     statistic: pd.Series
     clusters: pd.DataFrame
     n_subjects: int
+
+    @property
+    def _summary(self) -> str:
+        lowest = f", lowest p = {self.clusters['pvalue'].min():.3g}" if len(self.clusters) else ""
+        sizes = f"{plural(len(self.statistic), 'channel')} of {plural(self.n_subjects, 'subject')}"
+        return f"{plural(len(self.clusters), 'cluster')} in {sizes}{lowest}"
+
+    def __repr__(self) -> str:
+        return f"<ClusterResult: {self._summary}>"
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        highest = self.statistic.sort_values(ascending=False).to_frame("χ²")
+        caution = "A cluster shows that conditions differ, not that each of its channels does."
+        return _html.card(
+            f"Cluster test: {self._summary}",
+            _html.table(self.clusters, caution, index=False),
+            _html.folded("Friedman's χ² by channel", _html.table(highest, "The highest first.")),
+        )
 
 
 def friedman_cluster_test(

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import signal, stats
 
 from .._data._table import group_rows, is_table
+from .._display import _charts, _html
 from .._measures._agreement import as_floats
 from .._runtime._problems import UnusableDataWarning, listing, plural, warn
 from ._agreement import icc3, repeated_measures_correlation
@@ -39,6 +40,24 @@ class Reliability:
     features: pd.DataFrame
     recordings: pd.DataFrame = field(repr=False)
     threshold: float
+
+    @property
+    def _summary(self) -> str:
+        n_recordings = len(self.recordings) // max(len(self.features), 1)
+        return f"{plural(len(self.features), 'feature')} in {plural(n_recordings, 'recording')}"
+
+    def __repr__(self) -> str:
+        mostly = int((self.features["r_share"] > 0.5).sum())
+        return f"<Reliability: {self._summary}; {mostly} with a reliable r in most of them>"
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        ranges = self.features[["r_mean", "r_min", "r_max"]]
+        return _html.card(
+            f"Reliability: {self._summary}",
+            _charts.intervals(ranges.index, ranges, "Pearson's r: mean and range over recordings", self.threshold),
+            _html.table(self.features, f"A share counts the recordings above {self.threshold:g}, with p under 0.05."),
+        )
 
 
 def reliability(

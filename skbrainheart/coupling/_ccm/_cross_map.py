@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..._data._signal import Signal
+from ..._display import _charts, _html
 from ..._runtime._problems import Unusable
 from ._alignment import on_one_grid
 from ._drivers import driver_courses, driver_signal, without_drivers
@@ -63,9 +64,24 @@ class CrossMapResult:
     scan: pd.DataFrame
     convergence: pd.DataFrame | None
 
+    @property
+    def _verdict(self) -> str:
+        return {1: "x drives y", -1: "y drives x", 0: "no direction found"}[self.direction]
+
     def __repr__(self) -> str:
-        verdict = {1: "x drives y", -1: "y drives x", 0: "no direction found"}[self.direction]
-        return f"<CrossMapResult: {verdict}, statistic {self.statistic:.3g}, p = {self.pvalue:.3g}>"
+        return f"<CrossMapResult: {self._verdict}, statistic {self.statistic:.3g}, p = {self.pvalue:.3g}>"
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        skill, threshold = (self.scan[name].unstack(0) for name in ("skill", "threshold"))
+        rows = [_charts.Strip(way, skill[way].to_numpy(), guides=[threshold[way].to_numpy()]) for way in skill]
+        scan = _charts.strips(skill.index.to_numpy(), rows, "Lag (samples)")
+        return _html.card(
+            f"Cross mapping: {self._verdict}",
+            _html.facts({"statistic": self.statistic, "p": self.pvalue, "lag": self.lag, "method": self.method}),
+            _html.table(self.ways),
+            scan + _html.aside("The skill, and in grey the threshold that it must pass.") if len(skill) > 1 else "",
+        )
 
 
 def cross_map(

@@ -8,6 +8,8 @@ import numpy as np
 from ..._data._beats import Beats
 from ..._data._cells import channels_of, source_of
 from ..._data._signal import Signal
+from ..._display import _charts, _html
+from ..._runtime._problems import plural
 from ._epochs import FEWEST_BEATS, Timing, UsableBeats, baselines, live_series
 from ._surrogates import locked, moved, whole_epochs
 
@@ -55,6 +57,19 @@ class EvokedWaveform:
 
     def __repr__(self) -> str:
         return f"<EvokedWaveform: {len(self.ch_names)} ch, {self.n_beats:g} beats>"
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        curves = zip(self.ch_names, 1e6 * self.mean, 1e6 * self.low, 1e6 * self.high, strict=True)
+        rows = [_charts.Strip(name, mean, "µV", edges) for name, mean, *edges in curves][: _charts.MOST_STRIPS - 1]
+        caption = "Grey lines hold 95% of the surrogates."
+        caption += f" The first {len(rows)} channels are shown." if len(rows) < len(self.ch_names) else ""
+        rows += [] if self.ecg is None else [_charts.Strip("ECG", self.ecg)]
+        return _html.card(
+            f"Heartbeat-evoked waveform: {plural(len(self.ch_names), 'channel')}, {self.n_beats:,.0f} beats",
+            _charts.strips(self.times, rows, "Time from the beat (s)"),
+            _html.aside(caption),
+        )
 
 
 def mean_eeg(

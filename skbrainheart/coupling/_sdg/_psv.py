@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from numbers import Integral
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..._data._beats import Beats
+from ..._display import _charts, _html
+from ..._runtime._problems import plural
 from .._heart_series import amplitudes, autonomic_indices
 from ._sliding_fits import input_gains, window_means
 
@@ -37,6 +40,24 @@ class PSVSDGResult:
     brain_to_heart_time_s: np.ndarray
     eeg_to_csi: np.ndarray
     eeg_to_cvi: np.ndarray
+
+    @property
+    def _summary(self) -> str:
+        return f"{plural(len(self.csi_to_eeg), 'channel')}, {self.time_s[0]:g} to {self.time_s[-1]:g} s"
+
+    def __repr__(self) -> str:
+        return f"<PSVSDGResult: {self._summary}>"
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        indices = [_charts.Strip("csi", self.csi, "s"), _charts.Strip("cvi", self.cvi, "s")]
+        ways = ("csi_to_eeg", "cvi_to_eeg", "eeg_to_csi", "eeg_to_cvi")
+        medians = pd.DataFrame({way: pd.DataFrame(getattr(self, way).T).median() for way in ways})
+        return _html.card(
+            f"Sympathetic and vagal coupling: {self._summary}",
+            _charts.strips(self.time_s, indices, "Time (s)"),
+            _html.table(medians.rename_axis("channel"), "Medians over time."),
+        )
 
 
 def psv_sdg(eeg_power: ArrayLike, time: ArrayLike, beat_times: ArrayLike | Beats, window: int = 15) -> PSVSDGResult:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..._display import _html
 from ..._runtime._output import csv_text, write_whole
 from ...base._findings import Finding
 from ...model_selection._evaluation._files import plain, versions
@@ -15,6 +16,7 @@ from .._evoked._waveform import EvokedWaveform
 
 FORMAT = 1  # of results.json; keys may be added without changing it
 _FACTS = ["condition", "tested", "breathing", "problems"]
+_SHOWN = ["condition", "feature", "value", "strangers", "statistic", "n", "pvalue", "adjusted"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,3 +129,15 @@ class CouplingResult:
 
     def __repr__(self) -> str:
         return f"<CouplingResult: {self._sentences[0]}>"
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        clearest = self.tests.sort_values(["adjusted", "pvalue"]).filter(_SHOWN) if len(self.tests) else self.tests
+        return _html.card(
+            "Coupling of brain and heart",
+            _html.paragraph(self.verdict),
+            _html.findings(self.findings),
+            _html.table(clearest, f"Tests over {self.level}, the lowest p first.", index=False),
+            _html.folded("Controls", _html.table(self.controls, "The share of recordings' tests with p up to 0.05.")),
+            _html.aside("More is in .differences, .recordings and .waveforms, and .save(folder) writes the report."),
+        )

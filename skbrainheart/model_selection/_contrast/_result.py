@@ -1,6 +1,5 @@
 """The result of a contrast, and its files."""
 
-import html
 import json
 import os
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from ..._display import _charts, _html
 from ..._runtime._output import csv_text, write_whole
 from ..._runtime._problems import listing
 from ...base._findings import grave_lines
@@ -168,12 +168,19 @@ class Contrast(pd.DataFrame):
         }
         return plain(content)
 
-    def _summary(self) -> list[str]:
-        return [self.verdict, *grave_lines(self.findings)]
-
     def __repr__(self) -> str:
-        return "\n".join([repr(pd.DataFrame(self)), "", *self._summary()])
+        return "\n".join([repr(pd.DataFrame(self)), "", self.verdict, *grave_lines(self.findings)])
 
+    @_html.never_raising
     def _repr_html_(self) -> str:
-        sentences = "".join(f"<p>{html.escape(line)}</p>" for line in self._summary())
-        return sentences + (pd.DataFrame(self)._repr_html_() or "")
+        clearest = self.sort_values(["adjusted", "pvalue"])[["effect_size", "effect_low", "effect_high"]]
+        is_cut = len(self) > _charts.MOST_INTERVALS
+        return _html.card(
+            "Contrast",
+            _html.paragraph(self.verdict),
+            _html.findings(self.findings),
+            _charts.intervals(clearest.index, clearest, f"Effect size ({self.effect}), with its 95% interval"),
+            _html.aside(f"The {_charts.MOST_INTERVALS} features with the lowest p." if is_cut else ""),
+            _html.as_pandas_shows(self),
+            _html.aside(f"Further questions are in .related: {listing(list(self.related))}." if self.related else ""),
+        )

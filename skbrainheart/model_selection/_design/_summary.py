@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ..._display import _html
 from ..._runtime._problems import in_a_sentence, plural
 from .._study._inputs import Study
 from ._codes import count
@@ -58,6 +59,16 @@ class DesignSummary:
 
     def __repr__(self) -> str:
         return f"<Design: {self.words}>"
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        figures = {
+            "label given per": self.unit,
+            "varies": f"{'between and within' if self.varies == 'both' else self.varies} subjects",
+            "fixed order": {True: "yes", False: "no", None: None}[self.fixed_order],
+            "confounds": self.confounds or None,
+        }
+        return _html.card("Design", _html.paragraph(self.words), _html.facts(figures))
 
 
 def summary_of(study: Study, design: Design, test_in_words: str | None = None) -> DesignSummary:

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._display import _charts, _html
 from ..._runtime._providers import provider
-from ...base._findings import Finding, Section
+from ...base._findings import Finding, Section, metric_in_words
 from .._contrast._of_evaluation import differences_of
 from .._design._plan import Plan
 from .._design._summary import DesignSummary
@@ -211,6 +212,35 @@ class Evaluation:
 
     def __repr__(self) -> str:
         return f"<Evaluation: {self.verdict}>"
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        metric, marks = metric_in_words(self.metric), {"true labels": self.score}
+        if "equal_rows" in self.tests:  # the null is then that of this score
+            marks["equal rows"] = self.tests["equal_rows"].score
+        interval = vars(self).get("interval", [np.nan])  # only if it is known, since it takes 60 cross-validations
+        figures = {
+            metric: self.score,
+            "95% interval": " to ".join(map(_html.in_words, interval)) if np.isfinite(interval).all() else None,
+            "chance": self.chance,
+            "p": self.pvalue,
+            "held-out rows": f"{len(self.predictions):,}",
+            "folds": len(self.fold_scores),
+        }
+        sections = (
+            _html.folded(section.title or section.name, _html.paragraph(section.text), _html.facts(section.values))
+            for section in self.sections.values()
+        )
+        return _html.card(
+            "Evaluation",
+            _html.paragraph(self.verdict),
+            _html.facts(figures),
+            _charts.null_histogram(self.null_scores, marks, metric[0].upper() + metric[1:]),
+            _html.findings(self.findings),
+            _html.folded("Design", _html.paragraph(self.design.words)),
+            *sections,
+            _html.aside("More is in .scores, .importances and .quality, and .save(folder) writes the full report."),
+        )
 
 
 def interval_of_difference(first: Evaluation, second: Evaluation) -> tuple[float, float]:
