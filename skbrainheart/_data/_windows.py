@@ -1,14 +1,19 @@
 """Cut a table's rows into windows or epochs."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from numbers import Real
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._runtime._problems import Problem, listing, report
+from ._cells import epoch_starts
+from ._notes import note_left_out
 from ._signal import Signal
 from ._table import (
     LEVELS,
@@ -69,7 +74,7 @@ def make_windows(
     counts = np.maximum(np.floor((stops - starts - length + 1e-9) / step) + 1, 0)
     if not counts.any():
         raise ValueError(
-            f"A window of {length:g} s is longer than every recording: the longest lasts "
+            f"A window of {length:g} s is longer than every recording, epoch or stretch: the longest lasts "
             f"{(stops - starts).max(initial=0):g} s. Choose a shorter window."
         )
     if counts.sum() > MAX_WINDOWS:
@@ -86,7 +91,7 @@ def make_windows(
         counts = np.array([len(times) for times in onsets])
         if not counts.any():
             raise ValueError(f"Every recording is shorter than {needed}. Choose a shorter past; it is in seconds.")
-    windows = _cut(table, onsets, 0.0, length, context, past)
+    windows = cut(table, onsets, 0.0, length, context, past)
     _report_unused(table, windows, counts == 0, "make_windows", f"shorter than {needed}")
     return windows
 
@@ -129,8 +134,7 @@ def make_epochs(
     <Signal: 1 ch, 100 Hz, 5 to 8 s>
     """
     require_table(table, "make_epochs")
-    if not (isinstance(tmin, Real) and isinstance(tmax, Real) and -math.inf < tmin < tmax < math.inf):
-        raise ValueError(f"tmin is {tmin!r} and tmax is {tmax!r}. Give seconds from the event, tmin first.")
+    check_epoch(tmin, tmax)
     check_past(past)
     frame = event_frame(events)
     extra = [column for column in frame.columns if column not in LEVELS]
@@ -138,7 +142,7 @@ def make_epochs(
         raise ValueError(f"Both the table and the events have the columns {clashes}. Rename or drop one of each.")
     chosen = events_by_row(table, frame)
     onsets = [frame["onset"].to_numpy()[rows] for rows in chosen]
-    epochs = _cut(table, onsets, tmin, tmax - tmin, context, past)
+    epochs = cut(table, onsets, tmin, tmax - tmin, context, past)
     for column in extra:
         epochs[column] = frame[column].array.take(np.concatenate(chosen))
 
@@ -150,7 +154,8 @@ def make_epochs(
             "Give them in seconds, not in samples or milliseconds."
         )
     outside = (times + tmin < bounds[:, 0] - 1e-9) | (times + tmax > bounds[:, 1] + 1e-9)
-    reason = "the epoch reaches beyond its recording, where samples are missing"
+    places = listing([f"{onset:.10g}" for onset in np.unique(times[outside])], 5)
+    reason = f"the epoch at {places} s reaches beyond its recording, where samples are missing"
     problems = [Problem("make_epochs", row, reason) for row in epochs.index[outside]]
     if past:
         early = times + tmin < np.repeat(recording_spans(table)[:, 0], counts) + past - 1e-9
@@ -158,6 +163,11 @@ def make_epochs(
     report(problems, len(epochs))
     _report_unused(table, epochs, counts == 0, "make_epochs", "no event belongs to the recording")
     return epochs
+
+
+def check_epoch(tmin: Any, tmax: Any) -> None:
+    if not (isinstance(tmin, Real) and isinstance(tmax, Real) and -math.inf < tmin < tmax < math.inf):
+        raise ValueError(f"tmin is {tmin!r} and tmax is {tmax!r}. Give seconds from the event, tmin first.")
 
 
 def check_past(past: Any) -> None:
@@ -175,7 +185,8 @@ def event_frame(events: Any) -> pd.DataFrame:
         if np.ndim(events) != 1:
             raise ValueError(
                 "events must be a DataFrame with a column 'onset', or one list of onsets in seconds. "
-                "For MNE's array of events, give events[:, 0] / sfreq."
+                "For an MNE Raw, give io.read_events(table), or for its array of events "
+                "(events[:, 0] - raw.first_samp) / raw.info['sfreq']."
             )
         events = pd.DataFrame({"onset": np.asarray(events)})
     named = [name for name in events.index.names if name in LEVELS and name not in events.columns]
@@ -209,17 +220,22 @@ def events_by_row(table: pd.DataFrame, events: pd.DataFrame) -> list[np.ndarray]
     return chosen
 
 
-def _cut(
-    table: pd.DataFrame, onsets: Sequence[np.ndarray], tmin: float, length: float, context: bool, past: float | None
+def cut(
+    table: pd.DataFrame,
+    onsets: Sequence[np.ndarray],
+    tmin: float,
+    length: float | Sequence[np.ndarray],
+    context: bool,
+    past: float | None,
 ) -> pd.DataFrame:
+    """A row at each of each row's onsets. They have one length, or each has its own."""
+    lengths = length if isinstance(length, Sequence) else [np.full(len(times), length) for times in onsets]
     parents = np.repeat(np.arange(len(table)), [len(times) for times in onsets])
     rows = table.drop(columns=[name for name in LEVELS if name in table.columns]).take(parents)
     for column in cell_kinds(table):
         pieces: list[Any] = []
-        for cell, times in zip(cells_of(table, column), onsets, strict=True):
-            if isinstance(cell, Signal) and len(times) and round(length * cell.sfreq) < 1:
-                raise ValueError(f"{length:g} s is less than one sample of {column} at {cell.sfreq:g} Hz.")
-            pieces += [None] * len(times) if cell is None else cell._windows((times + tmin).tolist(), length)
+        for cell, times, seconds in zip(cells_of(table, column), onsets, lengths, strict=True):
+            pieces += [None] * len(times) if cell is None else _pieces(cell, column, times, tmin, seconds)
         if past is not None:
             pieces = [None if piece is None else piece._with_past(past) for piece in pieces]
         elif not context:
@@ -230,10 +246,21 @@ def _cut(
     return rows
 
 
-def _report_unused(table: pd.DataFrame, cut: pd.DataFrame, unused: np.ndarray, stage: str, reason: str) -> None:
-    """Warn of rows that gave nothing, and keep their names for the report."""
+def _pieces(cell: Any, column: str, onsets: np.ndarray, tmin: float, lengths: np.ndarray) -> list[Any]:
+    starts = epoch_starts(cell, onsets, tmin) if tmin and isinstance(cell, Signal) else (onsets + tmin).tolist()
+    pieces = []
+    for length, run in groupby(zip(starts, lengths.tolist(), strict=True), key=itemgetter(1)):
+        if isinstance(cell, Signal) and round(length * cell.sfreq) < 1:
+            raise ValueError(f"{length:g} s is less than one sample of {column} at {cell.sfreq:g} Hz.")
+        pieces += cell._windows([start for start, _ in run], length)
+    return pieces
+
+
+def _report_unused(table: pd.DataFrame, rows: pd.DataFrame, unused: np.ndarray, stage: str, reason: str) -> None:
+    """Warn of rows that gave nothing, and keep the names of their recordings for the report."""
     report([Problem(stage, row, reason) for row in table.index[unused]], len(table))
-    subjects, recordings = identities(table[unused])
-    if unused.any():
-        added = [[str(s), str(r), reason] for s, r in zip(subjects, recordings, strict=True)]
-        cut.attrs["left_out"] = [*table.attrs.get("left_out", []), *added]
+    owners = list(zip(*identities(table), strict=True))
+    counts = Counter(owners)
+    lost = Counter(owner for owner, is_unused in zip(owners, unused, strict=True) if is_unused)
+    shares = {owner: f" ({n} of its {counts[owner]} rows)" if counts[owner] > 1 else "" for owner, n in lost.items()}
+    note_left_out(rows, {owner: reason + share for owner, share in shares.items()})

@@ -12,21 +12,20 @@ from .. import coupling, model_selection, stats
 from .._data._table import cell_kinds
 from .._data._windows import make_windows
 from .._runtime._output import check_writable
-from .._runtime._problems import listing
 from ..base._composition import parts_as_given
 from ..base._extract import extract_features
 from ..base._findings import grave_lines
 from ..cardiac._detector import RATES
 from ..datasets import simulate_study
 from ..features import BandPower
-from ..io import inspect_recording, read_dataset, read_events
-from ..io._file_source import channels_left_out
+from ..io import inspect_recording, read_events, select_rows
 from ..models._contents import fitted_scalers
 from ..pipelines import feature_pipeline, fit_model, linear_pipeline, load_model, predict_recordings, save_model
+from ..report._folders import folder_names
 from ._job_options import job_options
-from ._model_changes import baseline_of, prepared, resampled, with_rate_range
-from ._models import column_named, design_options, model_and_target
-from ._parser import CHANNELS, HINTS
+from ._model_changes import baseline_of, extent_of, prepared, resampled, with_rate_range
+from ._models import column_named, compared_models, design_options, model_of, targets_of
+from ._rows import comma_separated, cut_at_events, events_of, hints_of, recordings_of, rows_of, without_unlisted
 from ._tables import checked_output, table_writer
 
 
@@ -37,11 +36,11 @@ def demo(args: Namespace) -> None:
     result = model_selection.evaluate(
         linear_pipeline(scale_by="subject"), X, "label", n_permutations=499, progress=True
     )
-    _finish(result, args)
+    _conclude(result, result.design, result.save(args.output, command=args.command_line))
 
 
 def inspect(args: Namespace) -> None:
-    _print(inspect_recording(args.file, **_hints(args)))
+    _print(inspect_recording(args.file, **hints_of(args)))
 
 
 def quality(args: Namespace) -> None:
@@ -51,7 +50,8 @@ def quality(args: Namespace) -> None:
     if page.suffix.lower() not in (".html", ".htm"):  # a folder, as for evaluate
         page /= "quality.html"
     check_writable(page)
-    recordings = _read(args)
+    recordings = recordings_of(args)
+    recordings = select_rows(recordings, args.where)
     low, high = args.rate_range or RATES
     with job_options(args) as options:
         found = quality_report(recordings, page, rate_range=(low, high), **options)
@@ -59,54 +59,53 @@ def quality(args: Namespace) -> None:
 
 
 def features(args: Namespace) -> None:
-    write, rows = table_writer(args), _windows(_read(args), args)
+    write, rows = table_writer(args), rows_of(recordings_of(args), args)
     pipeline = _featurizer(args, rows)
     with job_options(args) as options:
         write(rows.drop(columns=list(cell_kinds(rows))), extract_features(pipeline, rows, **options), "feature")
 
 
 def contrast(args: Namespace) -> None:
-    check_writable(Path(args.output, "report.html").expanduser())
-    recordings = _read(args)
-    target, design = column_named(recordings, args.target, "The target"), design_options(args, recordings)
-    rows = _windows(recordings, args)
+    rows, folders, design = _labelled_study(args)
     featurizer = _featurizer(args, rows)
     for part in parts_as_given(featurizer) if args.features is None else ():
         if isinstance(part, BandPower):  # raw power is too skewed for a t-test
             part.set_params(features="log")
-    with job_options(args) as options:
-        result = stats.contrast(
-            featurizer,
-            target,
-            table=rows,
-            classes=args.classes and _names(args.classes),
-            rating=args.rating,
-            correction=args.correction,
-            drift=not args.ignore_drift,
-            n_permutations=args.permutations,
-            random_state=args.seed,
-            **design,
-            **options,
-        )
-    _conclude(result, result.save(args.output, command=args.command_line))
+    for target, folder in folders.items():
+        with job_options(args) as options:
+            result = stats.contrast(
+                featurizer,
+                target,
+                table=rows,
+                classes=args.classes and comma_separated(args.classes),
+                rating=args.rating,
+                correction=args.correction,
+                drift=not args.ignore_drift,
+                n_permutations=args.permutations,
+                random_state=args.seed,
+                **design,
+                **options,
+            )
+        _conclude(result, result.design, result.save(folder, command=args.command_line))
 
 
 def couple(args: Namespace) -> None:
     check_writable(Path(args.output, "report.html").expanduser())
-    recordings = _read(args)
-    condition = args.condition and column_named(recordings, args.condition, "The condition")
-    given = _names((args.given or "").lower())
+    recordings = recordings_of(args)
+    given = comma_separated((args.given or "").lower())
     if "events" in given:
         recordings["events"] = coupling.event_courses(recordings, read_events(recordings))
+    rows = select_rows(cut_at_events(recordings, args, join=True), args.where)
+    condition = args.condition and column_named(rows, args.condition, "The condition")
     with job_options(args) as options:
         result = coupling.couple(
-            prepared(recordings, args),
+            prepared(rows, args),
             condition,
             given=given,
-            heart=_names(args.heart.upper()),
+            heart=comma_separated(args.heart.upper()),
             method=args.method,
-            bands=args.bands and _names(args.bands.lower()),
-            channels=args.channels and _names(args.channels),
+            bands=args.bands and comma_separated(args.bands.lower()),
+            channels=args.channels and comma_separated(args.channels),
             window=args.evoked or coupling.HeartbeatEvoked().window,
             n_permutations=args.permutations,
             random_state=args.seed,
@@ -116,25 +115,26 @@ def couple(args: Namespace) -> None:
 
 
 def evaluate(args: Namespace) -> None:
-    check_writable(Path(args.output, "report.html").expanduser())
-    recordings = _read(args)
-    (model, target), rows = model_and_target(args, recordings), _windows(recordings, args)
-    design = design_options(args, recordings) | {"n_pairings": args.pairings}
-    with job_options(args) as options:
-        result = model_selection.evaluate(
-            model, rows, target, n_permutations=args.permutations, random_state=args.seed, **design, **options
-        )
-        _finish(result, args)
+    rows, folders, design = _labelled_study(args)
+    build, run = (compared_models, model_selection.compare) if args.compare else (model_of, model_selection.evaluate)
+    models = {target: build(args, rows, target) for target in folders}
+    settings = design | {"n_pairings": args.pairings, "n_permutations": args.permutations, "random_state": args.seed}
+    for target, folder in folders.items():
+        with job_options(args) as options:
+            result = run(models[target], rows, target, **settings, **options)
+            report = result.save(folder, command=args.command_line, robustness=args.robustness)
+        _conclude(result, (result.results[result.best] if args.compare else result).design, report)
 
 
 def fit(args: Namespace) -> None:
-    path, recordings = checked_output(args), _read(args)
-    (model, target), rows = model_and_target(args, recordings), _windows(recordings, args)
+    path, rows = checked_output(args), rows_of(recordings_of(args), args)
+    target = column_named(rows, args.target, "The target")
     with job_options(args) as options:
-        model = fit_model(model, rows, target, random_state=args.seed, **options)
+        model = fit_model(model_of(args, rows, target), rows, target, random_state=args.seed, **options)
     if args.baseline:
         model.model_info_ = {"baseline": args.baseline}  # the scaler knows only the names that it stood for here
-    save_model(model, path, length=args.window, step=args.step, target=target)
+    epochs = {} if args.tmax is None else {"events": events_of(args)[0], "tmin": args.tmin, "tmax": args.tmax}
+    save_model(model, path, length=args.window, step=args.step, target=target, **epochs)
     _print(f"Model: {path}. To learn how well it predicts new people, run evaluate.")
 
 
@@ -142,17 +142,41 @@ def predict(args: Namespace) -> None:
     trusted = [name.strip() for names in args.trusted or [] for name in names.split(",")]
     if trusted:
         sys.path.append(str(Path.cwd()))  # where a user's own module usually is
-    write, model, recordings = table_writer(args), load_model(args.model, trusted=trusted), _read(args)
+    write, model, recordings = table_writer(args), load_model(args.model, trusted=trusted), recordings_of(args)
     info = model.model_info_
+    memory = {"context": info["context"], "past": info.get("past")}
+    rows = cut_at_events(recordings, _with_epochs_of(info, args), join=bool(info["length"]), **memory)
+    extent = extent_of(info["length"], args.tmin, args.tmax)
     if args.baseline:
-        _replace_baseline(model, baseline_of(args.baseline, recordings, info["length"]))
+        _replace_baseline(model, baseline_of(args.baseline, rows, extent))
     elif "baseline" in info:
         with suppress(ValueError):  # subjects from the training need none, and the others get their own error
-            _replace_baseline(model, baseline_of(info["baseline"], recordings, info["length"]))
+            _replace_baseline(model, baseline_of(info["baseline"], rows, extent))
     with job_options(args) as options:
-        found = predict_recordings(model, recordings, **options)
-    own = recordings.drop(columns=list(cell_kinds(recordings))).droplevel("onset").loc[found.index.droplevel("onset")]
-    write(own.set_axis(found.index), found, "column")
+        found = select_rows(predict_recordings(model, rows, with_columns=True, **options), args.where)
+    n_own = rows.shape[1] - len(cell_kinds(rows))
+    write(found.iloc[:, :n_own], found.iloc[:, n_own:], "column")
+
+
+def _with_epochs_of(info: dict[str, Any], args: Namespace) -> Namespace:
+    """The flags, filled in from a model that was fitted on epochs."""
+    for name in ("tmin", "tmax") if "tmax" in info else ():
+        if getattr(args, name) not in (None, info[name]):
+            raise ValueError(f"The model was fitted with --{name} {info[name]:g}. Leave that out, or fit it again.")
+        setattr(args, name, info[name])
+    if "tmax" in info and not args.events:
+        args.events = info.get("events")
+    return args
+
+
+def _labelled_study(args: Namespace) -> tuple[pd.DataFrame, dict[str, Path], dict[str, Any]]:
+    """The rows, the folder for each target's report, and the arguments that correct the design."""
+    output = Path(args.output).expanduser()
+    check_writable(output / "report.html")
+    rows = rows_of(recordings_of(args), args)
+    targets, design = targets_of(args, rows), design_options(args, rows)
+    folders = [output / name for name in folder_names(targets)] if len(targets) > 1 else [output]
+    return without_unlisted(rows, design), dict(zip(targets, folders, strict=True)), design
 
 
 def _replace_baseline(model: Any, baseline: dict[str, Any]) -> None:
@@ -163,26 +187,6 @@ def _replace_baseline(model: Any, baseline: dict[str, Any]) -> None:
         scaler.baseline = baseline
 
 
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
-
-
-def _hints(args: Namespace) -> dict[str, Any]:
-    given = {kind: getattr(args, kind) for kind in CHANNELS if getattr(args, kind) is not None}
-    channels = {kind: _names(names) for kind, names in given.items()}
-    return channels | {name: getattr(args, name) for name in HINTS}
-
-
-def _read(args: Namespace) -> pd.DataFrame:
-    recordings = read_dataset(args.source, args.pattern, **_hints(args))
-    if names := channels_left_out(recordings):
-        shown = "".join(filter(str.isprintable, listing(names, 12)))
-        print(
-            f"skbrainheart: note: channels left out: {shown}. To use one, give a hint such as --ecg.", file=sys.stderr
-        )
-    return recordings
-
-
 def _featurizer(args: Namespace, rows: pd.DataFrame) -> Any:
     pipeline = feature_pipeline(
         args.features, table=rows, correct=args.correct, line_freq=args.clean, convention=args.convention
@@ -190,20 +194,8 @@ def _featurizer(args: Namespace, rows: pd.DataFrame) -> Any:
     return resampled(with_rate_range(pipeline, args.rate_range), rows, args.resample)
 
 
-def _windows(recordings: pd.DataFrame, args: Namespace) -> pd.DataFrame:
-    if args.step is not None and args.window is None:
-        raise ValueError("--step needs --window. Give both, in seconds.")
-    return recordings if args.window is None else make_windows(recordings, args.window, args.step)
-
-
-def _finish(result: model_selection.Evaluation, args: Namespace) -> None:
-    report = result.save(args.output, command=args.command_line, robustness=getattr(args, "robustness", False))
-    _conclude(result, report)
-
-
-def _conclude(result: Any, report: Path) -> None:
-    grave = grave_lines(result.findings)
-    _print("\n".join([result.verdict, *grave, f"Design: {result.design}", f"Report: {report}"]))
+def _conclude(result: Any, design: Any, report: Path) -> None:
+    _print("\n".join([result.verdict, *grave_lines(result.findings), f"Design: {design}", f"Report: {report}"]))
 
 
 def _print(text: str) -> None:

@@ -34,15 +34,22 @@ def resampled(model: Any, recordings: pd.DataFrame, rate: float | None) -> Any:
     return model
 
 
-def baseline_of(flag: str, recordings: pd.DataFrame, window: float | None) -> dict[str, Any]:
-    """``GroupScaler``'s baseline: the recordings that match, and the windows that lie wholly in the given seconds."""
+def extent_of(window: float | None, tmin: float | None, tmax: float | None) -> tuple[float, float] | None:
+    """The start and end of a row, in seconds from its onset, where all rows have the same."""
+    if window is not None:
+        return 0.0, window
+    return None if tmin is None or tmax is None else (tmin, tmax)
+
+
+def baseline_of(flag: str, recordings: pd.DataFrame, extent: tuple[float, float] | None) -> dict[str, Any]:
+    """``GroupScaler``'s baseline: the recordings that match, and the rows that lie wholly in the given seconds."""
     span = re.fullmatch(r"(.*):(\d+\.?\d*)-(\d+\.?\d*)", flag)
     baseline: dict[str, Any] = {"recording": _recordings(recordings, (span[1] or "*") if span else flag)}
     if span:
         start, stop = float(span[2]), float(span[3])
-        if window is None or stop - start <= window:
+        if extent is None or stop - start <= extent[1] - extent[0]:
             raise ValueError(f"--baseline has {stop - start:g} s. Give a --window that fits into them at least twice.")
-        baseline["onset"] = (start, stop - window + 1e-6)
+        baseline["onset"] = (start - extent[0], stop - extent[1] + 1e-6)
     return baseline
 
 
@@ -53,7 +60,10 @@ def _recordings(recordings: pd.DataFrame, pattern: str) -> str | list[str]:
     for _, column in recordings.drop(columns=list(cell_kinds(recordings))).items():
         is_named = (column.astype(str) == pattern).to_numpy()
         if names[~is_named].isin(names[is_named]).any():
-            raise ValueError(f"Recordings that are {pattern!r} share their names with others. Give each its own name.")
+            raise ValueError(
+                f"Rows that are {pattern!r} share their recording's name with others. Give each recording its own "
+                'name, or name the seconds of the baseline, as in --baseline "*:0-120".'
+            )
         if is_named.any():
             return names[is_named].unique().tolist()
     raise ValueError(

@@ -16,21 +16,35 @@ from ..pipelines import (
     wearable_state_pipeline,
 )
 from ..preprocessing import GroupScaler
-from ._model_changes import baseline_of, resampled, with_rate_range
+from ._model_changes import baseline_of, extent_of, resampled, with_rate_range
+from ._rows import comma_separated
 
 
-def model_and_target(args: Namespace, recordings: pd.DataFrame) -> tuple[Any, str]:
-    target = column_named(recordings, args.target, "The target")
+def targets_of(args: Namespace, rows: pd.DataFrame) -> list[str]:
+    names = [args.target] if args.target in rows else comma_separated(args.target) or [args.target]
+    return list(dict.fromkeys(column_named(rows, name, "The target") for name in names))
+
+
+def compared_models(args: Namespace, rows: pd.DataFrame, target: str) -> dict[str, Any]:
+    """One for each entry of --compare, by that name."""
+    names = list(dict.fromkeys(comma_separated(args.compare.lower())))
+    if args.features or len(names) < 2:
+        raise ValueError("--compare takes two or more sets, as hrv,bandpower,hrv+bandpower, in place of --features.")
+    flags = {name: Namespace(**vars(args) | {"features": name.replace("+", ",")}) for name in names}
+    return {name: model_of(own, rows, target) for name, own in flags.items()}
+
+
+def model_of(args: Namespace, recordings: pd.DataFrame, target: str) -> Any:
     if args.baseline and args.pipeline == "cross_modal":
         raise ValueError("--pipeline cross_modal takes no --baseline. Use --scale-by subject, or another pipeline.")
     args.scale_by = "subject" if args.baseline else args.scale_by
     model = _model(args, recordings, args.task or _task(recordings[target]))
     for scaler in parts_as_given(model) if args.baseline else ():
         if isinstance(scaler, GroupScaler):
-            baseline = baseline_of(args.baseline, recordings, args.window)
+            extent = extent_of(args.window, args.tmin, args.tmax)
             # A whole recording is one row, which has no deviation.
-            scaler.set_params(baseline=baseline, with_std=args.window is not None)
-    return resampled(with_rate_range(model, args.rate_range), recordings, args.resample), target
+            scaler.set_params(baseline=baseline_of(args.baseline, recordings, extent), with_std=extent is not None)
+    return resampled(with_rate_range(model, args.rate_range), recordings, args.resample)
 
 
 def design_options(args: Namespace, recordings: pd.DataFrame) -> dict[str, Any]:
@@ -79,8 +93,8 @@ def column_named(recordings: pd.DataFrame, name: str, what: str) -> str:
     matches = [column for column in own if column.lower() == name.strip().lower()]
     if name in own or matches:
         return name if name in own else matches[0]
-    remedy = f"Choose from {listing(own)}" if own else f"Put {{{name}}} in --pattern, or that column in a manifest"
-    raise ValueError(f"{what} {name!r} is no column of this study. {remedy}.")
+    remedy = f"Choose from {listing(own, 40)}" if own else f"Put {{{name}}} in --pattern, or that column in a manifest"
+    raise ValueError(f"{what} {name!r} is no column of this study. {remedy}. --participants and --events add more.")
 
 
 def _task(labels: pd.Series) -> str:

@@ -12,12 +12,14 @@ from .._runtime._extras import require
 from .._runtime._output import check_writable, csv_text, write_whole
 from .._runtime._problems import listing, plural
 from ..io._readers import suffix_of
+from ._rows import events_of
 
 
 def checked_output(args: Namespace) -> Path:
     path = Path(args.output).expanduser()
     check_writable(path)
-    for given in (Path(name).expanduser() for name in (args.source, vars(args).get("model")) if name):
+    sources = (args.source, args.participants, events_of(args)[1], vars(args).get("model"))
+    for given in (Path(name).expanduser() for name in sources if name):
         if path.exists() and given.exists() and path.samefile(given):
             raise ValueError(f"{path} is the source, and would be overwritten. Choose another name.")
     if args.command == "fit" and suffix_of(path):

@@ -7,14 +7,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
 from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from .._display import _charts, _html
 from .._measures._multiplicity import holm
 from .._runtime._problems import warn
+from ..base._findings import Finding
+from ._comparison_report import contents_of, findings_of, sentences_of, write_files
 from ._evaluation._evaluate import evaluate
 from ._evaluation._result import Evaluation, interval_of_difference
 from ._evaluation._tests import against
@@ -24,7 +28,7 @@ from ._study._folds import reusable
 from ._study._inputs import checked_seed
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """What :func:`compare` found.
 
@@ -58,6 +62,60 @@ class Comparison:
     results: dict[str, Evaluation] = field(repr=False)
     best: str | None = None
     best_pvalue: float = np.nan
+
+    @property
+    def verdict(self) -> str:
+        """The result in plain sentences: whether the best model predicts, and which others it is better than."""
+        return " ".join(self._sentences)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """Those of all the models, each once, the gravest first."""
+        return list(findings_of(self))
+
+    @property
+    def _sentences(self) -> list[str]:
+        return sentences_of(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the contents of ``results.json``.
+
+        Returns
+        -------
+        dict
+            Of plain Python values. ``score`` is the best model's, and ``pvalue`` is `best_pvalue`.
+        """
+        return contents_of(self)
+
+    def save(self, directory: str | os.PathLike, *, command: str | None = None, robustness: bool = False) -> Path:
+        """Write ``report.html``, ``results.json`` and ``models.csv``, and a folder with each model's own report.
+
+        Parameters
+        ----------
+        directory, command, robustness
+            As in :meth:`Evaluation.save`.
+
+        Returns
+        -------
+        pathlib.Path
+            The report.
+        """
+        return write_files(self, Path(directory).expanduser(), command, robustness)
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {self.verdict}>"
+
+    @_html.never_raising
+    def _repr_html_(self) -> str:
+        scores, chance = self.table[["score", "low", "high"]], next(iter(self.results.values())).chance
+        return _html.card(
+            "Comparison",
+            _html.paragraph(self.verdict),
+            _charts.intervals(self.table.index, scores, "Score, with its 95% interval", reference=chance),
+            _html.table(self.table),
+            _html.folded("Each two models", _html.table(self.pairs)),
+            _html.findings(self.findings),
+        )
 
 
 def compare(

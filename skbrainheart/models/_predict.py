@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn.pipeline import Pipeline
 
-from .._data._table import cells_of, identities, require_table
+from .._data._table import cell_kinds, cells_of, identities, require_table, row_spans
 from .._data._windows import make_windows
 from .._runtime._jobs import JobOptions
 from .._runtime._problems import UnusableDataWarning, collecting, listing, plural, warn
@@ -17,15 +17,19 @@ from ..base._composition import (
     fitted_paths,
     gives_features,
     learns_nothing,
+    pipeline_like,
     split_while,
     steps_of,
     up_to_features,
 )
 from ..base._extract import extract_features, fit_on_layouts
 from ..base._inner_splits import fit_with_groups, put_back
+from ..base._labels import for_any_labels
+from ..io import cut_epochs
 from ..model_selection._study._features import with_features, without_gaps
+from ..model_selection._study._hand_over import steps_to_run
 from ..model_selection._study._inputs import make_study
-from ..model_selection._study._steps import ignores_labels, steps_to_run
+from ..model_selection._study._steps import ignores_labels
 from ..preprocessing._channels import find_channel
 from ._contents import fitted_scalers, reachable
 from ._conversion import converted
@@ -69,12 +73,14 @@ def fit_model(
     require_table(X, "fit_model")
     study = make_study(model, X, y, None, needs_groups=False, seed=random_state)
     model = study.model
+    if study.classes is not None and study.classes.tolist() != list(range(len(study.classes))):
+        model = for_any_labels(model)
     if study.baseline is not None:  # its scaler must come before any search
-        model = (type(model) if isinstance(model, Pipeline) else Pipeline)(steps_to_run(model))
+        model = pipeline_like(model, steps_to_run(model))
     head, rest = _parts(model)
     if head:
         study = with_features(study, steps_of(model), JobOptions(n_jobs, progress, cache_dir))
-        fit_on_layouts(Pipeline(head), study.X)
+        fit_on_layouts(Pipeline(head).set_output(transform="pandas"), study.X)  # the rest is fitted on a frame
     else:
         study = without_gaps(study)
     X, last = study.features if head else study.X, rest
@@ -94,6 +100,7 @@ def predict_recordings(
     n_jobs: int | None = None,
     progress: bool | None = None,
     cache_dir: str | os.PathLike | None = None,
+    with_columns: bool = False,
 ) -> pd.DataFrame:
     """Check that recordings have the channels that a model needs, cut them as it was trained, and predict.
 
@@ -105,16 +112,19 @@ def predict_recordings(
     model : estimator
         Fitted. One from :func:`load_model` brings its window settings; for any other, the rows are taken as they are.
     table : pandas.DataFrame
-        Recordings.
+        Recordings. A model that was saved with ``tmin`` and ``tmax`` gets epochs at the recordings' own events of its
+        names. For other events, give the epochs, as from :func:`~skbrainheart.io.cut_epochs`.
     n_jobs, progress, cache_dir
         As in :func:`~skbrainheart.extract_features`.
+    with_columns : bool, default=False
+        Whether the rows' own columns come first, such as their events' names.
 
     Returns
     -------
     pandas.DataFrame
-        One row per window: ``predicted``, each class's ``probability_{class}`` where the model gives it, and the
-        share of ``missing_features``. A row without any feature gets no prediction. Where a model makes its features
-        inside its last step, that share is unknown and NaN.
+        One row per window or epoch: ``predicted``, each class's ``probability_{class}`` where the model gives it,
+        and the share of ``missing_features``. A row without any feature gets no prediction. Where a model makes its
+        features inside its last step, that share is unknown and NaN.
 
     Examples
     --------
@@ -134,7 +144,7 @@ def predict_recordings(
             "For its features, use extract_features."
         )
     _check_channels(needed_channels(model), table)
-    table = converted(model, table)
+    table = converted(model, _as_epochs(table, info) if "tmax" in info else table)
     rows = table
     if info.get("length"):
         rows = make_windows(table, info["length"], info["step"], info["context"], past=info.get("past"))
@@ -161,7 +171,21 @@ def predict_recordings(
             UnusableDataWarning,
         )
         found = found.astype({"predicted": object}).mask(np.broadcast_to((missing == 1)[:, None], found.shape))
-    return found.assign(missing_features=missing)
+    found = found.assign(missing_features=missing)
+    return pd.concat([rows.drop(columns=list(cell_kinds(rows))), found], axis=1) if with_columns else found
+
+
+def _as_epochs(table: pd.DataFrame, info: dict[str, Any]) -> pd.DataFrame:
+    """Rows as long as the model's epochs, or as its windows of them, are cut already."""
+    lengths = np.diff(row_spans(table))
+    if any(np.allclose(lengths, own, rtol=0, atol=0.1) for own in (info["tmax"] - info["tmin"], info["length"] or -1)):
+        return table
+    if "events" not in info:
+        raise ValueError(
+            f"The model takes epochs from {info['tmin']:g} to {info['tmax']:g} s, and its file names no events. "
+            "Cut them with cut_epochs (--events)."
+        )
+    return cut_epochs(table, info["events"], info["tmin"], info["tmax"], context=info["context"], past=info.get("past"))
 
 
 def _missing_inside(model: Any, rows: pd.DataFrame) -> np.ndarray:

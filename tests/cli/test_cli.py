@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from skbrainheart.cli import main
-from skbrainheart.cli._parser import FEATURE_SETS
+from skbrainheart.cli._options import FEATURE_SETS
 from skbrainheart.datasets import simulate_study
 from skbrainheart.pipelines._feature_sets import SETS
 

@@ -26,7 +26,7 @@ from .._units import VOLTS
 _ENTITIES = {"ses": "session", "task": "task", "acq": "acquisition", "run": "run"}
 _TYPES = {"EEG": "eeg", "ECG": "ecg", "PPG": "ppg", "RESP": "resp", "TRIG": "trigger", "EMG": "muscle"}
 _TYPES |= dict.fromkeys(("EOG", "HEOG", "VEOG"), "eye") | {"ACCEL": "acc", "REF": "reference", "GSR": "auxiliary"}
-_BAD = r"BAD|(?i:bad[ _]?(interval|segment|epoch|data)?$)"  # a condition may be called bad_feedback
+BAD = r"BAD|(?i:bad[ _]?(interval|segment|epoch|data)?$)"  # a condition may be called bad_feedback
 _UNTYPED = ("", "N/A")
 _SCANNERS = ("func", "dwi", "perf", "pet", "anat", "meg")  # folders whose physio belongs to another instrument
 _LONGEST_SITTING = 3600.0  # s, where no sidecar gives a length
@@ -51,18 +51,12 @@ def find_recordings(root: Path) -> list[tuple[list[Path], dict[str, str]]]:
         raise FileNotFoundError(
             f"{root} is a BIDS study without any EEG, ECG, fNIRS or physio file. Download its signals too."
         )
-    people = read_tsv(root / "participants.tsv", "participant_id")
-    about = (
-        {} if people is None else people.drop_duplicates("participant_id").set_index("participant_id").to_dict("index")
-    )
     found = []
     sittings = [(stem, *sitting) for stem in sorted(groups) for sitting in _sittings(stem, groups[stem])]
     for stem, name, paths in sittings:
         entities = dict(part.split("-", 1) for part in stem.split("_"))
         own = {column: entities[key] for key, column in _ENTITIES.items() if key in entities}
-        found.append(
-            (paths, {"subject": entities["sub"], "recording": name, **own, **about.get(f"sub-{entities['sub']}", {})})
-        )
+        found.append((paths, {"subject": entities["sub"], "recording": name, **own}))
     columns = dict.fromkeys(column for _, cells in found for column in cells)
     return [(paths, {column: cells.get(column, "") for column in columns}) for paths, cells in found]
 
@@ -141,7 +135,7 @@ def _without_bad_stretches(signal: Any, events: pd.DataFrame | None) -> Any:
     if events is None or not isinstance(source_of(signal), FileSource):
         return signal
     rows = events.reindex(columns=["onset", "duration", "trial_type"])
-    rows = rows[rows["trial_type"].astype(str).str.match(_BAD)]
+    rows = rows[rows["trial_type"].astype(str).str.match(BAD)]
     onsets, durations = (pd.to_numeric(rows[name], errors="coerce").fillna(0) for name in ("onset", "duration"))
     marks = list(zip((onsets - signal.t0).tolist(), durations.tolist(), rows["trial_type"].tolist(), strict=True))
     return signal_from(source_of(signal).blanked(marks)) if marks else signal

@@ -10,16 +10,19 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..._data._make_table import make_table
+from ..._data._notes import note
 from ..._data._table import MODALITIES, SIGNALS, UNKNOWN_SUBJECT, group_rows
-from ..._runtime._problems import UnusableDataWarning, plural, warn
+from ..._runtime._problems import UnusableDataWarning, listing, plural, warn
 from .._contents import Hints, Names, Unreadable
 from .._devices._empatica import OTHER_FILES, session_files
+from .._formats._bids_sidecars import read_tsv
 from .._hints import given_hints
 from .._joining import read_together
 from .._readers import TEXT, read_contents, stem_of
 from .._tables._text import typed
 from ._bids import find_recordings, is_bids, read_bids_recording
 from ._manifest import names_subjects, read_manifest
+from ._participants import with_participants
 from ._pattern import find_files
 
 
@@ -49,6 +52,7 @@ def read_dataset(
     timezone: str | None = None,
     encoding: str | None = None,
     strict: bool = False,
+    participants: str | os.PathLike | None = None,
 ) -> pd.DataFrame:
     """Read a study as a table with one row per recording. It holds paths, and no samples.
 
@@ -60,15 +64,19 @@ def read_dataset(
         one ``recording`` are joined, as in :func:`read_recording`.
     pattern : str, optional
         For a folder, how its files are named, as in ``"Subject{subject}_{label}.edf"`` or
-        ``"{subject}/eeg/*_{label}.vhdr"``. Each field becomes a column, of numbers where all its
-        values are plain numbers; ``subject`` and ``recording`` stay text. Files that differ only in
-        a field ``{modality}`` are one recording. By default every
-        recording in the folder is read, with the subject ``"unknown"``.
+        ``"{subject}/eeg/*_{label}.vhdr"``; ``{night:1}`` takes just one character. Each field becomes a column, of
+        numbers where all its values are plain numbers; ``subject`` and ``recording`` stay text. Files that differ only
+        in a field ``{modality}`` are one recording. By default every recording in the folder is read, with the
+        subject ``"unknown"``.
     eeg, ecg, ppg, resp, acc, beats, sfreq, unit, time, time_unit, timezone, encoding
         Hints for every file, as in :func:`read_recording`.
     strict : bool, default=False
         Whether one unreadable file is an error. Otherwise it is left out, and named in a warning,
         in the table's ``attrs["left_out"]`` and in the report.
+    participants : path-like, optional
+        Delimited text or Excel with a column ``subject`` or ``participant_id``, and a row per person, or per person and
+        session. Its other columns are added. ``1``, ``01`` and ``sub-01`` are one person. A subject who is not in it
+        gets missing values, and is named in a warning and in the report.
 
     Returns
     -------
@@ -81,7 +89,7 @@ def read_dataset(
     >>> recordings = read_dataset("eegmat/", pattern="Subject{subject}_{label}.edf")  # doctest: +SKIP
     """
     hints, root = given_hints(locals()), Path(source).expanduser()
-    entries = _entries(root, pattern, encoding)
+    entries, unlisted = _with_sheets(_entries(root, pattern, encoding), root, participants, encoding)
     fields = [name for name in entries[0].cells if name not in ("subject", "recording")]
     if reserved := [name for name in fields if name in (*MODALITIES, "beats", "onset")]:
         raise ValueError(f"The name {reserved[0]!r} is reserved for the table's own use. Rename that column or field.")
@@ -125,7 +133,25 @@ def read_dataset(
         causes = " ".join(cause for _, _, cause in left_out[:10]) + (" And more." if len(left_out) > 10 else "")
         message = f"Left out {len(left_out)} of {plural(len(entries), 'recording')}. {causes}"
         warn(message, UnusableDataWarning)
+    for sheet, names in unlisted.items():
+        message = f"{sheet.name} has no row for subject {listing(names, 30)}, so its columns are empty there."
+        note(table, "not_in_sheet", message)
+        table.attrs["not_in_sheet"] = [*table.attrs.get("not_in_sheet", []), *names]
     return table
+
+
+def _with_sheets(
+    entries: list[Entry], root: Path, participants: str | os.PathLike | None, encoding: str | None
+) -> tuple[list[Entry], dict[Path, list[str]]]:
+    """With the columns of BIDS's sheet of participants and of the user's, and the subjects that each sheet lacks."""
+    own = root / "participants.tsv"
+    is_given = {own.resolve(): False} if entries[0].bids and read_tsv(own, "participant_id") is not None else {}
+    is_given |= {} if participants is None else {Path(participants).expanduser().resolve(): True}
+    rows, unlisted = [entry.cells for entry in entries], {}
+    for sheet, strict in is_given.items():
+        rows, names = with_participants(rows, sheet, encoding, strict=strict)
+        unlisted |= {sheet: names} if names else {}
+    return [entry._replace(cells=cells) for entry, cells in zip(entries, rows, strict=True)], unlisted
 
 
 def _entries(root: Path, pattern: str | None, encoding: str | None) -> list[Entry]:

@@ -9,16 +9,18 @@ from .._formats._arrays import ARRAYS
 from .._readers import suffix_of
 
 _TOKEN = re.compile(r"(\{[^{}]*\}|\*\*/|\*)")
+_FIELD = re.compile(r"\{([^:]*)(?::([1-9][0-9]?))?\}")
 
 
 def compile_pattern(pattern: str) -> re.Pattern[str]:
-    """``{name}`` captures part of a name, ``*`` skips part of one, and ``**/`` skips folders."""
+    """``{name}`` captures part of a name, ``{name:2}`` two characters; ``*`` skips a part, and ``**/`` folders."""
     parts, fields = [], []
     for token in _TOKEN.split(pattern.replace("\\", "/").removeprefix("./")):
         if token in ("*", "**/"):
             parts.append("[^/]*?" if token == "*" else "(?:[^/]+/)*")
-        elif token[:1] == "{" and token[-1:] == "}" and (name := token[1:-1]).isidentifier():
-            parts.append(f"(?P={name})" if name in fields else f"(?P<{name}>[^/]+?)")
+        elif (field := _FIELD.fullmatch(token)) and (name := field[1]).isidentifier():
+            count = f"{{{field[2]}}}" if field[2] else "+?"
+            parts.append(f"(?P={name})" if name in fields else f"(?P<{name}>[^/]{count})")
             fields.append(name)
         elif "{" in token or "}" in token:
             raise ValueError(

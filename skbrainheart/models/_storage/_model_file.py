@@ -12,7 +12,7 @@ from sklearn.exceptions import InconsistentVersionWarning, NotFittedError
 
 from ..._data._beats import Beats
 from ..._data._signal import Signal
-from ..._data._windows import check_past
+from ..._data._windows import check_epoch, check_past
 from ..._runtime._problems import listing, warn
 from ..._runtime._sklearn import library_of
 from .._contents import is_fitted, reachable
@@ -37,6 +37,9 @@ def save_model(
     context: bool | None = None,
     past: float | None = None,
     target: str | None = None,
+    events: str | Sequence[str] | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
 ) -> Path:
     """Write a fitted model with its window settings, the channels that it needs, and the libraries' versions.
 
@@ -60,6 +63,10 @@ def save_model(
         Likewise. A :class:`LivePredictor` then keeps that much past too.
     target : str, optional
         The name of what it predicts.
+    events : str or list of str, optional
+        For a model of epochs, the names that :func:`~skbrainheart.io.cut_epochs` was given.
+    tmin, tmax : float, optional
+        Likewise. :func:`predict_recordings` then cuts such epochs from whole recordings.
 
     Returns
     -------
@@ -71,7 +78,8 @@ def save_model(
     """
     file, parts = Path(path).expanduser(), list(reachable(model))
     _check_storable(model, parts)
-    info = _settings(model, length=length, step=step, context=context, past=past, target=target)
+    epochs = {"events": [events] if isinstance(events, str) else events, "tmin": tmin, "tmax": tmax}
+    info = _settings(model, length=length, step=step, context=context, past=past, target=target, **epochs)
     info["format"] = FORMAT
     info["channels"] = needed_channels(model)
     info["signals"] = fitted_signals(model)
@@ -107,7 +115,7 @@ def load_model(path: str | os.PathLike, *, trusted: Sequence[str] = ()) -> Any:
     estimator
         Its attribute ``model_info_`` is a dict with ``format``, ``length``, ``step``, ``context``, ``target``,
         ``channels``, ``versions`` and, from format 2, ``stages`` and the ``signals``' rates and units.
-        It has ``past`` if that was given. :func:`predict_recordings` applies them.
+        It has ``past``, ``events``, ``tmin`` and ``tmax`` if those were given. :func:`predict_recordings` applies them.
 
     Examples
     --------
@@ -165,6 +173,8 @@ def _settings(model: Any, **given: Any) -> dict[str, Any]:
     settings = _DEFAULT_SETTINGS | getattr(model, "model_info_", {})
     settings |= {name: value for name, value in given.items() if value is not None}
     check_past(settings.get("past"))
+    if settings.keys() & {"events", "tmin", "tmax"}:
+        check_epoch(settings.get("tmin"), settings.get("tmax"))
     length, step = settings["length"], settings["step"]
     are_seconds = all(value is None or 0 < value < 1e9 for value in (length, step))
     if not are_seconds or (length is None and step is not None):
