@@ -154,4 +154,15 @@ def event_times(epochs: Any) -> np.ndarray:
     """In seconds on the recording's clock."""
     if has_own_index(epochs):
         return epochs.metadata["onset"].to_numpy(float)
+    if _has_no_times(epochs):  # end to end, or else they would seem to overlap
+        return epochs.selection * len(epochs.times) / epochs.info["sfreq"]
     return epochs.events[:, 0] / event_rate(epochs)
+
+
+def _has_no_times(epochs: Any) -> bool:
+    """An EpochsArray without events numbers its epochs where their samples would be, also once it is concatenated."""
+    if isinstance(epochs, sys.modules["mne"].Epochs):
+        return False
+    samples = epochs.events[:, 0]
+    steps_are_counts = np.diff(samples) == np.diff(epochs.selection)
+    return np.array_equal(samples, epochs.selection) or 2 * steps_are_counts.sum() > len(samples)

@@ -12,7 +12,17 @@ from ._from_mne import event_times, is_epochs, is_raw, modalities_of, objects_in
 from ._mne_metadata import described_rows
 from ._origin import Origin
 from ._signal import Signal
-from ._table import MODALITIES, UNKNOWN_SUBJECT, Cell, build_index, is_missing, object_array, require_table, row_spans
+from ._table import (
+    LEVELS,
+    MODALITIES,
+    UNKNOWN_SUBJECT,
+    Cell,
+    build_index,
+    is_missing,
+    object_array,
+    require_table,
+    row_spans,
+)
 
 
 def make_table(subject: Any = None, recording: Any = None, **columns: Any) -> pd.DataFrame:
@@ -70,21 +80,21 @@ def make_table(subject: Any = None, recording: Any = None, **columns: Any) -> pd
     }
     table = pd.DataFrame(data, index=range(counts.sum()))
     require_table(table, "make_table")
-    onsets = np.nan_to_num(row_spans(table)[:, 0])
+    numbers = list(map(str, range(n_entries)))
+    levels: dict[str, Any] = {
+        "subject": values_per_row("subject", UNKNOWN_SUBJECT if subject is None else subject, counts, epochs),
+        "recording": values_per_row("recording", numbers if recording is None else recording, counts, epochs),
+        "onset": np.nan_to_num(row_spans(table)[:, 0]),
+    }
     if any(map(is_epochs, epochs)):
         named = [name for name, value in (("subject", subject), ("recording", recording)) if value is not None]
         rows = described_rows(epochs, counts, [*columns, *named])
-        onsets = rows.pop("onset").fillna(pd.Series(onsets)).to_numpy()
-        subject = rows.pop("subject") if "subject" in rows else subject
-        recording = rows.pop("recording") if "recording" in rows else recording
+        rows["onset"] = rows["onset"].fillna(pd.Series(levels["onset"]))  # of rows that are not from Epochs
+        levels |= {name: rows.pop(name).tolist() for name in LEVELS if name in rows}
         table = pd.concat([table, rows], axis=1)
-    subjects = values_per_row("subject", UNKNOWN_SUBJECT if subject is None else subject, counts, epochs)
-    names = values_per_row(
-        "recording", list(map(str, range(n_entries))) if recording is None else recording, counts, epochs
-    )
-    if any(map(is_missing, [*subjects, *names])):
+    if any(map(is_missing, [*levels["subject"], *levels["recording"]])):
         raise ValueError("subject or recording has a missing value. Name each of them.")
-    return table.set_axis(build_index(subjects, names, onsets))
+    return table.set_axis(build_index(*levels.values()))
 
 
 def as_table(X: Any) -> Any:
@@ -151,7 +161,7 @@ def values_per_row(name: str, value: Any, counts: np.ndarray, epochs: Sequence[A
         return [item for item, count in zip(values, counts, strict=True) for _ in range(count)]
     if len(values) == counts.sum():
         return values
-    remedy = "Give one per row, or one value"
+    remedy = "Give one per epoch or per Epochs" if any(map(is_epochs, epochs)) else "Give one per row, or one value"
     if any(any(own.drop_log) for own in epochs if own is not None):
         remedy += ". MNE has dropped epochs: call drop_bad() on the Epochs before you take values from them"
     raise ValueError(f"{name} has {len(values)} entries for {counts.sum()} rows. {remedy}.")

@@ -15,8 +15,10 @@ def described_rows(entries: Sequence[Any], counts: np.ndarray, given: Collection
 
     Columns that the user has `given` are left out. ``subject`` and ``recording`` are there only if all rows have them.
     """
+    # MNE gives this event_id to epochs without events.
+    has_events = any(epochs is not None and epochs.event_id != {"1": 1} for epochs in entries)
     frames = [
-        pd.DataFrame(index=range(count)) if epochs is None else _rows_of(epochs)
+        pd.DataFrame(index=range(count)) if epochs is None else _rows_of(epochs, has_events)
         for epochs, count in zip(entries, counts, strict=True)
         if count
     ]
@@ -26,11 +28,11 @@ def described_rows(entries: Sequence[Any], counts: np.ndarray, given: Collection
     return set_aside(rows, partial)
 
 
-def _rows_of(epochs: Any) -> pd.DataFrame:
+def _rows_of(epochs: Any, has_events: bool) -> pd.DataFrame:
     metadata = epochs.metadata
     rows = pd.DataFrame(index=range(len(epochs))) if metadata is None else metadata.reset_index(drop=True)
     rows = set_aside(rows, [*MODALITIES, "beats", *([] if has_own_index(epochs) else ["onset"])])
-    if "event" not in rows and epochs.event_id != {"1": 1}:  # which MNE gives to epochs without events
+    if has_events and "event" not in rows:
         rows = rows.assign(event=event_names(epochs))[["event", *rows]]
     return rows.assign(onset=event_times(epochs))
 

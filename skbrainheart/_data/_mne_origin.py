@@ -37,15 +37,27 @@ def event_rate(instance: Any) -> float:
 
 
 def annotations_of(instance: Any, names: Mapping[str, str]) -> list[Mark]:
-    """Timed from the first sample of a Raw, and for Epochs as their events are."""
+    """Timed from the first sample of a Raw. Those of Epochs are timed as their events, and lie among them."""
     notes = instance.annotations
     if not notes:
         return []
-    onsets = _raw_onsets(instance) if hasattr(instance, "first_samp") else notes.onset
-    channels = [tuple(names.get(name, name) for name in own) for own in notes.ch_names]
-    extras = getattr(notes, "extras", None) or [{}] * len(notes)  # since MNE 1.10
-    texts = map(str, notes.description)
-    return list(map(Mark, onsets.tolist(), notes.duration.tolist(), texts, channels, map(dict, extras)))
+    if hasattr(instance, "first_samp"):
+        onsets, chosen = _raw_onsets(instance), np.arange(len(notes))
+    else:  # each single epoch of a fold has all annotations of its recording
+        times = instance.events[:, 0] / event_rate(instance)
+        start, stop = times.min(initial=np.inf) + instance.tmin, times.max(initial=-np.inf) + instance.tmax
+        onsets, chosen = notes.onset, np.flatnonzero((notes.onset <= stop) & (notes.onset + notes.duration >= start))
+    extras = getattr(notes, "extras", None)  # since MNE 1.10
+    return [
+        Mark(
+            float(onsets[number]),
+            float(notes.duration[number]),
+            str(notes.description[number]),
+            tuple(names.get(name, name) for name in notes.ch_names[number]),
+            dict(extras[number]) if extras else {},
+        )
+        for number in chosen.tolist()
+    ]
 
 
 def _raw_onsets(raw: Any) -> np.ndarray:

@@ -38,5 +38,7 @@ def _array_step(model: Any) -> Any:
         return None
     if inner := [_array_step(part) for part in parts_of(model)]:  # a search goes on without the candidates that fail
         return None if any(step is None for step in inner) else inner[0]
+    if callable(getattr(model, "kernel", None)):  # the user's own is given the rows as they are
+        return None
     tags = get_tags(model)
     return None if tags.no_validation or tags.input_tags.string or tags.input_tags.categorical else model

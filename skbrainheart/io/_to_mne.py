@@ -1,7 +1,5 @@
 """The way back to MNE's Raw and Epochs."""
 
-import inspect
-import math
 from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
@@ -9,15 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._data._cells import origins_of
-from .._data._from_mne import blank
-from .._data._origin import Mark, Origin
-from .._data._stretches import stretches_where
+from .._data._origin import Origin
 from .._data._table import (
     LEVELS,
     UNKNOWN_SUBJECT,
     cell_kinds,
-    cells_of,
     identities,
     level,
     require_table,
@@ -25,7 +19,7 @@ from .._data._table import (
     rows_by_recording,
 )
 from .._runtime._problems import UnusableDataWarning, listing, plural, warn
-from ._events import marks_of
+from ._mne_annotations import as_annotations, first_origin, gap_marks, marks_between, on_one_clock
 from ._mne_channels import Channel, channels_of, chosen_columns, common_rate, info_of, samples_of
 
 _LARGEST_CODE = 2**31 - 1  # FIF stores events in 32 bits
@@ -74,15 +68,15 @@ def to_raw(table: pd.DataFrame | pd.Series, columns: str | Sequence[str] | None 
     sfreq, channels = common_rate(table, signals), channels_of(table, signals)
     start, stop = row_spans(table[signals])[0]
     data = samples_of(table.iloc[0], channels, start, round((stop - start) * sfreq))
-    origin = _origin_of(table)
+    origin = first_origin(table)
     info = info_of(channels, sfreq, origin)
     info["bads"] = _empty_channels(data[None], channels)
-    marks = [mark._replace(onset=mark.onset - start) for mark in _marks(table, beats, channels, start, stop)]
-    marks += _gaps(data, sfreq, channels, marks)
+    marks = [mark._replace(onset=mark.onset - start) for mark in marks_between(table, beats, channels, start, stop)]
+    marks += gap_marks(data, sfreq, channels, marks)
     first_samp = round((start - origin.offset + origin.first_time) * sfreq)
     _name_recording(info, table, origin, early=max(-first_samp, 0) / sfreq)
     raw = mne.io.RawArray(_bridged(data) if fill else data, info, max(first_samp, 0), verbose="error")
-    return raw.set_annotations(_annotations(marks), emit_warning=False, verbose="error")
+    return raw.set_annotations(as_annotations(marks), emit_warning=False, verbose="error")
 
 
 def to_epochs(
@@ -137,11 +131,11 @@ def to_epochs(
     for out, row, start in zip(data, table[signals].to_dict("records"), starts, strict=True):
         out[:] = samples_of(row, channels, start, n_times)
 
-    origin = _origin_of(table)
+    origin = first_origin(table)
     info = info_of(channels, sfreq, origin)
     info["bads"] = _empty_channels(data, channels)
     _warn_of_gaps(data, fill)
-    times, marks = _on_one_clock(table, beats, channels, onsets, (tmin, tmin + n_times / sfreq))
+    times, marks = on_one_clock(table, beats, channels, onsets, (tmin, tmin + n_times / sfreq))
     event_rate = max(origin.sfreq or sfreq, sfreq)
     codes, event_id = _codes(table, event, origin)
     events = np.c_[_distinct(np.round(times * event_rate).astype(int)), np.zeros_like(codes), codes]
@@ -149,7 +143,7 @@ def to_epochs(
         _name_recording(info, table, origin)
     options = {"metadata": _metadata(table, onsets), "raw_sfreq": event_rate, "verbose": "error"}
     epochs = mne.EpochsArray(_bridged(data) if fill else data, info, events, tmin, event_id, **options)
-    return epochs.set_annotations(_annotations(marks, info["meas_date"]), verbose="error") if marks else epochs
+    return epochs.set_annotations(as_annotations(marks, info["meas_date"]), verbose="error") if marks else epochs
 
 
 def _as_table(given: Any, caller: str) -> pd.DataFrame:
@@ -165,14 +159,6 @@ def _as_table(given: Any, caller: str) -> pd.DataFrame:
         raise ValueError("The table has no rows. Check the selection that produced it.")
     require_table(given, caller)
     return given
-
-
-def _origins(table: pd.DataFrame) -> list[Origin]:
-    return origins_of(table[list(cell_kinds(table))].to_numpy().ravel())
-
-
-def _origin_of(table: pd.DataFrame) -> Origin:
-    return next(iter(_origins(table)), Origin())
 
 
 def _name_recording(info: Any, table: pd.DataFrame, origin: Origin, early: float = 0.0) -> None:
@@ -202,42 +188,6 @@ def _time_axis(spans: np.ndarray, onsets: np.ndarray, sfreq: float) -> tuple[flo
     return round(float(np.mean(firsts))) / sfreq, int(lengths[0])
 
 
-def _marks(table: pd.DataFrame, beats: list[str], channels: list[Channel], start: float, stop: float) -> list[Mark]:
-    """The events between two times, and the beats, of rows of one recording. Channels have their labels in MNE."""
-    labels = {channel.name: channel.label for channel in channels}
-    marks = []
-    for mark in marks_of(_origins(table)):
-        text, _, only = mark.event.partition("@@")  # which is how an EDF file names a mark's channel
-        named = (only,) if only else mark.channels
-        kept = tuple(labels[name] for name in named if name in labels)
-        duration = 0.0 if math.isnan(mark.duration) else mark.duration
-        if mark.onset < stop and mark.onset + duration >= start - 1e-9 and (kept or not named):
-            marks.append(mark._replace(duration=duration, event=text, channels=kept))
-    for column in beats:
-        times = {time for cell in cells_of(table, column) if cell for time in cell.times.tolist()}
-        text = "beat" if column == "beats" else column
-        marks += [Mark(time, 0.0, text) for time in sorted(times) if start <= time < stop]
-    return list({(round(mark.onset, 6), *mark[1:4]): mark for mark in marks}.values())
-
-
-def _on_one_clock(
-    table: pd.DataFrame, beats: list[str], channels: list[Channel], onsets: np.ndarray, span: tuple[float, float]
-) -> tuple[np.ndarray, list[Mark]]:
-    """The onsets and marks on MNE's clock, on which a recording that would overlap the one before follows it."""
-    times, marks, end = np.empty(len(table)), [], -math.inf
-    for rows in rows_by_recording(table).values():
-        own = table.iloc[rows]
-        origin, start, stop = _origin_of(own), onsets[rows].min() + span[0], onsets[rows].max() + span[1]
-        shift = origin.first_time - origin.offset
-        if start + shift < end:
-            shift = math.ceil(end - start)
-        times[rows], end = onsets[rows] + shift, stop + shift + 1
-        for mark in _marks(own, beats, channels, start, stop):
-            first, last = max(mark.onset, start), min(mark.onset + mark.duration, stop)
-            marks.append(mark._replace(onset=first + shift, duration=max(last - first, 0.0)))
-    return times, marks
-
-
 def _distinct(samples: np.ndarray) -> np.ndarray:
     """MNE allows one event on a sample, so another moves to the next free one. The metadata keep its onset."""
     order, steps = np.argsort(samples, kind="stable"), np.arange(len(samples))
@@ -265,39 +215,8 @@ def _metadata(table: pd.DataFrame, onsets: np.ndarray) -> pd.DataFrame:
     return pd.concat([index, own.reset_index(drop=True)], axis=1)
 
 
-def _annotations(marks: list[Mark], orig_time: Any = None) -> Any:
-    import mne
-
-    onsets, durations, texts, channels, extras = ([mark[field] for mark in marks] for field in range(5))
-    options = {}
-    if "extras" in inspect.signature(mne.Annotations).parameters:  # since MNE 1.10
-        taken = ("onset", "duration", "description", "ch_names")
-        options["extras"] = [
-            {key: value for key, value in own.items() if key not in taken and isinstance(value, str | int | float)}
-            for own in extras
-        ]
-    return mne.Annotations(onsets, durations, texts, orig_time, channels, **options)
-
-
 def _empty_channels(data: np.ndarray, channels: list[Channel]) -> list[str]:
     return [channel.label for channel, empty in zip(channels, np.isnan(data).all(axis=(0, 2)), strict=True) if empty]
-
-
-def _gaps(data: np.ndarray, sfreq: float, channels: list[Channel], marks: list[Mark]) -> list[Mark]:
-    """A mark for each stretch of missing samples that `marks` do not explain."""
-    labels, is_missing = [channel.label for channel in channels], np.isnan(data)
-    has_samples = ~is_missing.all(axis=1)
-    explained = np.zeros(data.shape, np.float16)
-    for mark in marks:
-        blank(explained, sfreq, mark[:3], np.isin(labels, mark.channels) if mark.channels else slice(None))
-    stretches: dict[tuple[int, int], list[str]] = {}
-    for number in np.flatnonzero(has_samples):
-        for first, stop in stretches_where(is_missing[number] & ~np.isnan(explained[number])):
-            stretches.setdefault((first, stop), []).append(labels[number])
-    return [
-        Mark(first / sfreq, (stop - first) / sfreq, "BAD_missing", tuple(own) if len(own) < has_samples.sum() else ())
-        for (first, stop), own in stretches.items()
-    ]
 
 
 def _warn_of_gaps(data: np.ndarray, fill: bool) -> None:

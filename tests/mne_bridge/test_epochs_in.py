@@ -89,6 +89,18 @@ def test_columns_from_epochs_with_other_events_are_refused():
         make_table(eeg=epochs[:3], other=epochs[1:])
 
 
+def test_epochs_without_events_do_not_seem_to_overlap():
+    epochs = mne.EpochsArray(noise(4, 3, 400), INFO)
+    assert make_table(eeg=epochs[1:]).index.get_level_values("onset").tolist() == [2, 4, 6]
+    table = make_table(eeg=mne.concatenate_epochs([epochs, epochs]))
+    assert ([cell.t0 for cell in table.eeg], list(table)) == ([*range(0, 16, 2)], ["eeg"])
+
+
+def test_a_subject_whose_events_all_have_the_code_1_keeps_them():
+    listed = [mne.EpochsArray(noise(2, 3, 10), INFO, np.c_[[20, 50], [0, 0], codes]) for codes in ([1, 1], [1, 2])]
+    assert make_table(eeg=listed).event.tolist() == ["1", "1", "1", "2"]
+
+
 def test_empty_epochs_are_named():
     full = lazy_epochs().load_data()
     empty = full.copy().drop(range(4))

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from mne.decoding import CSP
 from numpy.testing import assert_allclose
+from sklearn import config_context
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.dummy import DummyClassifier
 from sklearn.linear_model import LogisticRegression
@@ -51,16 +52,20 @@ def steps_of(library):
     return [Covariances("oas"), TangentSpace(), LogisticRegression()]
 
 
-@pytest.mark.parametrize("output", [None, "pandas"])
+@pytest.mark.parametrize("output", ["default", "pandas"])
 @pytest.mark.parametrize("library", ["mne", "pyriemann"])
 def test_a_spatial_model_finds_an_effect_and_scores_as_it_does_on_arrays(library, output):
     X, y = study(effect=0.5)
-    model = make_pipeline(BandPass(8, 30), ToPanel(), *steps_of(library)).set_output(transform=output)
+    # Their steps have no set_output, so scikit-learn refuses it for the whole pipeline.
+    ours = make_pipeline(BandPass(8, 30), ToPanel()).set_output(transform=output)
+    model = make_pipeline(*ours, *steps_of(library))
     options = {"groups": X.index.get_level_values("subject"), "cv": GroupKFold(3)}
     array, theirs = make_pipeline(BandPass(8, 30), ToPanel()).fit_transform(X), make_pipeline(*steps_of(library))
-    assert_allclose(model.fit(X, y).predict_proba(X), theirs.fit(array, y).predict_proba(array), atol=1e-9)
-    assert_allclose(cross_val_score(model, X, y, **options), cross_val_score(theirs, array, y, **options))
-    assert evaluate(model, X, y, cv=GroupKFold(2), n_permutations=0).score > 0.85
+    expected = theirs.fit(array, y).predict_proba(array), cross_val_score(theirs, array, y, **options)
+    with config_context(transform_output=output):
+        assert_allclose(model.fit(X, y).predict_proba(X), expected[0], atol=1e-9)
+        assert_allclose(cross_val_score(model, X, y, **options), expected[1])
+        assert evaluate(model, X, y, cv=GroupKFold(2), n_permutations=0).score > 0.85
 
 
 @pytest.mark.parametrize("library", ["mne", "pyriemann"])

@@ -1,5 +1,6 @@
 """MNE's objects as the rows of a study."""
 
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
@@ -37,5 +38,5 @@ def _has_columns_for(stages: list[BaseStage], epochs: Any) -> bool:
 
 
 def _per_epoch(values: Any, counts: np.ndarray, epochs: list[Any]) -> Any:
-    is_per_row = values is None or isinstance(values, str) or len(values) == counts.sum()
-    return values if is_per_row else values_per_row("The target or groups", values, counts, epochs)
+    is_per_row = isinstance(values, str) or not isinstance(values, Sized) or len(values) == counts.sum()
+    return values if is_per_row else values_per_row("An argument, such as y or groups,", values, counts, epochs)
