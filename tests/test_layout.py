@@ -85,7 +85,7 @@ def test_only_the_data_model_reaches_into_a_cell():
     members = {*vars(skbrainheart.Signal), *vars(skbrainheart.Beats)}
     private = {name for name in members if name.startswith("_") and not name.startswith("__")}
     assert {"_source", "_of", "_position"} <= private
-    users = modules_that_use(private - {"_identity"})  # which anything may define, to be cached by
+    users = modules_that_use(private - {"_identity", "_repr_html_"})  # which anything may define
     assert {module[0] for module in users} == {"_data"}
 
 

@@ -149,6 +149,6 @@ def _picture(shapes: list[str], bottom: float, axis: _Axis, label: str) -> str:
     height = bottom + _AXIS_HEIGHT
     return (
         f'<svg role="img" aria-label="{escaped(label)}" width="{_WIDTH}" height="{height}" font-size="11" '
-        f'viewBox="0 0 {_WIDTH} {height}" style="display:block;max-width:100%;height:auto;overflow:visible">'
+        f'viewBox="0 0 {_WIDTH} {height}" style="display:block;margin-top:6px;max-width:100%;height:auto;overflow:visible">'
         f"{' '.join(shapes)}</svg>"
     )

@@ -16,6 +16,7 @@ from .._runtime._problems import Unusable, plural
 from .._runtime._sklearn import POSITIVE
 from ..base._cut_rows import CutsRows
 from ..base._findings import Finding, StudyView
+from ..base._stage import Input
 
 _ANCHORS = {"start": 0.0, "center": 0.5, "centre": 0.5, "end": 1.0}
 
@@ -122,6 +123,11 @@ class Crop(CutsRows):
         for name in self._named:
             super()._require_column(table, name)
 
+    def _array_input(self, X: Any, column: str, reset: bool) -> Input:
+        if len(self._named) > 1:
+            raise ValueError(f"on is {self.on!r}, but an array has no columns. Leave it out to cut all channels.")
+        return super()._array_input(X, column, reset)
+
     def _columns_among(self, columns: Any) -> list[Any]:
         return [name for name in columns if name in self._named or not self._named]
 
@@ -132,7 +138,7 @@ class Crop(CutsRows):
     def _kept_spans(self, spans: np.ndarray, onsets: np.ndarray | None) -> np.ndarray:
         if (part := self._part) is None:
             return spans
-        starts = part.start_in(*spans.T, spans[:, 0] if onsets is None else onsets)
+        starts = part.start_in(spans[:, 0], spans[:, 1], spans[:, 0] if onsets is None else onsets)
         return np.c_[starts, starts + part.length]
 
     def _new_columns(self, table: pd.DataFrame) -> dict[Any, list[Any]]:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from .._display._html import shortened
+
 BLUE, ORANGE, GREY = "#1f5f99", "#c8501e", "#9aa3ad"
 
 
@@ -20,8 +22,7 @@ def legend_above(ax: Any) -> None:
 
 def literal(text: Any, longest: int = 32) -> str:
     """A user's text as a label: short, and never read as mathematics."""
-    shown = "".join(char if char.isprintable() else " " for char in str(text))
-    return (shown if len(shown) <= longest else shown[: longest - 1] + "…").replace("$", r"\$")
+    return shortened(text, longest).replace("$", r"\$")
 
 
 def name_subjects(ax: Any, subjects: Any, offset: float = 0.0) -> None:

@@ -4,7 +4,7 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
@@ -36,7 +36,7 @@ from skbrainheart.features import BandPower, Summary
 from skbrainheart.model_selection import audit
 from skbrainheart.model_selection._strangers._model import for_strangers, strangers_column
 from skbrainheart.pipelines import LivePredictor, fit_model, predict_recordings
-from skbrainheart.preprocessing import BandPass, Crop, PickChannels, Resample
+from skbrainheart.preprocessing import BandPass, Crop, Notch, PickChannels, Resample
 from skbrainheart.stats import contrast
 
 from helpers import noise
@@ -86,19 +86,27 @@ def test_a_part_lies_inside_its_row_and_cropping_it_again_changes_nothing(sfreq,
     for name, (first, last) in spans(once).items():
         assert spans(row)[name][0] <= first < last <= spans(row)[name][1]
         assert_allclose([first, last], [start, start + length], atol=2 / sfreq)
-    assert_allclose(list(spans(Crop(length, keep=keep).fit_transform(once)).values()), list(spans(once).values()))
+    twice = Crop(length, keep=keep).fit_transform(once)
+    assert_allclose(list(spans(twice).values()), list(spans(once).values()), atol=1e-9)
 
 
-@pytest.mark.parametrize("place", range(4))
-@pytest.mark.parametrize("length", [8, 7.31])
-def test_filters_and_detectors_give_the_shorter_windows_features_before_and_after_it(recordings, place, length):
-    steps = [BandPass(1, 40), Resample(100), ECGBeats(), brain_and_heart()]
-    long = make_windows(recordings.iloc[:2], 12, 3.3)
-    expected = extract_features(make_pipeline(*steps), make_windows(recordings.iloc[:2], length, 3.3)).loc[long.index]
+@settings(max_examples=12)
+@given(place=st.integers(0, 3), length=st.floats(6, 11), step=st.floats(3, 9))
+def test_filters_and_detectors_give_the_shorter_windows_features_before_and_after_it(recordings, place, length, step):
+    steps = [BandPass(1, 40), ECGBeats(), Notch(50), brain_and_heart()]
+    long = make_windows(recordings.iloc[:2], 12, step)
+    expected = extract_features(make_pipeline(*steps), make_windows(recordings.iloc[:2], length, step)).loc[long.index]
     assert not np.allclose(extract_features(make_pipeline(*steps), long), expected)
     steps.insert(place, Crop(length))
     assert expected.notna().all(axis=None)
     pd.testing.assert_frame_equal(extract_features(make_pipeline(*steps), long), expected, check_exact=True)
+
+
+def test_it_may_stand_on_either_side_of_resample(recordings):
+    long = make_windows(recordings.iloc[:1], 12, 3.3)
+    orders = [Crop(8), Resample(100)], [Resample(100), Crop(8)]
+    before, after = (make_pipeline(*steps).fit_transform(long)["eeg"] for steps in orders)
+    assert_array_equal([cell.data for cell in before], [cell.data for cell in after])
 
 
 @pytest.mark.parametrize(
@@ -182,6 +190,8 @@ def test_arrays_and_ragged_panels_come_back_as_arrays():
     assert_array_equal(Crop(1, at=0.5, sfreq=10).fit_transform(X[:, 0]), X[:, 0, 5:15])
     with pytest.warns(UnusableDataWarning, match="sfreq"):
         assert np.isnan(Crop(1).fit_transform(X)).all()
+    with pytest.raises(ValueError, match="an array has no columns"):
+        Crop(1, on=["eeg", "ecg"], sfreq=10).fit_transform(X)
     panel = [pd.DataFrame(row[:, :n_times].T) for row, n_times in zip(X, (40, 25, 15), strict=True)]
     with pytest.warns(UnusableDataWarning, match="1 of 3 rows"):
         assert_array_equal(Crop(2, sfreq=10).fit_transform(panel), [*X[:2, :, :20], np.full((2, 20), np.nan)])

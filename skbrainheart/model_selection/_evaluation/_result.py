@@ -19,7 +19,7 @@ from ._cross_validation import Fit
 from ._files import contents_of, plain, write_files
 from ._further_scores import class_scores_of, person_scores_of, scores_of
 from ._halves import Halves, halves_of
-from ._held_out import held_out_of
+from ._held_out import held_out_features
 from ._importance import importances
 from ._intervals import of_any, of_score
 from ._pairing import NoPairing, Pairing
@@ -123,7 +123,8 @@ class Evaluation:
         After ``score`` come those that apply: the correlations ``within`` and ``between`` people for ratings, the
         ``unscaled`` score of a model that scales by subject, and the score of the ``confounds_alone`` with the
         ``gain`` over it. A model with coupling features has its score with the hearts of ``strangers``, and what the
-        true ``pairing`` adds to that on the same rows.
+        true ``pairing`` adds to that on the same rows. A vote or stack has each member's score ``alone``, and what it
+        ``adds``.
         """
         return scores_of(self._plan, self._fit, self.chance, self._halves, self._pairing)
 
@@ -154,8 +155,8 @@ class Evaluation:
 
         Columns ``importance`` and its ``std`` over the shuffles, highest first. Rows whose ``kind``
         is ``"set"``, ``"channel"`` or ``"band"`` shuffle all columns of one featurizer, scalp site or EEG band
-        together, which shows what correlated features hide one by one. Empty where the features are made
-        inside the folds.
+        together, which shows what correlated features hide one by one. Empty where the last step takes
+        signals.
         """
         return importances(self._plan, self._fit)
 
@@ -176,7 +177,7 @@ class Evaluation:
     @cached_property
     def robustness(self) -> pd.DataFrame:
         """:func:`~skbrainheart.robustness.robustness_test` on the held-out rows, each with its own fold's model."""
-        return provider("robustness")(held_out_of(self._plan, self._fit))
+        return provider("robustness")(held_out_features(self._plan, self._fit))
 
     def to_dict(self) -> dict[str, Any]:
         """Give the contents of ``results.json``.
