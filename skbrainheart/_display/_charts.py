@@ -11,6 +11,7 @@ MOST_STRIPS, MOST_INTERVALS = 8, 10
 _WIDTH, _LEFT, _RIGHT = 680, 110, 560  # pixels: the picture, and the ends of its axis
 _AXIS_HEIGHT = 38
 _N_BINS = 30
+_STYLE = "display:block;margin-top:6px;max-width:100%;height:auto;overflow:visible"
 
 
 class Strip(NamedTuple):
@@ -149,6 +150,6 @@ def _picture(shapes: list[str], bottom: float, axis: _Axis, label: str) -> str:
     height = bottom + _AXIS_HEIGHT
     return (
         f'<svg role="img" aria-label="{escaped(label)}" width="{_WIDTH}" height="{height}" font-size="11" '
-        f'viewBox="0 0 {_WIDTH} {height}" style="display:block;margin-top:6px;max-width:100%;height:auto;overflow:visible">'
+        f'viewBox="0 0 {_WIDTH} {height}" style="{_STYLE}">'
         f"{' '.join(shapes)}</svg>"
     )
