@@ -28,7 +28,7 @@ studies = {
 }
 model = make_pipeline(
     BandPass(1, 40), ECGBeats(), make_union(HRVFeatures(), BandPower("log")), GroupScaler(), KNeighborsClassifier()
-).set_output(transform="pandas")
+)
 
 # %%
 # Neighbouring windows share most of their samples. With shuffled windows, the model only has to

@@ -32,7 +32,7 @@ class LineLength(BaseChannelFeaturizer):
 X = make_windows(simulate_study(14, duration=40, random_state=0), length=10)
 featurizers = {"Line length (yours)": LineLength(), "Band power": BandPower("log"), "Mean": Summary("mean")}
 models = {
-    name: make_pipeline(BandPass(1, 40), featurizer, GroupScaler(), LogisticRegression()).set_output(transform="pandas")
+    name: make_pipeline(BandPass(1, 40), featurizer, GroupScaler(), LogisticRegression())
     for name, featurizer in featurizers.items()
 }
 comparison = compare(models, X, "label")

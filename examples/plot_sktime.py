@@ -28,6 +28,15 @@ model = make_pipeline(
 )
 result = evaluate(model, X, "label", n_permutations=0)
 
+# %%
+# It is an ordinary pipeline, so it also fits and predicts.
+
+y = X.pop("label")
+is_new = X.index.get_level_values("subject") == X.index[-1][0]
+print("Right in a new person:", model.fit(X[~is_new], y[~is_new]).score(X[is_new], y[is_new]))
+
+# %%
+
 figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.8), width_ratios=[3, 2], layout="constrained")
 plot_subject_scores(result, ax=left)
 plot_predictions(result, ax=right)

@@ -118,7 +118,7 @@ def _subject_alone(study: Study, splits: list[Split]) -> Iterator[Finding]:
 
 
 def _label_among_features(study: Study) -> Iterator[Finding]:
-    features = study.features
+    features = study.all_features
     if not isinstance(features, pd.DataFrame) or is_table(features):
         return
     copies = [str(name) for name, column in features.items() if np.array_equal(column.to_numpy(), study.y)]

@@ -103,7 +103,7 @@ def evaluate(
     >>> from skbrainheart.preprocessing import GroupScaler
     >>> X = make_windows(simulate_study(12, duration=30, effect=3, random_state=0), length=15)
     >>> model = make_pipeline(ECGBeats(), HRVFeatures(["MeanNN"]), GroupScaler(), RidgeClassifier())
-    >>> result = evaluate(model.set_output(transform="pandas"), X, "label", n_permutations=19)
+    >>> result = evaluate(model, X, "label", n_permutations=19)
     >>> result.outcome, result.score
     ('predicts', 1.0)
     """

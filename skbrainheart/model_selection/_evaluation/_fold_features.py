@@ -17,7 +17,7 @@ from ...base._by_group import indexed_for, transformed
 from ...base._composition import Steps, makes_features, members_of, pools_rows, steps_of, up_to_features
 from ...base._step import BaseStep
 from .._study._inner_features import prefixes_of
-from ._cross_validation import Fold, Trainer
+from ._cross_validation import Fit, Fold, Trainer, quietly
 
 
 class FoldFeatures(NamedTuple):
@@ -33,13 +33,19 @@ class _NoFeatures(Exception):
     """The model's last step takes signals."""
 
 
-def fold_features(trainer: Trainer, fold: Fold, model: Any) -> FoldFeatures | None:
+def features_by_fold(fit: Fit) -> list[FoldFeatures]:
+    """Empty where the model's last step takes signals."""
+    with quietly():
+        try:
+            return [_of_fold(fit.trainer, *pair) for pair in zip(fit.folds, fit.pooled.models, strict=True)]
+        except _NoFeatures:
+            return []
+
+
+def _of_fold(trainer: Trainer, fold: Fold, model: Any) -> FoldFeatures:
     opener = _Opener(trainer.index_of(fold.test))
     rows = take_rows(trainer.features, fold.test)
-    try:
-        opened = opener.opened([*(("", step) for step in fold.blind), *steps_of(model)], rows, _names_of(rows), "")
-    except _NoFeatures:
-        return None
+    opened = opener.opened([*(("", step) for step in fold.blind), *steps_of(model)], rows, _names_of(rows), "")
     return FoldFeatures(np.hstack(opener.values), opener.names, opened, opener.pools_rows)
 
 
@@ -108,7 +114,8 @@ class _Feed(BaseEstimator):
     def fit(self, X: Any, y: Any = None) -> Self:
         return self
 
-    def transform(self, X: np.ndarray) -> Any:
+    def transform(self, X: Any) -> Any:
+        X = np.asarray(X)
         rows: Any = X[:, self.columns]
         index = None if self.index is None else self.index[np.arange(len(X)) % len(self.index)]
         if self.dtypes is not None:

@@ -5,16 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ..._data._table import is_table
 from ..._runtime._problems import collecting
 from ..._runtime._sklearn import is_search, take_rows
 from ...base._by_group import transformed
-from ...base._composition import fitted_paths, gives_features, own_steps, split_while, steps_of
+from ...base._composition import fitted_paths, gives_features, own_steps, pools_rows, split_while, steps_of
 from ...base._findings import HeldOut, Section, metric_in_words
 from .._design._plan import Plan
 from .._study._scoring import Pooled
 from .._study._steps import ignores_labels
 from ._cross_validation import Fit, Fold, quietly
+from ._fold_features import features_by_fold
 
 
 def opened(fit: Fit) -> tuple[list[Fold], list[Any]]:
@@ -96,3 +99,16 @@ def sections_of(plan: Plan, fit: Fit) -> dict[str, Section]:
         if section is not None:
             sections.setdefault(section.name, section)
     return sections
+
+
+def held_out_features(plan: Plan, fit: Fit) -> HeldOut:
+    """With models that take features and treat each row on its own, also where the model itself does neither."""
+    held_out = held_out_of(plan, fit)
+    is_closed = any(map(is_table, held_out.test_inputs)) or any(map(pools_rows, held_out.models))
+    folds = features_by_fold(fit) if is_closed else []
+    if not folds:
+        return held_out
+    if any(fold.names != folds[0].names for fold in folds):
+        raise ValueError("The folds chose different features, so they share no covariance. Give the model one set.")
+    inputs = [pd.DataFrame(fold.values, columns=fold.names) for fold in folds]
+    return replace(held_out, models=[fold.model for fold in folds], test_inputs=inputs)

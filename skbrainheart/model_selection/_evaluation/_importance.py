@@ -13,7 +13,7 @@ from ...base._composition import own_steps
 from .._design._plan import Plan
 from .._study._scoring import Pooled
 from ._cross_validation import Fit, quietly
-from ._fold_features import FoldFeatures, fold_features
+from ._fold_features import FoldFeatures, features_by_fold
 
 _CELLS = 4_000_000  # values in the shuffled copies that are predicted at once
 _BUDGET = 1e9  # values in all copies, beyond which repeats are cut
@@ -38,16 +38,15 @@ def importances(plan: Plan, fit: Fit) -> pd.DataFrame:
 
     In a fold whose model lacks a feature, since a search chose others, nothing is shuffled for it.
     """
+    folds = features_by_fold(fit)
+    if not folds:
+        return pd.DataFrame(columns=_COLUMNS)
+    names = list(dict.fromkeys(name for fold in folds for name in fold.names))
+    units = _units(names, _band_names(plan.study.model))
+    size = len(plan.study.y) * max(len(fold.names) for fold in folds)
+    repeats = int(np.clip(_BUDGET / (len(units) * size), 1, 10 if plan.metric.direct else 3))
+    shuffles = [_Shuffle(unit.features, repeat) for unit in units for repeat in range(repeats)]
     with quietly(), fit.trainer.threads():
-        found = [fold_features(fit.trainer, *pair) for pair in zip(fit.folds, fit.pooled.models, strict=True)]
-        folds = [fold for fold in found if fold is not None]
-        if len(folds) < len(found):
-            return pd.DataFrame(columns=_COLUMNS)
-        names = list(dict.fromkeys(name for fold in folds for name in fold.names))
-        units = _units(names, _band_names(plan.study.model))
-        size = len(plan.study.y) * max(len(fold.names) for fold in folds)
-        repeats = int(np.clip(_BUDGET / (len(units) * size), 1, 10 if plan.metric.direct else 3))
-        shuffles = [_Shuffle(unit.features, repeat) for unit in units for repeat in range(repeats)]
         scores = list(_scores(plan, fit, folds, names, shuffles, repeats))
 
     falls = fit.score - np.reshape(scores, (len(units), repeats))
