@@ -1,7 +1,7 @@
 """Hand windows to the steps that take arrays."""
 
 from contextlib import suppress
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from .._runtime._sktime import make_sktime_fit_in
 from ..base._table_stage import BaseTableStage
 
 
-class ToPanel(BaseTableStage):
+class ToPanel(BaseTableStage, auto_wrap_output_keys=None):
     """Turn a column of signals into a panel, for sktime, pyRiemann, MNE's CSP and other steps that take arrays.
 
     Channels are put in one order by name. What a row lacks is NaN, which most of sktime's estimators
@@ -52,10 +52,6 @@ class ToPanel(BaseTableStage):
         "gain": [POSITIVE],
     }
 
-    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
-        make_sktime_fit_in()  # here, so that it also happens in a process that loads a pipeline
-        return super().__new__(cls)
-
     def __init__(
         self, mtype: str = "numpy3D", *, gain: float = 1.0, on: str | None = None, sfreq: float | None = None
     ) -> None:
@@ -63,6 +59,11 @@ class ToPanel(BaseTableStage):
         self.gain = gain
         self.on = on
         self.sfreq = sfreq
+        make_sktime_fit_in()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        make_sktime_fit_in()  # for a pipeline that another process loads
 
     def _note(self, cells: list[Signal]) -> None:
         if not cells:

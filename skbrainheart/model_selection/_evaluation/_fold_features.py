@@ -33,18 +33,18 @@ class _NoFeatures(Exception):
     """The model's last step takes signals."""
 
 
-def features_by_fold(fit: Fit) -> list[FoldFeatures]:
+def features_by_fold(features: Any, fit: Fit) -> list[FoldFeatures]:
     """Empty where the model's last step takes signals."""
     with quietly():
         try:
-            return [_of_fold(fit.trainer, *pair) for pair in zip(fit.folds, fit.pooled.models, strict=True)]
+            return [_of_fold(features, fit.trainer, *pair) for pair in zip(fit.folds, fit.pooled.models, strict=True)]
         except _NoFeatures:
             return []
 
 
-def _of_fold(trainer: Trainer, fold: Fold, model: Any) -> FoldFeatures:
+def _of_fold(features: Any, trainer: Trainer, fold: Fold, model: Any) -> FoldFeatures:
     opener = _Opener(trainer.index_of(fold.test))
-    rows = take_rows(trainer.features, fold.test)
+    rows = take_rows(features, fold.test)
     opened = opener.opened([*(("", step) for step in fold.blind), *steps_of(model)], rows, _names_of(rows), "")
     return FoldFeatures(np.hstack(opener.values), opener.names, opened, opener.pools_rows)
 

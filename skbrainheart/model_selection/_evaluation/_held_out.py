@@ -105,7 +105,7 @@ def held_out_features(plan: Plan, fit: Fit) -> HeldOut:
     """With models that take features and treat each row on its own, also where the model itself does neither."""
     held_out = held_out_of(plan, fit)
     is_closed = any(map(is_table, held_out.test_inputs)) or any(map(pools_rows, held_out.models))
-    folds = features_by_fold(fit) if is_closed else []
+    folds = features_by_fold(plan.study.features, fit) if is_closed else []
     if not folds:
         return held_out
     if any(fold.names != folds[0].names for fold in folds):

@@ -38,7 +38,7 @@ def importances(plan: Plan, fit: Fit) -> pd.DataFrame:
 
     In a fold whose model lacks a feature, since a search chose others, nothing is shuffled for it.
     """
-    folds = features_by_fold(fit)
+    folds = features_by_fold(plan.study.features, fit)
     if not folds:
         return pd.DataFrame(columns=_COLUMNS)
     names = list(dict.fromkeys(name for fold in folds for name in fold.names))

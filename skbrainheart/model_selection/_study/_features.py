@@ -13,6 +13,7 @@ from ..._data._table import is_table
 from ..._runtime._jobs import JobOptions
 from ..._runtime._problems import Problem, collecting, listing, report
 from ..._runtime._sklearn import take_rows
+from ...base._array_steps import check_takes_table
 from ...base._composition import (
     Steps,
     gives_features,
@@ -42,7 +43,9 @@ def with_features(study: Study, steps: Steps, running: JobOptions) -> Study:
         unscored = set(X.index) - set(study.index)
         problems = [problem for problem in problems if problem.row not in unscored]
     study = replace(study, features=features, learners=rest + steps[-1:], problems=tuple(problems), running=running)
-    if head and not is_table(features):
+    if is_table(features):
+        check_takes_table(Pipeline(study.learners))
+    elif head:
         _require_a_number(features, problems)
     if not is_table(study.X):
         with collecting() as problems:  # a search or a vote would go on with nothing but imputed values

@@ -132,7 +132,7 @@ def make_study(
     if needs_groups and len(group_names) < 2:
         raise ValueError(
             f"All rows belong to one subject ({group_names[0]}), so none can be held out. "
-            "Add subjects, and name them with {subject} in the pattern, in the manifest or with subject=. "
+            "Add subjects, and name them with {subject} in the pattern, in the manifest, with subject= or groups=. "
             "For a single person, use within_person_test."
         )
     if recordings is not None:
