@@ -36,7 +36,7 @@ def demo(args: Namespace) -> None:
     result = model_selection.evaluate(
         linear_pipeline(scale_by="subject"), X, "label", n_permutations=499, progress=True
     )
-    _conclude(result, result.design, result.save(args.output, command=args.command_line))
+    _conclude(result, result.save(args.output, command=args.command_line))
 
 
 def inspect(args: Namespace) -> None:
@@ -86,7 +86,7 @@ def contrast(args: Namespace) -> None:
                 **design,
                 **options,
             )
-        _conclude(result, result.design, result.save(folder, command=args.command_line))
+        _conclude(result, result.save(folder, command=args.command_line))
 
 
 def couple(args: Namespace) -> None:
@@ -123,7 +123,7 @@ def evaluate(args: Namespace) -> None:
         with job_options(args) as options:
             result = run(models[target], rows, target, **settings, **options)
             report = result.save(folder, command=args.command_line, robustness=args.robustness)
-        _conclude(result, (result.results[result.best] if args.compare else result).design, report)
+        _conclude(result, report)
 
 
 def fit(args: Namespace) -> None:
@@ -194,8 +194,8 @@ def _featurizer(args: Namespace, rows: pd.DataFrame) -> Any:
     return resampled(with_rate_range(pipeline, args.rate_range), rows, args.resample)
 
 
-def _conclude(result: Any, design: Any, report: Path) -> None:
-    _print("\n".join([result.verdict, *grave_lines(result.findings), f"Design: {design}", f"Report: {report}"]))
+def _conclude(result: Any, report: Path) -> None:
+    _print("\n".join([result.verdict, *grave_lines(result.findings), f"Design: {result.design}", f"Report: {report}"]))
 
 
 def _print(text: str) -> None:

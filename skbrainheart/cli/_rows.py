@@ -64,9 +64,9 @@ def cut_at_events(recordings: pd.DataFrame, args: Namespace, *, join: bool, **me
 
 def events_of(args: Namespace) -> tuple[list[str] | None, str | None]:
     """The events' names, or None for no events, and their file. That may also follow --events."""
-    names, file = args.events, args.events_file
-    if file is None and len(names or []) == 1 and suffix_of(Path(names[0])):
-        names, file = None, names[0]
+    names, file = args.events or [], args.events_file
+    if file is None and len(names) == 1 and suffix_of(Path(names[0])):
+        names, file = [], names[0]
     return names or (["*"] if file or args.between else None), file
 
 

@@ -18,7 +18,8 @@ from .._display import _charts, _html
 from .._measures._multiplicity import holm
 from .._runtime._problems import warn
 from ..base._findings import Finding
-from ._comparison_report import contents_of, findings_of, sentences_of, write_files
+from ._comparison_report import best_of, contents_of, findings_of, sentences_of, write_files
+from ._design._summary import DesignSummary
 from ._evaluation._evaluate import evaluate
 from ._evaluation._result import Evaluation, interval_of_difference
 from ._evaluation._tests import against
@@ -67,6 +68,11 @@ class Comparison:
     def verdict(self) -> str:
         """The result in plain sentences: whether the best model predicts, and which others it is better than."""
         return " ".join(self._sentences)
+
+    @property
+    def design(self) -> DesignSummary:
+        """How the study was understood for the best model."""
+        return self.results[best_of(self.results)].design
 
     @property
     def findings(self) -> list[Finding]:
@@ -211,7 +217,7 @@ def compare(
         },
         pd.MultiIndex.from_tuples(list(combinations(results, 2)), names=["first", "second"]),
     )
-    best = max(results, key=lambda name: results[name].score)
+    best = best_of(results)
     pvalue = _pvalue_of_best(results[best], list(results.values()))
     return Comparison(table, pairs, {"F": float(anova[0]), "pvalue": float(anova[1])}, results, best, pvalue)
 

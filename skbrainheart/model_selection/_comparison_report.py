@@ -15,14 +15,19 @@ from ._design._design import ALPHA
 from ._evaluation._files import FORMAT, design_as_dict, plain, versions
 
 
+def best_of(results: dict[str, Any]) -> str:
+    return max(results, key=lambda name: results[name].score)
+
+
 def outcome_of(comparison: Any) -> str:
     """That of the best model, once its choice is allowed for."""
-    own = comparison.results[comparison.best].outcome
+    own = comparison.results[best_of(comparison.results)].outcome
     return "no_evidence" if own == "predicts" and not comparison.best_pvalue <= ALPHA else own
 
 
 def sentences_of(comparison: Any) -> list[str]:
-    name, best = comparison.best, comparison.results[comparison.best]
+    name = best_of(comparison.results)
+    best = comparison.results[name]
     figures = f"{metric_in_words(best.metric)} {best.score:.2f}, chance {best.chance:.2f}"
     if np.isfinite(comparison.best_pvalue):
         figures += f", p = {comparison.best_pvalue:.2g} allowing for the choice"
@@ -58,7 +63,7 @@ def findings_of(comparison: Any) -> dict[Finding, list[str]]:
 
 
 def contents_of(comparison: Any) -> dict[str, Any]:
-    best = comparison.results[comparison.best]
+    best = comparison.results[best_of(comparison.results)]
     table = comparison.table.assign(folder=folder_names(comparison.results))
     content = {
         "format": FORMAT,
@@ -69,7 +74,7 @@ def contents_of(comparison: Any) -> dict[str, Any]:
         **{name: getattr(best, name) for name in ("target", "metric", "score", "chance", "n_groups", "seed")},
         "models": table.reset_index().to_dict("records"),
         "pairs": comparison.pairs.reset_index().to_dict("records"),
-        "design": design_as_dict(best.design),
+        "design": design_as_dict(comparison.design),
         "findings": [asdict(finding) | {"models": names} for finding, names in findings_of(comparison).items()],
         "versions": versions(),
     }

@@ -178,7 +178,7 @@ def predict_recordings(
 def _as_epochs(table: pd.DataFrame, info: dict[str, Any]) -> pd.DataFrame:
     """Rows as long as the model's epochs, or as its windows of them, are cut already."""
     lengths = np.diff(row_spans(table))
-    if any(np.allclose(lengths, own, rtol=0, atol=0.1) for own in (info["tmax"] - info["tmin"], info["length"] or -1)):
+    if any(own and np.allclose(lengths, own, atol=0.5) for own in (info["tmax"] - info["tmin"], info["length"])):
         return table
     if "events" not in info:
         raise ValueError(

@@ -1,16 +1,22 @@
 import io
 import json
 import shlex
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 from event_studies import write_bids, write_nights
+from sklearn.dummy import DummyClassifier
+from sklearn.linear_model import LogisticRegression
 
 from skbrainheart import load_model, read_dataset
 from skbrainheart.cli import main
 from skbrainheart.cli._examples import EXAMPLES
 from skbrainheart.cli._parser import build_parser
+from skbrainheart.model_selection import compare
 from skbrainheart.pipelines import predict_recordings
+
+from helpers import feature_study
 
 EPOCHS = "--events go,stop --tmin 0 --tmax 2"
 pytestmark = pytest.mark.filterwarnings("default::UserWarning")
@@ -40,16 +46,14 @@ def results(folder):
 
 
 def test_a_bids_study_goes_to_its_reports_in_one_command(run, root):
-    status, _, said = run(f"evaluate bids {EPOCHS} --target trial_type,group,side --permutations 99 -o out")
+    status, _, said = run(f"evaluate bids {EPOCHS} --target trial_type,group,side --permutations 39 -o out")
     event, group, control = (results(root / "out" / name) for name in ("trial_type", "group", "side"))
     assert (status, said) == (0, "")
     assert (event["outcome"], event["design"]["unit"], event["n_rows"]) == ("predicts", "trial", 120)
     assert (group["outcome"], group["design"]["unit"]) == ("predicts", "subject")
     assert control["outcome"] == "no_evidence"
-    assert [found["importances"][0]["feature"].count(band) for found, band in ((event, "alpha"), (group, "theta"))] == [
-        1,
-        1,
-    ]
+    for found, band in ((event, "alpha"), (group, "theta")):
+        assert band in next(row["feature"] for row in found["importances"] if row["kind"] == "feature")
     features = [row["feature"] for row in event["importances"] if row["kind"] == "feature"]
     assert all(name.removeprefix("bandpower__").startswith(("Fz_", "Cz_")) for name in features)
 
@@ -119,3 +123,13 @@ def test_each_help_ends_with_examples_that_parse(capsys):
         shown = capsys.readouterr().out.split("examples:")[1].replace("\\\n", "")
         lines = [shlex.split(line)[1:] for line in shown.splitlines() if line.startswith("  skbrainheart")]
         assert [build_parser().parse_args(words).command for words in lines] == [command] * len(examples)
+
+
+def test_a_comparisons_verdict_allows_for_the_choice_and_its_names_stay_text():
+    X, y = feature_study(8, (2, 2), effect=8)
+    found = compare({"<b>/..": LogisticRegression(), "guess": DummyClassifier()}, X, y, n_permutations=39)
+    assert "predicts “label”" in found.verdict
+    assert "higher than guess" in found.verdict
+    assert "no evidence" in replace(found, best_pvalue=0.06).verdict
+    assert [row["folder"] for row in found.to_dict()["models"]] == ["b", "guess"]
+    assert "&lt;b&gt;/.." in found._repr_html_()

@@ -153,12 +153,22 @@ def test_a_list_of_stages_beside_each_night(tmp_path, text):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("W\nW\n\nN2\nN2\n", "Line 3"), ("12.5\n30\n61\n", "no column 'onset'"), ("Night one\nW\nW\n", "no stage")],
+    [
+        ("W\nW\n\nN2\nN2\n", "Line 3"),
+        ("12.5\n30\n61\n", "no column 'onset'"),
+        ("Night one\nW\nW\n", "no stage"),
+        ("epoch,stage\n-,-\n1,W\n", "Line 2"),
+    ],
 )
 def test_a_list_that_would_move_the_stages_is_refused(tmp_path, text, message):
     (file := tmp_path / "stages.txt").write_text(text)
     with pytest.raises(ValueError, match=message):
         cut_stretches(clocks("a"), events=file)
+
+
+def test_numbered_stages_keep_their_times_where_some_are_missing(tmp_path):
+    (file := tmp_path / "stages.csv").write_text("Epoch,Stage\n2,W\n4,R\n")
+    assert spans(cut_stretches(clocks("a", seconds=120), events=file)) == [("W", 30, 60), ("R", 90, 120)]
 
 
 def test_stages_of_another_length_are_doubted(tmp_path):

@@ -22,6 +22,8 @@ from .._tables._text import DELIMITERS, read_cells, read_text, tidy
 
 FIELD = re.compile(r"\{([^{}]*)\}")
 _STAGE = ("stage", "stages", "sleepstage", "hypnogram", "hypno")
+_COUNTER = ("epoch", "epochnumber", "epochno")
+_WHOLE = re.compile(r"^(-?\d+)\.0*(e\+00)?$")  # as NumPy saves one
 _MOST_STAGES = 12
 _PARENTS = 3  # folders above a recording's own, in which its file of events may lie
 
@@ -48,7 +50,7 @@ def events_of_file(path: Path, stage_length: float, encoding: str | None) -> pd.
     if read_cells(path, lambda names: column_named(names, _ROLES["onset"]) is not None, encoding) is not None:
         return read_events(path, encoding=encoding)
     stages = _stages(path, encoding)
-    events = pd.DataFrame({"onset": stage_length * np.arange(len(stages)), "duration": stage_length, "event": stages})
+    events = pd.DataFrame({"onset": stage_length * stages.index, "duration": stage_length, "event": stages.to_numpy()})
     events.attrs["stages"] = path.name
     return events
 
@@ -62,29 +64,45 @@ def _edf_start(path: Path) -> float | None:
     return None
 
 
-def _stages(path: Path, encoding: str | None) -> list[str]:
-    """Of a hypnogram without times: a column ``stage``, or nothing but one stage in each line."""
+def _stages(path: Path, encoding: str | None) -> pd.Series:
+    """Of a hypnogram without times, by their place from 0: a column ``stage``, or nothing but a stage in each line."""
     sheet = read_cells(path, lambda names: column_named(names, _STAGE) is not None, encoding)
-    if sheet is None:
-        lines = enumerate(read_text(path, encoding).split("\n"), 1)
-        cells = {number: tidy(line.rstrip(DELIMITERS)).strip('"') for number, line in lines}
-        stages = pd.Series({number: cell for number, cell in cells.items() if cell[:1] not in ("", "#")}, dtype=object)
-    else:
-        stages = sheet[column_named(list(sheet), _STAGE)]
+    stages = _lines(path, encoding) if sheet is None else sheet[column_named(list(sheet), _STAGE)]
     has_columns = sheet is None and any(set(stage) & set(DELIMITERS) for stage in stages)
     if stages.empty or has_columns or stages.nunique() > _MOST_STAGES or _counts_up(stages):
         raise Unreadable(
             f"{path} has no column 'onset', in seconds, and is no list of sleep stages either. "
             "Add that column's name, or write one stage in each line."
         )
-    # Each line is a time, so a line too many or too few moves all later stages.
-    steps = np.diff(stages.index)
-    if (sheet is None or sheet.shape[1] == 1) and len(set(steps)) > 1:
-        line = stages.index[np.argmax(steps > steps.min())] + steps.min()
-        raise Unreadable(f"Line {line} of {path} has no stage. Remove it, or write ? for an unscored one.")
     if sheet is None and _looks_like_a_title(stages):
         raise Unreadable(f"{path} starts with {stages.iloc[0]!r}, which is no stage. Call it stage, or remove it.")
-    return [re.sub(r"^(-?\d+)\.0*(e\+00)?$", r"\1", stage) or "?" for stage in stages]
+    counter = None if sheet is None else column_named(list(sheet), _COUNTER)
+    places = _by_line(stages, path) if sheet is None or counter is None else _by_number(sheet[counter], path)
+    return pd.Series([_WHOLE.sub(r"\1", stage) or "?" for stage in stages], places)
+
+
+def _lines(path: Path, encoding: str | None) -> pd.Series:
+    lines = enumerate(read_text(path, encoding).split("\n"), 1)
+    cells = {number: tidy(line.rstrip(DELIMITERS)).strip('"') for number, line in lines}
+    return pd.Series({number: cell for number, cell in cells.items() if cell[:1] not in ("", "#")}, dtype=object)
+
+
+def _by_line(stages: pd.Series, path: Path) -> np.ndarray:
+    """An empty line may or may not stand for a stage, and would move all later ones."""
+    steps = np.diff(stages.index)
+    if len(set(steps)) > 1:
+        line = stages.index[np.argmax(steps > steps.min())] + steps.min()
+        raise Unreadable(f"Line {line} of {path} has no stage. Remove it, or write ? for an unscored one.")
+    return np.arange(len(stages))
+
+
+def _by_number(epochs: pd.Series, path: Path) -> np.ndarray:
+    """They count from 1, unless there is a 0."""
+    numbers = pd.to_numeric(epochs, errors="coerce")
+    if (is_wrong := (numbers % 1 != 0) | (numbers.diff() <= 0)).any():
+        line = is_wrong.idxmax()
+        raise Unreadable(f"Line {line} of {path} has the epoch {epochs[line]!r}. Give whole numbers that increase.")
+    return numbers.to_numpy() - min(numbers.iloc[0], 1)
 
 
 def _counts_up(stages: pd.Series) -> bool:
@@ -103,11 +121,12 @@ def on_clock_of(events: pd.DataFrame, whole: Any) -> tuple[pd.DataFrame, str]:
     first, last = whole.span
     if name := events.attrs.get("stages"):
         length = events["duration"].iloc[0]
+        count = round(events["onset"].iloc[-1] / length) + 1
         doubt = (
-            f"it lasts {last - first:,.0f} s, but {name} has {plural(len(events), 'stage')} of {length:g} s, "
+            f"it lasts {last - first:,.0f} s, but {name} has {plural(count, 'stage')} of {length:g} s, "
             "which are taken to begin with it (if they have another length, give --stage-length)"
         )
-        fits = abs(len(events) * length - (last - first)) <= 2 * length
+        fits = abs(count * length - (last - first)) <= 2 * length
         return events.assign(onset=events["onset"] + first), "" if fits else doubt
     theirs, source = events.attrs.get("start"), source_of(whole)
     ours = source.start or _edf_start(source.files[0]) if isinstance(source, FileSource) else None

@@ -77,6 +77,8 @@ def _from_files(
         try:
             events = events_of_file(path, float(stage_length), encoding)
         except (ValueError, OSError) as error:
+            if len(rows) == len(table):
+                raise
             found.faults |= dict.fromkeys(rows, str(error))
             continue
         shares = _shared_out(table, events, rows, is_for_all=len(files) == 1)
