@@ -96,6 +96,8 @@ def other_columns(study: Study, design: Design) -> Iterator[Finding]:
             continue
         start = f"The column {name!r} alone predicts {study.target} ({found})."
         is_copy = not is_quantity(column) and is_constant(study.y, codes_of(column)).all()
+        if is_copy and {name, study.target} <= _EVENT_NAMES:
+            continue
         if is_copy and count(codes_of(column)) > len(np.unique(study.y)):
             remedy = f"If whole sets of people got their label together, name it as the groups (--groups {name})."
         elif is_copy:
@@ -117,7 +119,6 @@ def _other_columns(study: Study) -> dict[str, pd.Series]:
     if is_table(X):
         columns |= {name: X[name] for name in X.columns.difference(list(cell_kinds(X)), sort=False)}
     known = {"subject", "recording", study.target, *NESTING, *study.confounds}
-    known |= _EVENT_NAMES if study.target in _EVENT_NAMES else set()
     found = {}
     for name, values in columns.items():
         column = pd.Series(np.asarray(values)).infer_objects()

@@ -16,6 +16,7 @@ PRIVATE_PARTS = {
     "skbrainheart.stored.Ellipsoid": "skbrainheart.robustness._mcd.Ellipsoid",
     "skbrainheart.stored.Labels": "skbrainheart.models._storage._stand_ins.Labels",
     "skbrainheart.stored.NumberedLabels": "skbrainheart.base._labels.NumberedLabels",
+    "skbrainheart.stored.OwnColumns": "skbrainheart.model_selection._study._hand_over.OwnColumns",
     "skbrainheart.stored._oversampled": "skbrainheart.pipelines._cognitive_load._oversampled",
     "skbrainheart.stored._with_copies": "skbrainheart.coupling._synthetic._with_copies",
 }
