@@ -166,7 +166,7 @@ def make_epochs(
 
 
 def check_epoch(tmin: Any, tmax: Any) -> None:
-    if not (isinstance(tmin, Real) and isinstance(tmax, Real) and -math.inf < tmin < tmax < math.inf):
+    if not (isinstance(tmin, Real) and isinstance(tmax, Real) and -math.inf < float(tmin) < float(tmax) < math.inf):
         raise ValueError(f"tmin is {tmin!r} and tmax is {tmax!r}. Give seconds from the event, tmin first.")
 
 

@@ -117,7 +117,7 @@ def _values_named(values: pd.Series, text: str, is_id: bool) -> tuple[list[str],
     """The values that are meant, as text, and the names that mean none."""
     present = list(dict.fromkeys(map(as_text, values.drop_duplicates())))
     names = [text] if text in present else [name.strip() for name in text.split(",") if name.strip()]
-    wanted, unknown = [], []
+    wanted, unknown: list[Any] = [], []
     for name in names:
         found = matching(name, filter(None, present))
         found = found or [own for own in present if _number(own) == _number(name)]

@@ -85,7 +85,7 @@ def write_files(comparison: Any, folder: Path, command: str | None, robustness: 
     """The page comes last, so that its links lead somewhere."""
     from ..report._comparison_page import render_comparison  # only now, since it loads matplotlib
 
-    content = contents_of(comparison) | {"command": command}
+    content: dict[str, Any] = contents_of(comparison) | {"command": command}
     for row, result in zip(content["models"], comparison.results.values(), strict=True):
         result.save(folder / row["folder"], command=command, robustness=robustness)
     files = {

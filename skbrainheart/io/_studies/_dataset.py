@@ -147,7 +147,8 @@ def _with_sheets(
     own = root / "participants.tsv"
     is_given = {own.resolve(): False} if entries[0].bids and read_tsv(own, "participant_id") is not None else {}
     is_given |= {} if participants is None else {Path(participants).expanduser().resolve(): True}
-    rows, unlisted = [entry.cells for entry in entries], {}
+    rows = [entry.cells for entry in entries]
+    unlisted: dict[Path, list[Any]] = {}
     for sheet, strict in is_given.items():
         rows, names = with_participants(rows, sheet, encoding, strict=strict)
         unlisted |= {sheet: names} if names else {}
