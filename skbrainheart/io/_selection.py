@@ -60,6 +60,7 @@ def select_rows(table: pd.DataFrame, where: str | Sequence[str]) -> pd.DataFrame
                 f"The condition {text!r} names no column. Choose from {listing(plain_columns(table), 30)}."
             )
         everywhere, values = (pd.Series(level(rows, name)) for rows in (table, chosen))
+        unknown: list[Any]
         if condition.sign in _ORDERS:
             meets, unknown = _compared(values, condition), []
         else:
@@ -117,7 +118,7 @@ def _values_named(values: pd.Series, text: str, is_id: bool) -> tuple[list[str],
     """The values that are meant, as text, and the names that mean none."""
     present = list(dict.fromkeys(map(as_text, values.drop_duplicates())))
     names = [text] if text in present else [name.strip() for name in text.split(",") if name.strip()]
-    wanted, unknown: list[Any] = [], []
+    wanted, unknown = [], []
     for name in names:
         found = matching(name, filter(None, present))
         found = found or [own for own in present if _number(own) == _number(name)]
