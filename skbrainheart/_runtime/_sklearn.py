@@ -64,6 +64,14 @@ def fitted_parts(wrapper: Any) -> list[Any]:
     return [part for part in parts if hasattr(part, "predict")]
 
 
+def tree_builders() -> tuple[dict[str, Any], Any, Any, Any]:
+    """The criteria by name, and the classes of the splitter, the builder and the tree."""
+    from sklearn.tree import _classes, _tree
+
+    criteria = _classes.CRITERIA_CLF | _classes.CRITERIA_REG
+    return criteria, _classes.DENSE_SPLITTERS["best"], _tree.DepthFirstTreeBuilder, _tree.Tree
+
+
 def takes_groups(splitter: Any) -> bool:
     """scikit-learn's own splitters say whether they use groups, and warn if given them in vain. Others get them."""
     if not published_by(type(splitter), "sklearn.model_selection"):

@@ -21,7 +21,9 @@ from ..base._findings import Finding
 from ._comparison_report import best_of, contents_of, findings_of, sentences_of, write_files
 from ._design._summary import DesignSummary
 from ._evaluation._evaluate import evaluate
+from ._evaluation._permutation import checked_count
 from ._evaluation._result import Evaluation, interval_of_difference
+from ._evaluation._sequential import Sequential
 from ._evaluation._tests import against
 from ._single_features import ALL_FEATURES, each_alone
 from ._study._confound_columns import named_columns
@@ -131,7 +133,7 @@ def compare(
     groups: Any = None,
     cv: Any = None,
     scoring: Any = None,
-    n_permutations: int = 0,
+    n_permutations: int | str | None = 0,
     *,
     blocks: Any = None,
     confounds: Any = None,
@@ -151,7 +153,7 @@ def compare(
         Two or more, by name.
     X, y, groups, cv, scoring, blocks, confounds, n_pairings, n_jobs, random_state, progress, cache_dir
         As in :func:`evaluate`.
-    n_permutations : int, default=0
+    n_permutations : int, "auto" or None, default=0
         For each model's own test against chance, and the best one's.
 
     Returns
@@ -181,9 +183,10 @@ def compare(
         "progress": progress,
         "cache_dir": cache_dir,
     }
-    results = {
-        name: evaluate(model, X, y, groups, cv, scoring, n_permutations, **options) for name, model in models.items()
-    }
+    count: Any = checked_count(n_permutations)
+    if isinstance(count, Sequential):  # the best one's p must allow for the choice
+        count = count.among(len(models))
+    results = {name: evaluate(model, X, y, groups, cv, scoring, count, **options) for name, model in models.items()}
     if len({result.metric for result in results.values()}) > 1:
         raise ValueError("The models mix classifiers and regressors, whose scores cannot be compared.")
     if len(counts := {len(result.predictions) for result in results.values()}) > 1:
@@ -229,7 +232,7 @@ def compare_single_features(
     groups: Any = None,
     cv: Any = None,
     scoring: Any = None,
-    n_permutations: int = 0,
+    n_permutations: int | str | None = 0,
     *,
     blocks: Any = None,
     confounds: Any = None,
@@ -249,7 +252,7 @@ def compare_single_features(
         Features, as from :func:`~skbrainheart.extract_features`.
     y, groups, cv, scoring, blocks, confounds, n_jobs, random_state, progress
         As in :func:`evaluate`.
-    n_permutations : int, default=0
+    n_permutations : int, "auto" or None, default=0
         For the tests against chance.
 
     Returns
@@ -312,7 +315,7 @@ def _pvalue_of_best(best: Evaluation, results: list[Evaluation]) -> float:
         set(own.tests) <= {"labels", "beyond"} and own.predictions.index.equals(best.predictions.index)
         for own in results
     )
-    if not plain:
+    if not plain or any(test.is_sequential for own in results for test in own.tests.values()):
         return min(len(results) * best.pvalue, 1.0)
     highest = np.max([own.null_scores for own in results], axis=0)
     beyond = len(results) * best.tests["beyond"].pvalue if "beyond" in best.tests else 0.0

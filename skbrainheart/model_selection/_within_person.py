@@ -31,7 +31,7 @@ def within_person_test(
     n_splits: int = 5,
     gap: float | None = None,
     scoring: Any = None,
-    n_permutations: int = 199,
+    n_permutations: int | str | None = 199,
     blocks: Any = None,
     confounds: Any = None,
     single_features: bool = False,
@@ -61,7 +61,7 @@ def within_person_test(
     gap : float, optional
         Seconds between the onsets of a training row and a held-out one. For a table, by default a row's
         length and twice the stages' reach. For features, give it: at least the windows' length.
-    n_permutations : int, default=199
+    n_permutations : int, "auto" or None, default=199
     single_features : bool, default=False
         Whether to test each feature alone as well, with the same folds and permutations. `X` must hold features.
         The p-values do not allow for their number.

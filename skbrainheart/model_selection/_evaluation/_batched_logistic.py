@@ -3,32 +3,24 @@
 Fitting them one by one spends most of its time outside the arithmetic, and is most of a permutation test.
 """
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.special import expit
+from scipy.special import expit, softmax
 from sklearn.linear_model import LogisticRegression
+
+from ._linear_model import LinearModel, row_weights
 
 _TOLERANCE = 1e-6  # of the mean loss's gradient: a hundredth of scikit-learn's default
 _STEPS, _MEMORY = 80, 8
 
 
-class _Refitted(NamedTuple):
-    """It predicts as scikit-learn's does, without the checks that the fit on the true labels has passed."""
-
-    classes_: np.ndarray
-    coefs: np.ndarray  # the intercept last
-
-    def decision_function(self, X: np.ndarray) -> np.ndarray:
-        return X @ self.coefs[:-1] + self.coefs[-1]
-
-    def predict(self, X: np.ndarray) -> np.ndarray:
-        return self.classes_[(self.decision_function(X) > 0).astype(int)]
-
+class _Logistic(LinearModel):
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
-        return expit(np.outer(self.decision_function(X), [-1, 1]))
+        values = self.decision_function(X)
+        return expit(np.outer(values, [-1, 1])) if values.ndim == 1 else softmax(values, axis=1)
 
 
 def is_plain_logistic(fitted: Any, X: Any) -> bool:
@@ -37,20 +29,13 @@ def is_plain_logistic(fitted: Any, X: Any) -> bool:
         type(fitted) is LogisticRegression
         and isinstance(X, np.ndarray)
         and X.shape[1] <= 1000
-        and len(fitted.classes_) == 2
         and fitted.solver == "lbfgs"
         and getattr(fitted, "penalty", "l2") in ("l2", "deprecated")
-        and getattr(fitted, "multi_class", "auto") != "multinomial"
+        and getattr(fitted, "multi_class", "auto") in ("auto", "deprecated")
         and fitted.class_weight in (None, "balanced")
         and bool(fitted.fit_intercept and np.isfinite(fitted.C) and fitted.tol <= 1e-4)
         and fitted.n_iter_.max() < fitted.max_iter
     )
-
-
-def plain_logistics(models: Sequence[Any], inputs: Sequence[Any]) -> dict[int, Any]:
-    """By fold, the models that `refitted` can take."""
-    pairs = enumerate(zip(models, inputs, strict=True))
-    return {number: model for number, (model, X) in pairs if is_plain_logistic(model, X)}
 
 
 def refitted(fitted: Any, X: np.ndarray, labels: np.ndarray, used: np.ndarray | None = None) -> list[Any]:
@@ -58,41 +43,53 @@ def refitted(fitted: Any, X: np.ndarray, labels: np.ndarray, used: np.ndarray | 
 
     `used` has the same shape, and flags the rows of `X` that each model is fitted on.
     """
-    truth, design = (labels == fitted.classes_[1]).astype(float), np.c_[X, np.ones(len(X))]
-    used = np.ones(truth.shape) if used is None else used
-    sizes = np.maximum(used.sum(axis=1, keepdims=True), 1)
-    share = np.sum(truth * used, axis=1, keepdims=True) / sizes
-    both = (share[:, 0] > 0) & (share[:, 0] < 1)
-    weights = used / sizes
-    if fitted.class_weight:
-        weights /= 2 * np.where(truth > 0, share, 1 - share).clip(1e-12)
+    classes, design = fitted.classes_, np.c_[X, np.ones(len(X))]
+    used = np.ones(labels.shape, bool) if used is None else used
+    has_class = labels[:, None, :] == classes[:, None]  # by arrangement, class and row
+    is_whole = (has_class & used[:, None, :]).any(axis=2).all(axis=1)
+    sizes = np.maximum(used.sum(axis=1), 1)[:, None, None]
+    weights = row_weights(has_class, used, balanced=bool(fitted.class_weight))[:, None, :] / sizes
     penalty = np.r_[np.ones(X.shape[1]), 0] / (fitted.C * sizes)
-    # In these coordinates the first step is Newton's.
-    root = np.linalg.cholesky(design.T @ design / (4 * len(X)) + np.diag(penalty.mean(axis=0) + 1e-12))
-    inverse = solve_triangular(root, np.eye(len(root)), lower=True)
-
-    signs = 2 * truth - 1
+    # Two classes take one set of coefficients, and more take one each.
+    truth, curvature = (has_class[:, 1:], 1 / 4) if len(classes) == 2 else (has_class, 1 / len(classes))
+    shape = len(labels), truth.shape[1], design.shape[1]
+    signs = 2.0 * truth - 1
 
     def gradient(coefs: np.ndarray) -> np.ndarray:
-        errors = np.tanh(coefs / 2 @ design.T)  # 2 expit - 1, which NumPy vectorises
+        values = (coefs.reshape(-1, shape[2]) @ design.T).reshape(truth.shape)
+        errors = np.tanh(values / 2) if len(classes) == 2 else 2 * softmax(values, axis=1) - 1  # 2 probability - 1
         errors -= signs
         errors *= weights
-        return errors @ design / 2 + penalty * coefs
+        return (errors.reshape(-1, len(X)) @ design).reshape(shape) / 2 + penalty * coefs
 
-    coefs = np.zeros((len(labels), design.shape[1]))
+    hessian = design.T @ design * curvature / len(X) + np.diag(penalty.mean(axis=0)[0] + 1e-12)
+    coefs, converged = _minimised(gradient, hessian, shape, is_whole)
+    models = [_Logistic(classes, own[0] if len(own) == 1 else own.T) for own in coefs]
+    return [model if done else None for model, done in zip(models, converged, strict=True)]
+
+
+def _minimised(
+    gradient: Callable[[np.ndarray], np.ndarray], hessian: np.ndarray, shape: tuple[int, ...], wanted: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each problem's coefficients, and whether they converged. In the coordinates used, the first step is Newton's."""
+    inverse = solve_triangular(np.linalg.cholesky(hessian), np.eye(len(hessian)), lower=True)
+
+    def times(values: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+        return (values.reshape(-1, len(matrix)) @ matrix).reshape(shape[0], -1)
+
+    coefs = np.zeros(shape)
     slope, history = gradient(coefs), []  # type: ignore[var-annotated]
     for _ in range(_STEPS):
-        going = both & ~(np.abs(slope).max(axis=1) < _TOLERANCE)
+        going = wanted & ~(np.abs(slope).max(axis=(1, 2)) < _TOLERANCE)
         if not going.any():
             break
-        step = -_direction(slope @ inverse.T, history[-_MEMORY:]) * going[:, None]
-        coefs += step @ inverse
+        step = -_direction(times(slope, inverse.T), history[-_MEMORY:]) * going[:, None]
+        coefs += times(step, inverse).reshape(shape)
         before, slope = slope, gradient(coefs)
-        change = (slope - before) @ inverse.T
+        change = times(slope - before, inverse.T)
         curvature = _dots(step, change)
         history.append((step, change, 1 / np.where(curvature > 1e-200, curvature, np.inf)))
-    converged = both & (np.abs(slope).max(axis=1) < _TOLERANCE)
-    return [_Refitted(fitted.classes_, own) if done else None for own, done in zip(coefs, converged, strict=True)]
+    return coefs, wanted & (np.abs(slope).max(axis=(1, 2)) < _TOLERANCE)
 
 
 def _dots(a: np.ndarray, b: np.ndarray) -> np.ndarray:

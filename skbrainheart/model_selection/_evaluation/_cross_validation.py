@@ -13,12 +13,13 @@ import pandas as pd
 from sklearn import config_context
 from sklearn.base import clone
 from sklearn.dummy import DummyClassifier
+from sklearn.pipeline import Pipeline
 from threadpoolctl import ThreadpoolController
 
 from ..._runtime._problems import Problem, collecting, listing, report
-from ..._runtime._sklearn import is_ensemble, published_by, take_rows
+from ..._runtime._sklearn import is_ensemble, is_search, published_by, take_rows
 from ...base._by_group import fitted_in_turn, group_levels, indexed_for, transformed
-from ...base._composition import Steps, pipeline_like, split_while
+from ...base._composition import Steps, members_of, pipeline_like, rewritten, split_while, walk
 from ...base._inner_splits import fit_with_groups, splitting_parts
 from ...base._labels import for_any_labels
 from .._design._plan import Plan
@@ -60,6 +61,18 @@ class Trainer:
         test_input = transformed(steps, take_rows(self.features, test), test_index)
         inputs = self.as_input(train_input, train_index), self.as_input(test_input, test_index)
         return Fold(train, test, [step for _, step in steps], *inputs)
+
+    def for_repeats(self) -> "Trainer":
+        """For fits that are only scored. A forest that predicts then has a quicker stand-in."""
+        if not any(map(is_ensemble, walk(self.model))):
+            return self
+        from ._quick_forest import quick_forest  # only now, since it loads all of scikit-learn's ensembles
+
+        def stand_in(step: Any) -> Any:
+            only_asks_for_predictions = isinstance(step, Pipeline) or is_search(step) or members_of(step)
+            return None if only_asks_for_predictions else quick_forest(step)
+
+        return replace(self, model=rewritten(self.model, stand_in))
 
     def index_of(self, rows: np.ndarray) -> pd.Index | None:
         return None if self.index is None else self.index[rows]

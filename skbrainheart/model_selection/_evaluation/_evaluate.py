@@ -19,7 +19,7 @@ from ._fusion import fusion_section
 from ._held_out import sections_of
 from ._pairing import pairing_of
 from ._pairing_in_words import pairing_section
-from ._permutation import check_count
+from ._permutation import checked_count
 from ._result import Evaluation
 from ._scores import fold_scores, predictions_of, subject_scores
 from ._tests import tests_of
@@ -33,7 +33,7 @@ def evaluate(
     groups: Any = None,
     cv: Any = None,
     scoring: Any = None,
-    n_permutations: int = 1000,
+    n_permutations: int | str | None = 1000,
     *,
     blocks: Any = None,
     confounds: Any = None,
@@ -68,8 +68,10 @@ def evaluate(
         By default balanced accuracy, or R² for a regressor. It is computed once, over the held-out
         predictions of all folds. A scorer gets row numbers in place of `X`. ``"f1"`` and its like
         are of the class that sorts last, or of 1. With more classes they and ``"roc_auc"`` are means.
-    n_permutations : int, default=1000
-        0 skips the test.
+    n_permutations : int, "auto" or None, default=1000
+        0 skips the test. ``"auto"`` stops once it is clear whether p is under 0.05: after 19 where there is plainly
+        no effect, 99 where there plainly is one, and 999 at most. None is 1,000 for a model that is refitted for many
+        permutations at once, as linear ones are, and ``"auto"`` for any other.
     blocks : array-like of shape (n_rows,), or str, optional
         Rows that got their label together, within a subject. By default the largest of subjects,
         ``session``, ``run``, recordings, ``block``, ``trial`` and stretches in time over which it is constant.
@@ -107,7 +109,7 @@ def evaluate(
     >>> result.outcome, result.score
     ('predicts', 1.0)
     """
-    check_count(n_permutations)
+    count = checked_count(n_permutations)
     if not isinstance(n_pairings, Integral) or n_pairings < 0:
         raise ValueError(f"n_pairings is {n_pairings!r}. Give a whole number, or 0 to try no strangers' hearts.")
     seed, running = checked_seed(random_state), JobOptions(n_jobs, progress, cache_dir)
@@ -119,7 +121,7 @@ def evaluate(
     fit = cross_validate(plan)
     study = with_all_features(plan.study, fit.folds[0].train, fit.problems)
     plan = replace(plan, study=study)
-    tests = tests_of(plan, fit, n_permutations)
+    tests = tests_of(plan, fit, count)
     test = tests.overall
     chance = plan.metric.chance(study.y, test.null_scores)
 
@@ -128,7 +130,7 @@ def evaluate(
         sections[fusion.name] = fusion
     if pairing := pairing_of(plan, chance, n_pairings):
         sections["strangers"] = pairing_section(plan, pairing)
-    findings = findings_of(plan, n_permutations, sections.values())
+    findings = findings_of(plan, len(test.null_scores), sections.values())
     outcome, verdict = verdict_of(plan, tests, chance, findings, pairing)
 
     return Evaluation(

@@ -29,6 +29,7 @@ def contents_of(result: Any, plan: Plan) -> dict[str, Any]:
         **{name: getattr(result, name) for name in _AS_THEY_ARE.split()},
         "n_rows": len(plan.study.y),
         "n_permutations": len(result.null_scores),
+        "sequential": any(test.is_sequential for test in result.tests.values()),
         "classes": result.classes,
         "design": design_as_dict(result.design),
         "tests": {

@@ -16,8 +16,8 @@ from ..._runtime._progress import progress_bar
 from ..._runtime._sklearn import take_rows
 from .._design._codes import count
 from .._design._plan import Plan
-from ._batched_logistic import plain_logistics, refitted
 from ._cross_validation import Fit, Fold, Predicted, Trainer
+from ._refitters import Refitter, linear_refitters
 from ._statistics import Measures, measures_of
 
 HALVINGS = 30
@@ -38,7 +38,7 @@ class _Work:
     measures: Measures
     y: np.ndarray
     folds: list[Fold]
-    logistic: dict[int, Any]
+    refitters: dict[int, Refitter]
 
 
 def halves_of(plan: Plan, fit: Fit) -> Halves:
@@ -70,10 +70,9 @@ def _masks(plan: Plan) -> np.ndarray:
 
 
 def _refitted(plan: Plan, fit: Fit, measures: Measures, masks: np.ndarray) -> list[dict]:
-    logistic = plain_logistics(fit.pooled.models, [fold.train_input for fold in fit.folds])
-    work = _Work(fit.trainer, measures, plan.study.y, fit.folds, logistic)
+    work = _Work(fit.trainer.for_repeats(), measures, plan.study.y, fit.folds, linear_refitters(fit))
     n_jobs, progress, _ = plan.study.running
-    batches = np.array_split(masks, 2 if logistic else min(4 * effective_n_jobs(n_jobs), len(masks)))
+    batches = np.array_split(masks, 2 if work.refitters else min(4 * effective_n_jobs(n_jobs), len(masks)))
     found: list[dict] = []
     with progress_bar(len(masks), "halves", progress) as bar:
         for some in results_of((job(_figures, work, batch) for batch in batches), n_jobs):
@@ -90,10 +89,10 @@ def _figures(work: _Work, masks: np.ndarray) -> list[dict]:
 def _cross_validated(work: _Work, masks: np.ndarray) -> Iterator[Predicted | None]:
     """Each half keeps the study's folds, with the steps that ignore labels as they were fitted."""
     at_once = {}
-    for number, model in work.logistic.items():
+    for number, refitter in work.refitters.items():
         fold = work.folds[number]
         labels = np.broadcast_to(work.y[fold.train], (len(masks), len(fold.train)))
-        at_once[number] = refitted(model, fold.train_input, labels, masks[:, fold.train])
+        at_once[number] = refitter(labels, masks[:, fold.train])
     for which, mask in enumerate(masks):
         folds, models = [], []
         try:

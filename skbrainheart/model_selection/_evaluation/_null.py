@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import effective_n_jobs
@@ -13,9 +13,21 @@ from ..._runtime._progress import progress_bar
 from .._design._plan import Plan
 from .._design._schemes import Scheme
 from .._study._folds import Splitter
-from ._batched_logistic import plain_logistics, refitted
 from ._cross_validation import Fit, Fold, Predicted, Trainer
+from ._refitters import Refitter, refitters, solves_at_once
+from ._sequential import LOOKS, Sequential
 from ._statistics import Measures, measures_of
+
+_USUAL_COUNT = 1000
+_AT_ONCE = 25  # arrangements in a task
+
+
+class NullScores(NamedTuple):
+    """For each permutation, the score and the statistic of the question."""
+
+    scores: np.ndarray
+    statistics: np.ndarray
+    rule: Sequential | None  # by which the test stopped
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +42,16 @@ class _Null:
     floor: float | None  # of the labels to fit on: some models refuse negative ones, which a mirror could make
     seed: int
     folds: list[Fold]  # of the true labels
-    logistic: dict[int, Any]  # by fold, the models that can be refitted for many labels at once
+    refitters: dict[int, Refitter]  # by fold
 
 
-def null_of(plan: Plan, fit: Fit, question: str, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """For each permutation, the score and that question's statistic."""
+def null_of(plan: Plan, fit: Fit, question: str, count: int | Sequential, observed: float) -> NullScores:
+    """`observed` is that question's statistic for the true labels."""
     study = plan.study
+    if not count:
+        return NullScores(np.empty(0), np.empty(0), None)
     null = _Null(
-        trainer=fit.trainer,
+        trainer=fit.trainer.for_repeats(),
         splitter=plan.splitter,
         scheme=plan.design.schemes[question],
         question=question,
@@ -45,22 +59,53 @@ def null_of(plan: Plan, fit: Fit, question: str, count: int) -> tuple[np.ndarray
         floor=study.y.min() if study.classes is None and study.y.min() >= 0 else None,
         seed=study.seed,
         folds=fit.folds,
-        logistic=plain_logistics(fit.pooled.models, [fold.train_input for fold in fit.folds]),
+        refitters=refitters(fit),
     )
+    is_batched = _is_batched(null)
+    if isinstance(count, Sequential) and count.only_if_slow and is_batched:
+        count = _USUAL_COUNT
+    rule, looks = (count, LOOKS) if isinstance(count, Sequential) else (None, (count,))
+
     n_jobs, progress, _ = study.running
-    size = 25 if null.logistic else int(np.clip(count // (4 * effective_n_jobs(n_jobs)), 1, 25))
-    batches = (range(first, min(first + size, count)) for first in range(0, count, size))
     pairs: list[tuple[float, float]] = []
-    with progress_bar(count, "permutations", progress) as bar:
-        for found in results_of((job(_score_batch, null, batch) for batch in batches), n_jobs):
-            pairs += found
-            bar.update(len(found))
-    scores, statistics = np.reshape(pairs, (-1, 2)).T
-    return scores, statistics
+    with progress_bar(looks[0], "permutations", progress) as bar:
+        for look in looks:
+            bar.total = look if rule is None else max(look, rule.fewest_for_significance)
+            batches = _batches(range(len(pairs), look), is_batched, n_jobs)
+            for found in results_of([job(_score_batch, null, batch) for batch in batches], n_jobs):
+                pairs += found
+                bar.update(len(found))
+            scores, statistics = np.transpose(pairs)
+            if rule and rule.has_decided(look, count_reaching(observed, statistics)):
+                break
+        bar.total = len(pairs)
+    return NullScores(scores, statistics, rule)
+
+
+def count_reaching(score: float, null: np.ndarray) -> int:
+    """A tie counts against the result, round-off or not; so does a score that is undefined."""
+    return len(null) - int(np.count_nonzero(null < score - 1e-12 * abs(score)))
+
+
+def _is_batched(null: _Null) -> bool:
+    """Folds that are stratified by people's classes change with each permutation, and then share nothing."""
+    if len(null.refitters) < len(null.folds) or not all(map(solves_at_once, null.refitters.values())):
+        return False
+    known = {fold.test.tobytes() for fold in null.folds}
+    return all(test.tobytes() in known for number in range(5) for _, test in null.splitter(_arrangement(null, number)))
+
+
+def _batches(numbers: range, is_batched: bool, n_jobs: int | None) -> list[range]:
+    size = _AT_ONCE if is_batched else int(np.clip(len(numbers) // (4 * effective_n_jobs(n_jobs)), 1, _AT_ONCE))
+    return [numbers[first : first + size] for first in range(0, len(numbers), size)]
+
+
+def _arrangement(null: _Null, number: int) -> np.ndarray:
+    return null.scheme.permuted(np.random.default_rng([null.seed, 1, number]))
 
 
 def _score_batch(null: _Null, numbers: range) -> list[tuple[float, float]]:
-    arrangements = [null.scheme.permuted(np.random.default_rng([null.seed, 1, number])) for number in numbers]
+    arrangements = [_arrangement(null, number) for number in numbers]
     pairs = []
     with null.trainer.repeating():
         for found in _cross_validated(null, arrangements):
@@ -72,20 +117,19 @@ def _score_batch(null: _Null, numbers: range) -> list[tuple[float, float]]:
 def _cross_validated(null: _Null, arrangements: list[np.ndarray]) -> Iterator[Predicted]:
     """A split that the true labels had too is not prepared again."""
     trainer = null.trainer
+    to_fit_on = np.array(arrangements) if null.floor is None else np.maximum(arrangements, null.floor)
     known = {(fold.train.tobytes(), fold.test.tobytes()): number for number, fold in enumerate(null.folds)}
 
     @cache
     def all_at_once(number: int) -> list[Any]:
-        fold = null.folds[number]
-        return refitted(null.logistic[number], fold.train_input, np.array(arrangements)[:, fold.train])
+        return null.refitters[number](to_fit_on[:, null.folds[number].train])
 
     for which, y in enumerate(arrangements):
         folds, models = [], []
-        fitted_on = y if null.floor is None else np.maximum(y, null.floor)
         for train, test in null.splitter(y):
             number = known.get((train.tobytes(), test.tobytes()))
             fold = trainer.fold(train, test) if number is None else null.folds[number]
-            model = all_at_once(number)[which] if number in null.logistic else None
+            model = all_at_once(number)[which] if number in null.refitters else None
             folds.append(fold)
-            models.append(trainer.fitted(fold, fitted_on) if model is None else model)
+            models.append(trainer.fitted(fold, to_fit_on[which]) if model is None else model)
         yield trainer.predicted(folds, models, y)

@@ -13,6 +13,7 @@ from .._study._features import with_all_features
 from .._study._folds import holds_out_groups
 from .._study._inputs import checked_seed, make_study
 from ._cross_validation import cross_validate
+from ._sequential import Sequential
 from ._tests import PermutationResult, tests_of
 
 
@@ -23,7 +24,7 @@ def permutation_test(
     groups: Any = None,
     cv: Any = None,
     scoring: Any = None,
-    n_permutations: int = 1000,
+    n_permutations: int | str | None = 1000,
     *,
     blocks: Any = None,
     confounds: Any = None,
@@ -55,7 +56,7 @@ def permutation_test(
     >>> permutation_test(RidgeClassifier(), X, y, subjects, n_permutations=19).pvalue
     0.05
     """
-    check_count(n_permutations)
+    count = checked_count(n_permutations)
     seed, running = checked_seed(random_state), JobOptions(n_jobs, progress, cache_dir)
     study = make_study(
         model, X, y, groups, needs_groups=holds_out_groups(cv), seed=seed, blocks=blocks, confounds=confounds
@@ -63,12 +64,17 @@ def permutation_test(
     plan = make_plan(study, cv, scoring, running)
     fit = cross_validate(plan)
     plan = replace(plan, study=with_all_features(plan.study, fit.folds[0].train))
-    test = tests_of(plan, fit, n_permutations).overall
-    for finding in too_few_arrangements(plan.design, n_permutations):
+    test = tests_of(plan, fit, count).overall
+    for finding in too_few_arrangements(plan.design, len(test.null_scores)):
         warn(finding.message)
     return test
 
 
-def check_count(n_permutations: Any) -> None:
-    if not isinstance(n_permutations, Integral) or n_permutations < 0:
-        raise ValueError(f"The number of permutations is {n_permutations!r}. Give a whole number, or 0 for no test.")
+def checked_count(n_permutations: Any) -> int | Sequential:
+    if n_permutations is None or (isinstance(n_permutations, str) and n_permutations == "auto"):
+        return Sequential(only_if_slow=n_permutations is None)
+    if not isinstance(n_permutations, Sequential) and (not isinstance(n_permutations, Integral) or n_permutations < 0):
+        raise ValueError(
+            f"The number of permutations is {n_permutations!r}. Give a whole number, 0 for no test, or 'auto'."
+        )
+    return n_permutations  # type: ignore[return-value]

@@ -17,7 +17,8 @@ from .._design._plan import Plan
 from .._design._scaling import classes_beside_baseline, equal_rows
 from .._study._steps import is_linear
 from ._cross_validation import Fit, cross_validate
-from ._null import null_of
+from ._null import count_reaching, null_of
+from ._sequential import Sequential
 from ._statistics import measures_of
 
 
@@ -37,6 +38,8 @@ class PermutationResult:
     null_scores : ndarray of shape (n_permutations,)
     scheme : str
         How the labels were permuted, in words.
+    is_sequential : bool
+        Whether the test stopped as soon as its decision was clear. `pvalue` then allows for that.
 
     Examples
     --------
@@ -48,6 +51,12 @@ class PermutationResult:
     z: float
     null_scores: np.ndarray = field(repr=False)
     scheme: str
+    is_sequential: bool = False
+
+    @property
+    def finest_pvalue(self) -> float:
+        """The smallest p that so many permutations can give."""
+        return 1 / (1 + len(self.null_scores))
 
     @_html.never_raising
     def _repr_html_(self) -> str:
@@ -70,18 +79,21 @@ class Tests:
     holding: tuple[str, ...]  # the permutation tests that hold, once their number is allowed for
 
 
-def tests_of(plan: Plan, fit: Fit, count: int) -> Tests:
+def tests_of(plan: Plan, fit: Fit, count: int | Sequential) -> Tests:
     """`plan` must have all its features."""
     tested, tested_fit = plan, fit
     if count and (rows := equal_rows(plan.study, plan.design)) is not None:
         tested = plan.only(rows)
         tested_fit = cross_validate(tested)
 
+    if isinstance(count, Sequential):
+        count = count.among(len(tested.design.schemes))
     each, null_scores = {}, {}
     for question, scheme in tested.design.schemes.items():
         name = question if tested is plan else "equal_rows"
-        null_scores[name], null = null_of(tested, tested_fit, question, count)
-        each[name] = against(measures_of(tested).of(question, tested_fit.predicted), null, scheme.words)
+        observed = measures_of(tested).of(question, tested_fit.predicted)
+        null = null_of(tested, tested_fit, question, count, observed)
+        null_scores[name], each[name] = null.scores, against(observed, null.statistics, scheme.words, null.rule)
 
     adjusted = _holm(each) if plan.design.ratings else {name: test.pvalue for name, test in each.items()}
     if count and (plan.design.follows_covariates or classes_beside_baseline(plan.study)):
@@ -95,15 +107,14 @@ def tests_of(plan: Plan, fit: Fit, count: int) -> Tests:
     return Tests(each, overall, tuple(name for name, pvalue in adjusted.items() if pvalue <= ALPHA))
 
 
-def against(score: float, null: np.ndarray, scheme: str) -> PermutationResult:
+def against(score: float, null: np.ndarray, scheme: str, rule: Sequential | None = None) -> PermutationResult:
     if len(null) == 0:
         return PermutationResult(score, np.nan, np.nan, null, scheme)
-    # A tie counts against the result, round-off or not; so does a score that is undefined.
-    beaten = np.count_nonzero(null < score - 1e-12 * abs(score))
-    pvalue = (1 + len(null) - beaten) / (1 + len(null))
+    reached = count_reaching(score, null)
+    pvalue = (1 + reached) / (1 + len(null)) if rule is None else rule.pvalue(len(null), reached)
     defined = null[np.isfinite(null)]
     z = (score - defined.mean()) / np.std(defined, ddof=1) if len(set(defined)) > 1 else np.nan
-    return PermutationResult(score, float(pvalue), float(z), null, scheme)
+    return PermutationResult(score, float(pvalue), float(z), null, scheme, is_sequential=rule is not None)
 
 
 def _holm(tests: dict[str, PermutationResult]) -> dict[str, float]:

@@ -76,6 +76,9 @@ def _is_explained_away(tests: Tests) -> bool:
 def _each_test(plan: Plan, tests: Tests) -> Iterator[str]:
     if math.isnan(tests.overall.pvalue):
         return
+    if tests.overall.is_sequential:
+        count, finest = len(tests.overall.null_scores), tests.overall.finest_pvalue
+        yield f"The test stopped after {count} permutations, so p cannot be under {finest:.2g}."
     if "equal_rows" in tests.each:
         yield f"The test used equally many rows of each class, which score {tests.each['equal_rows'].score:.2f}."
     if _is_explained_away(tests):
