@@ -16,6 +16,7 @@ from .._data._windows import make_windows
 from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
 from .._runtime._problems import collecting
+from .._runtime._remembered import remembered
 from .._runtime._sklearn import POSITIVE
 from ..base._composition import gives_features, learns_nothing, leaves
 from ..base._findings import Finding, StudyView
@@ -193,8 +194,11 @@ class SlidingFeatures(BaseTableStage):
         if np.ptp(row_spans(recording)) < self.length - 1e-9:
             return None, {f"shorter than the window of {self.length:g} s": np.zeros(1)}
         windows = make_windows(recording, self.length, self.step)
-        found = measured(self.featurizer_, windows, self.step, self._measure)
-        values, names = found.values.T.copy(), tuple(map(str, self.featurizer_.get_feature_names_out()))
+        found = Windows(*remembered(key, lambda: measured(self.featurizer_, windows, self.step, self._measure)))
+        values, names = (
+            np.array(found.values, float).T.copy(),
+            tuple(map(str, self.featurizer_.get_feature_names_out())),
+        )
         layout = Layout(1 / self.step, names, len(windows), found.onset + self.length / 2)
         faults: dict[str, list[int]] = {}
         for number, reasons in enumerate(found.reasons):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,7 +11,10 @@ from .._data._cells import position, whole_of
 from .._data._signal import Signal
 from .._data._source import Layout
 from .._data._table import channel_names, rows_by_source
+from .._runtime import _cache
+from .._runtime._fingerprint import fingerprint
 from .._runtime._problems import listing
+from .._runtime._remembered import remembered
 from ..base._signal_stage import BaseSignalStage
 from ..base._stage import Reads
 from ._consensus import COUNT, ConsensusKMeans, nearest
@@ -111,10 +115,22 @@ class StateSequence(BaseSignalStage):
         low, self.centre_, high = np.quantile(samples, [0.25, 0.5, 0.75], axis=0)
         spread = np.where(high > low, (high - low) / 1.349, samples.std(axis=0))
         self.features_, self.scale_ = np.array(names)[kept].tolist(), np.where(spread > 0, spread, 1.0)
-        model = ConsensusKMeans(self.n_states, n_runs=self.n_runs, random_state=self.random_state).fit(
-            self._standard(samples)
-        )
-        self.centres_, self.shares_, self.stability_ = model.cluster_centers_, model.shares_, model.stability_
+        self.centres_, self.shares_, self.stability_ = map(np.array, self._clustered(self._standard(samples)))
+
+    def _clustered(self, samples: np.ndarray) -> Any:
+        """With a seed, equal samples are clustered once, in whichever fold, audit or later run they come."""
+        model = ConsensusKMeans(self.n_states, n_runs=self.n_runs, random_state=self.random_state)
+
+        def compute() -> tuple[np.ndarray, ...]:
+            return model.fit(samples).cluster_centers_, model.shares_, model.stability_
+
+        if not isinstance(self.random_state, Integral):
+            return compute()
+        key = fingerprint("states", model.get_params(), samples)
+        if (found := _cache.results.get(key)) is None:
+            found = remembered(key, compute)
+            _cache.results.put(key, found, np.asarray(found[0]).nbytes)
+        return found
 
     def _standard(self, samples: np.ndarray) -> np.ndarray:
         return ((samples - self.centre_) / self.scale_).clip(-_CLIP, _CLIP)

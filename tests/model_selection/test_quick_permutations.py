@@ -8,16 +8,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sklearn.base import clone, is_classifier
 from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
+from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression, Ridge, RidgeClassifier
 from sklearn.naive_bayes import GaussianNB
 from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
+from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC, SVR
 
-from skbrainheart import evaluate
+from skbrainheart import clear_cache, evaluate, make_windows
+from skbrainheart.datasets import simulate_study
+from skbrainheart.features import BandPower, SlidingFeatures
 from skbrainheart.model_selection import compare, permutation_test
 from skbrainheart.model_selection._evaluation._quick_forest import quick_forest
 from skbrainheart.model_selection._evaluation._refitters import refitters
 from skbrainheart.model_selection._evaluation._sequential import LOOKS, Sequential
+from skbrainheart.states import ConsensusKMeans, SequenceComplexity, StateSequence
 
 
 def study(effect, n_classes=2, n_features=4):
@@ -127,3 +132,21 @@ def test_the_quick_forest_predicts_as_scikit_learns(forest, options, has_gap):
     theirs, ours = (getattr(own.fit(X[:50], y[:50]), method)(X[50:]) for own in (forest, quick))
     np.testing.assert_array_equal(ours, theirs)
     assert quick is not forest or forest.get_params().get("class_weight")  # older versions draw such rows otherwise
+
+
+def test_a_second_run_takes_sliding_features_and_states_from_the_disk(tmp_path, monkeypatch):
+    X = make_windows(simulate_study(4, duration=20, random_state=0), 10)
+    sliding, states = SlidingFeatures(BandPower(["alpha_log"]), 2, 1), StateSequence(2, n_runs=2)
+    model = make_pipeline(sliding, states, SequenceComplexity(n_states=2), SimpleImputer(), RidgeClassifier())
+
+    def scores():
+        clear_cache()
+        return evaluate(model, X, "label", None, 2, "roc_auc", 3, cache_dir=tmp_path).null_scores
+
+    first = scores()
+    monkeypatch.delattr(ConsensusKMeans, "fit")
+    monkeypatch.setattr(SlidingFeatures, "_measure", None)
+    np.testing.assert_array_equal(scores(), first)
+    model.set_params(statesequence__random_state=1)
+    with pytest.raises(AttributeError, match="fit"):
+        scores()

@@ -17,6 +17,7 @@ from sklearn.pipeline import Pipeline
 from threadpoolctl import ThreadpoolController
 
 from ..._runtime._problems import Problem, collecting, listing, report
+from ..._runtime._remembered import remembering
 from ..._runtime._sklearn import is_ensemble, is_search, published_by, take_rows
 from ...base._by_group import fitted_in_turn, group_levels, indexed_for, transformed
 from ...base._composition import Steps, members_of, pipeline_like, rewritten, split_while, walk
@@ -155,7 +156,7 @@ def cross_validate(plan: Plan) -> Fit:
     study, trainer = plan.study, _trainer(plan)
     if not trainer.blind:  # rows are also taken faster from an array
         trainer = replace(trainer, features=trainer.plain(trainer.features))
-    with collecting() as in_folds:
+    with collecting() as in_folds, remembering(study.running.cache_dir):
         folds = [trainer.fold(*split) for split in plan.splitter.observed]
         if study.classes is not None:
             _require_two_classes(folds, study.y)

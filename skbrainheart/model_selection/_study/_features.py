@@ -12,6 +12,7 @@ from sklearn.pipeline import Pipeline
 from ..._data._table import is_table
 from ..._runtime._jobs import JobOptions
 from ..._runtime._problems import Problem, collecting, listing, report
+from ..._runtime._remembered import remembering
 from ..._runtime._sklearn import take_rows
 from ...base._array_steps import check_takes_table
 from ...base._composition import (
@@ -31,7 +32,7 @@ def with_features(study: Study, steps: Steps, running: JobOptions) -> Study:
     """The study with its features. It may have fewer rows, and folds and blocks must then be made again."""
     head, rest = split_while(steps[:-1], learns_nothing)
     features = X = study.X if study.baseline is None else pd.concat([study.X, study.baseline.X])
-    with collecting() as problems:
+    with collecting() as problems, remembering(running.cache_dir):
         if gives_features(head) and is_table(X):
             features = extract_features(Pipeline(head), X, **running._asdict())
         elif head:
