@@ -8,10 +8,16 @@ from scipy.sparse import issparse
 from sklearn.base import clone
 
 from .._data._table import group_rows, is_table
-from .._runtime._problems import warn
-from ._composition import Steps, gives_features, own_steps, parts_as_given
+from .._runtime._fingerprint import fingerprint
+from .._runtime._problems import Problem, report, warn
+from ._callers import callers_of
+from ._composition import Steps, makes_features, own_steps, parts_as_given
+from ._containers import ArrayWithTable
+from ._indexed_array import with_index
 from ._row_index import has_level, traced_index
 from ._step import BaseStep
+
+NO_GROUPS = "found no groups for its rows"
 
 
 class ByGroup(BaseStep):
@@ -35,11 +41,20 @@ class ByGroup(BaseStep):
         return group_rows(zip(index.get_level_values(self.by), index.get_level_values("recording"), strict=True))
 
     def _warn_of_no_groups(self, consequence: str) -> None:
+        report([Problem(type(self).__name__, None, NO_GROUPS, remark=True)], 0)  # for the audit
         warn(
             f"{type(self).__name__} found no {self.by!r} for its rows, and {consequence}. Fit and use the model on a "
-            f"table or frame with {self.by!r} in its index, or give evaluate the groups. After a sampler, or in other "
-            'processes, the index also needs .set_output(transform="pandas") on the steps before it.'
+            f"table or frame with {self.by!r} in its index, or give evaluate the groups. Put this step straight after "
+            "the features: before any sampler, and outside any search with n_jobs."
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pipeline with ``memory`` knows a step by its state and its input, so the state must tell whose that is."""
+        callers = list(callers_of(self))
+        if all(getattr(caller, "memory", None) is None for caller, _, _ in callers):
+            return super().__getstate__()
+        indexes = [given.index.to_numpy() for _, _, given in callers if has_level(given, self.by)]
+        return super().__getstate__() | {"_for_rows": fingerprint(indexes)}
 
 
 class ScalesByGroup(ByGroup):
@@ -74,10 +89,10 @@ def indexed_for(step: Any, X: Any, index: pd.Index | None) -> Any:
     """The rows with their index back, where they lost it and the step needs it. Other steps get them as they are."""
     if index is None or (isinstance(X, pd.DataFrame) and X.index.equals(index)):
         return X
-    if not set(group_levels(step)) & set(index.names) or len(getattr(X, "shape", ())) != 2 or issparse(X):
+    if not set(group_levels(step)) & set(index.names) or getattr(X, "shape", ())[:1] != index.shape or issparse(X):
         return X
-    if not is_table(X) and gives_features([("", step)]):  # samples, which such an index would turn into a panel
-        return X
+    if len(X.shape) > 2 or (not is_table(X) and makes_features([("", step)])):  # samples, which must stay as they are
+        return with_index(X, index) if type(X) is not ArrayWithTable and isinstance(X, np.ndarray) else X
     if isinstance(X, pd.DataFrame):
         return X.set_axis(index)
     return pd.DataFrame(np.asarray(X), index, getattr(X, "columns", None))

@@ -61,7 +61,7 @@ def rewritten(value: Any, replacement: Callable[[Any], Any]) -> Any:
 
 def members_of(ensemble: Any) -> Steps:
     """The named models of a vote or a stack. Empty for any other estimator."""
-    given = getattr(ensemble, "estimators", None) if library_of(type(ensemble)) == "sklearn" else None
+    given = vars(ensemble).get("estimators") if library_of(type(ensemble)) == "sklearn" else None
     return [(name, member) for name, member in given or () if not isinstance(member, str)]
 
 

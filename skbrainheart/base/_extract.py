@@ -151,6 +151,8 @@ def fit_on_layouts(pipeline: Pipeline, table: pd.DataFrame) -> None:
 
 def _layout_depends_on_samples(stage: Any) -> bool:
     """A stage with its own ``transform_cell`` may choose channels or times by what the row holds."""
+    if getattr(stage, "_notes_length", False):
+        return True
     method = getattr(type(stage), "transform_cell", BaseTableStage.transform_cell)
     return method is not BaseTableStage.transform_cell and library_of(type(stage)) != "skbrainheart"
 

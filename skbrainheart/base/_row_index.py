@@ -47,6 +47,8 @@ def traced_index(step: Any, X: Any, name: str) -> pd.Index | None:
             given = table_of_mne(given)
         if has_level(given, name):
             return given.index[positions]
+        if name in getattr(getattr(given, "row_index", None), "names", ()):
+            return given.row_index[positions]
         if is_table(given) and name in given.columns:
             return index_from(given, {name: level(given, name)})[positions]
     return None
@@ -72,12 +74,19 @@ def _positions(rows: Any, whole: Any) -> np.ndarray | None:
     rows, whole = rows.astype(float), whole.astype(float)
     if np.array_equal(rows, whole, equal_nan=True):
         return np.arange(len(rows))
+    if rows.shape[1] < whole.shape[1]:  # a selector has kept some columns
+        whole = whole[:, [_column_with(column, whole) for column in rows.T]]
     places = group_rows(row.tobytes() for row in whole)
     candidates = [set(places.get(row.tobytes(), ())) for row in rows]
     forward, backward = _following(candidates, 1), _following(candidates[::-1], -1)[::-1]
     found = np.maximum(forward, backward)
     disagree = (forward != backward) & (np.minimum(forward, backward) != _NOWHERE)
     return None if disagree.any() or (found == _NOWHERE).any() else found
+
+
+def _column_with(values: np.ndarray, whole: np.ndarray) -> int:
+    """The one that holds most of them."""
+    return int(np.argmax([np.isin(values, column).sum() for column in whole.T]))
 
 
 def _following(candidates: list[set[int]], direction: int) -> np.ndarray:

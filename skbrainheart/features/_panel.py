@@ -11,6 +11,7 @@ from .._data._table import cells_of, channel_names
 from .._runtime._problems import Unusable, listing
 from .._runtime._sklearn import POSITIVE, StrOptions
 from .._runtime._sktime import make_sktime_fit_in
+from ..base._resampled_array import at_rate, rate_of
 from ..base._table_stage import BaseTableStage
 
 
@@ -45,7 +46,7 @@ class ToPanel(BaseTableStage, auto_wrap_output_keys=None):
     (5, 7, 200)
     """
 
-    _rate_matters = _unit_matters = True
+    _rate_matters = _unit_matters = _notes_length = True
     _parameter_constraints: ClassVar[dict] = {
         **BaseTableStage._parameter_constraints,
         "mtype": [StrOptions({"numpy3D", "pd-multiindex"})],
@@ -91,7 +92,8 @@ class ToPanel(BaseTableStage, auto_wrap_output_keys=None):
                 reasons[number] = ["missing channels or samples"]
         stage._report(table, reasons)
         if self.mtype == "numpy3D":
-            return np.array(rows)
+            rate = rate_of(X)
+            return np.array(rows) if rate is None else at_rate(np.array(rows), rate)
         frames = [pd.DataFrame(row.T, columns=stage.ch_names_) for row in rows]
         return pd.concat(frames, keys=range(len(frames)), names=["instance", "time"])
 

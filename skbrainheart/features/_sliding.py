@@ -195,10 +195,8 @@ class SlidingFeatures(BaseTableStage):
             return None, {f"shorter than the window of {self.length:g} s": np.zeros(1)}
         windows = make_windows(recording, self.length, self.step)
         found = Windows(*remembered(key, lambda: measured(self.featurizer_, windows, self.step, self._measure)))
-        values, names = (
-            np.array(found.values, float).T.copy(),
-            tuple(map(str, self.featurizer_.get_feature_names_out())),
-        )
+        values = np.array(found.values, float).T.copy()
+        names = tuple(map(str, self.featurizer_.get_feature_names_out()))
         layout = Layout(1 / self.step, names, len(windows), found.onset + self.length / 2)
         faults: dict[str, list[int]] = {}
         for number, reasons in enumerate(found.reasons):

@@ -12,6 +12,7 @@ from imblearn.under_sampling import RandomUnderSampler
 from sklearn import config_context
 from sklearn.compose import ColumnTransformer
 from sklearn.ensemble import BaggingClassifier
+from sklearn.feature_selection import RFE
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, cross_val_score
@@ -21,7 +22,7 @@ from sklearn.preprocessing import FunctionTransformer
 from skbrainheart import UnusableDataWarning, evaluate, extract_features
 from skbrainheart.base._row_index import _positions
 from skbrainheart.cardiac import ECGBeats
-from skbrainheart.features import BandPower
+from skbrainheart.features import BandPower, ToPanel
 from skbrainheart.preprocessing import BandPass, GroupImputer, GroupScaler, Resample
 from skbrainheart.robustness import MCDArtifactDetector
 
@@ -152,7 +153,7 @@ def test_a_scaler_that_was_stored_earlier_still_scales_every_column_by_subject()
 @pytest.mark.parametrize("sfreq", [500, 125, None])
 def test_a_resampled_array_brings_its_rate(sfreq):
     waves = np.sin(2 * np.pi * 6 * np.arange(4000) / 500) + 0.01 * np.random.default_rng(0).normal(size=(4, 1, 4000))
-    resampled = make_pipeline(Resample(125, sfreq=500), BandPass(1, 40, sfreq=sfreq)).fit_transform(waves)
+    resampled = make_pipeline(Resample(125, sfreq=500), BandPass(1, 40, sfreq=sfreq), ToPanel()).fit_transform(waves)
     power = BandPower(sfreq=sfreq).set_output(transform="pandas")
     for rows in (resampled, 1e6 * resampled[[2, 0]], pickle.loads(pickle.dumps(resampled))):
         assert set(power.fit_transform(rows).idxmax(axis=1)) == {"ch0_theta"}
@@ -175,3 +176,42 @@ def test_arrays_without_a_rate_are_not_scored(steps):
     X = np.random.default_rng(0).normal(size=(24, 200))
     with pytest.raises(ValueError, match=r"No row gives any feature.*sfreq="):
         evaluate(steps, X, np.arange(24) % 2, np.arange(24) // 4, n_permutations=0)
+
+
+def log_variance(panel):
+    return np.log(np.var(panel, axis=2))
+
+
+def test_evaluate_gives_the_subjects_to_a_scaler_after_a_panel():
+    X, y, subjects = study()
+    steps = [FunctionTransformer(log_variance), GroupScaler(), LogisticRegression()]
+    options = {"cv": GroupKFold(3), "scoring": "neg_log_loss"}
+    expected = cross_val_score(make_pipeline(ToPanel(), *steps), X, y, groups=subjects, **options).mean()
+    from_table = evaluate(make_pipeline(ToPanel(), *steps), X, y, n_permutations=0, **options)
+    from_array = evaluate(make_pipeline(*steps), ToPanel().fit_transform(X), y, subjects, n_permutations=0, **options)
+    assert from_table.score == pytest.approx(expected) == from_array.score
+    rows = pickle.loads(pickle.dumps(from_array._fit.folds[0].test_input))[np.array([1, 0])]
+    assert rows.row_index.get_level_values("subject").tolist() == subjects[from_array._fit.rows[[1, 0]]].tolist()
+
+
+def test_a_pipelines_memory_does_not_give_it_the_subjects_of_another_table(tmp_path):
+    X, y, _ = study()
+    features = extract_features(brain(), X)
+    steps = make_pipeline(BARE, GroupScaler(), LogisticRegression(), memory=str(tmp_path)).fit(features, y)
+    renamed = features.rename(lambda name: f"new {name}", level="subject")
+    assert set(steps.fit(renamed, y)[1].moments_) == set(renamed.index.get_level_values("subject"))
+
+
+def test_a_scaler_inside_a_selector_of_columns_gets_the_subjects():
+    X, y, subjects = study()
+    inner = make_pipeline(GroupScaler(), LogisticRegression())
+    selector = RFE(inner, step=0.5, importance_getter=lambda fitted: fitted[1].coef_)
+    assert set(make_pipeline(brain(), selector).fit(X, y)[-1].estimator_[0].moments_) == set(subjects)
+
+
+def test_the_audit_says_so_where_a_scaler_got_no_subjects():
+    X, y, _ = study()
+    steps = make_sampling_pipeline(RandomUnderSampler(), brain(), GroupScaler(by="site"), LogisticRegression())
+    with pytest.warns(UserWarning, match="found no 'site'"):
+        codes = {own.code for own in evaluate(steps, X, y, n_permutations=0).findings}
+    assert "groups_not_reached" in codes and "scaled_by_subject" not in codes

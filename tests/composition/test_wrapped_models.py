@@ -11,8 +11,10 @@ from hypothesis import strategies as st
 from sklearn.base import clone
 from sklearn.calibration import CalibratedClassifierCV
 from sklearn.compose import ColumnTransformer
+from sklearn.dummy import DummyClassifier
 from sklearn.ensemble import StackingClassifier, VotingClassifier
 from sklearn.feature_selection import SelectFromModel, SelectKBest
+from sklearn.frozen import FrozenEstimator
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, GroupKFold, RandomizedSearchCV, cross_val_predict, cross_val_score
@@ -112,6 +114,7 @@ def test_a_stack_predicts_as_scikit_learn_does_and_has_each_members_features():
     assert {"brain", "heart", "brain__Pz_alpha_log", "heart__HRV_RMSSD"} <= set(result.importances.index)
     assert set(result.differences.index.get_level_values("feature")) <= set(result.importances.index)
     assert len(result.robustness)
+    assert result.sections["fusion"].values["heart alone"] == result_of(model(heart())).score
 
 
 def test_a_vote_says_what_each_member_adds(tmp_path):
@@ -174,7 +177,7 @@ def test_a_column_transformer_hides_no_missing_feature_and_no_copy_of_the_label(
         ("own", StandardScaler(), ["copy"]),
         ("who", OneHotEncoder(handle_unknown="ignore"), ["sex"]),
     ]
-    result = result_of(make_pipeline(ColumnTransformer(branches), LogisticRegression()), X, y == y[0])
+    result = result_of(make_pipeline(ColumnTransformer(branches), LogisticRegression()), X)
     assert {"missing_values", "label_in_features"} <= {own.code for own in result.findings}
     assert result.quality["incomplete_rows"].sum() == len(X) / 2
     assert result.importances.query("kind == 'feature'").index[0] == "own__copy"
@@ -211,3 +214,22 @@ def test_an_sktime_classifier_fits_and_is_searched_as_a_step_of_a_pipeline():
     assert np.array_equal(clone(steps).fit(X, y).predict(X), forest.clone().fit(panel, y).predict(panel))
     search = GridSearchCV(steps, {}, cv=INNER, scoring="roc_auc", error_score="raise")
     assert 0 <= search.fit(X, y, groups=subjects).best_score_ <= 1
+
+
+def test_a_member_that_takes_signals_leaves_the_others_their_importances():
+    vote = VotingClassifier([("brain", model(brain())), ("guess", DummyClassifier())], voting="soft", weights=[1, 0])
+    found, plain = result_of(vote), result_of(model(brain()))
+    expected = plain.importances.query("kind == 'feature'")["importance"].add_prefix("brain__")
+    assert found.importances["importance"][expected.index].tolist() == pytest.approx(expected.tolist())
+    assert found.sections["fusion"].values["guess alone"] == 0.5
+
+
+def test_a_frozen_model_is_named():
+    X, y, _ = study()
+    assert "frozen" in {own.code for own in result_of(FrozenEstimator(model(brain()).fit(X, y))).findings}
+
+
+def test_features_of_a_panel_are_those_of_its_signals():
+    X, _, _ = study()
+    through_panel = make_pipeline(ToPanel(), brain().set_params(sfreq=X["eeg"].iloc[0].sfreq), LogisticRegression())
+    assert result_of(through_panel).score == result_of(make_pipeline(brain(), LogisticRegression())).score

@@ -19,7 +19,17 @@ from ._leakage import duplicates, lookalikes, shared_across_splits
 from ._order import order_findings
 from ._other_causes import other_columns, storage
 from ._study_size import gaps, small_study, too_few_arrangements
-from ._the_model import baseline_findings, counted_class, design_columns, inner_splits, scaled_ratings
+from ._the_model import (
+    baseline_findings,
+    counted_class,
+    design_columns,
+    frozen_steps,
+    inner_splits,
+    scaled_ratings,
+    steps_without_groups,
+)
+
+_OF_GROUPS = ("scaled_by_subject", "imputed_by_group")
 
 
 def audit(
@@ -77,6 +87,7 @@ def findings_of(plan: Plan, n_permutations: int | None = None, sections: Iterabl
         *shortcuts(study, design, splits),
         *storage(study, design),
         *other_columns(study, design),
+        *frozen_steps(study),
         *_from_steps(study, design),
         *baseline_findings(study),
         *scaled_ratings(study, design),
@@ -111,4 +122,6 @@ def _from_steps(study: Study, design: Design) -> list[Finding]:
     said = [step.audit_findings(view) or () for step in view.steps]
     for finding in gravest_first(one for own in said for one in ([own] if isinstance(own, Finding) else own)):
         by_code.setdefault(finding.code, finding)
+    if unreached := list(steps_without_groups(study)):  # what such a step says of itself then does not hold
+        return [*unreached, *(own for own in by_code.values() if own.code not in _OF_GROUPS)]
     return list(by_code.values())

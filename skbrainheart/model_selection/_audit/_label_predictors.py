@@ -15,6 +15,8 @@ from .._study._inputs import Study
 from .._study._scoring import balanced_accuracy, r2
 from ._leakage import numeric_rows, on_both_sides
 
+_FEWEST_FOR_A_COPY = 20  # rows, below which a flag can match the classes by chance
+
 
 def shortcuts(study: Study, design: Design, splits: list[Split]) -> Iterator[Finding]:
     if is_table(study.X) and (found := predicted_by(study, design, np.diff(spans_read(study.model, study.X)).ravel())):
@@ -117,11 +119,18 @@ def _subject_alone(study: Study, splits: list[Split]) -> Iterator[Finding]:
         )
 
 
+def _is_the_label(column: pd.Series, study: Study) -> bool:
+    """As it is, or with other names for the classes."""
+    if study.classes is None or len(study.y) < _FEWEST_FOR_A_COPY or column.nunique(dropna=False) != len(study.classes):
+        return np.array_equal(column.to_numpy(), study.y)
+    return bool(column.notna().all() and column.groupby(study.y).nunique().max() == 1)
+
+
 def _label_among_features(study: Study) -> Iterator[Finding]:
     features = study.all_features
     if not isinstance(features, pd.DataFrame) or is_table(features):
         return
-    copies = [str(name) for name, column in features.items() if np.array_equal(column.to_numpy(), study.y)]
+    copies = [str(name) for name, column in features.items() if _is_the_label(column, study)]
     if copies:
         yield Finding(
             "label_in_features", "problem", f"The feature {listing(copies)} is the label itself. Drop it from X."

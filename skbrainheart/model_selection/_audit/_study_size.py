@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..._runtime._problems import listing, plural, recording_names
+from ...base._composition import own_steps
+from ...base._cut_rows import CutsRows
 from ...base._findings import Finding
 from .._design._design import ALPHA, Design
 from .._study._folds import Split
@@ -35,7 +37,10 @@ def _more_of_what(design: Design) -> str:
 
 
 def gaps(study: Study) -> Iterator[Finding]:
+    cutters = {type(step).__name__ for step in own_steps(study.model) if isinstance(step, CutsRows)}
+    too_short = {problem.row for problem in study.problems if problem.stage in cutters}  # they have their own finding
     rows = [problem.row for problem in study.problems if "missing" in problem.reason or "gap" in problem.reason]
+    rows = [row for row in rows if row not in too_short]
     count, total, sentences = len(set(rows)), len(study.y) + len(study.in_gaps), []
     if study.in_gaps:
         sentences.append(

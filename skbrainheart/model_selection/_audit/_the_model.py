@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._runtime._problems import listing, plural
-from ..._runtime._sklearn import takes_groups
-from ...base._composition import own_steps
+from ..._runtime._sklearn import published_by, takes_groups
+from ...base._by_group import NO_GROUPS
+from ...base._composition import own_steps, walk
 from ...base._findings import Finding
 from ...base._inner_splits import splitting_parts
 from ...base._scorers import needs_positive_class, positive_class
@@ -83,3 +84,23 @@ def counted_class(study: Study, metric: str) -> Iterator[Finding]:
     if classes is not None and needs_positive_class(metric) and classes.tolist() != [0, 1]:
         whose = f"that of the class {positive_class(classes)!r}" if len(classes) == 2 else "the mean over the classes"
         yield Finding("positive_class", "note", f"The score {metric} is {whose}. For another, give a scorer.")
+
+
+def steps_without_groups(study: Study) -> Iterator[Finding]:
+    if names := list(dict.fromkeys(problem.stage for problem in study.problems if problem.reason == NO_GROUPS)):
+        yield Finding(
+            "groups_not_reached",
+            "warning",
+            f"{listing(names)} could not tell whose its rows are, and treated them all as one group. Put it straight "
+            "after the features, before any sampler, and give the table the level that it names.",
+        )
+
+
+def frozen_steps(study: Study) -> Iterator[Finding]:
+    if any(published_by(type(part), "sklearn.frozen") for part in walk(study.model)):
+        yield Finding(
+            "frozen",
+            "warning",
+            "Part of the model is frozen, so it is not fitted in the folds. If it was fitted on any of these people, "
+            "they are not held out and the score is too high.",
+        )

@@ -23,6 +23,7 @@ from ...base._by_group import fitted_in_turn, group_levels, indexed_for, transfo
 from ...base._composition import Steps, members_of, pipeline_like, rewritten, split_while, walk
 from ...base._inner_splits import fit_with_groups, splitting_parts
 from ...base._labels import for_any_labels
+from ...base._step import BaseStep
 from .._design._plan import Plan
 from .._study._scoring import Metric, Pooled
 from .._study._steps import ignores_labels
@@ -187,7 +188,8 @@ def _trainer(plan: Plan) -> Trainer:
     study = plan.study
     *front, (name, last) = for_any_labels(study.learners)
     blind, rest = split_while(front, ignores_labels)
-    drops_index = is_ensemble(last) and bool(group_levels(last))  # which its members can trace to a pipeline's rows
+    # A wrapper that turns its rows into an array drops their index, which its parts can trace to a pipeline's rows.
+    drops_index = group_levels(last) and not (isinstance(last, BaseStep) or is_search(last) or members_of(last))
     model = pipeline_like(study.model, [*rest, (name, last)]) if rest or drops_index else last
     return Trainer(
         features=study.features,

@@ -1,8 +1,9 @@
 """Open a fold's fitted model where it has its features, however it is composed, so that those can be changed."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial, wraps
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from scipy.sparse import issparse
 from sklearn.base import BaseEstimator
 from sklearn.pipeline import Pipeline
+from sklearn.utils import get_tags
 
 from ..._data._table import is_table
 from ..._runtime._sklearn import fitted_parts, is_ensemble, take_rows
@@ -29,24 +31,19 @@ class FoldFeatures(NamedTuple):
     pools_rows: bool  # whether it would mix such copies
 
 
-class _NoFeatures(Exception):
-    """The model's last step takes signals."""
-
-
 def features_by_fold(features: Any, fit: Fit) -> list[FoldFeatures]:
     """Empty where the model's last step takes signals."""
     with quietly():
-        try:
-            return [_of_fold(features, fit.trainer, *pair) for pair in zip(fit.folds, fit.pooled.models, strict=True)]
-        except _NoFeatures:
-            return []
+        folds = [_of_fold(features, fit.trainer, *pair) for pair in zip(fit.folds, fit.pooled.models, strict=True)]
+    return folds if all(fold.names for fold in folds) else []
 
 
 def _of_fold(features: Any, trainer: Trainer, fold: Fold, model: Any) -> FoldFeatures:
     opener = _Opener(trainer.index_of(fold.test))
     rows = take_rows(features, fold.test)
     opened = opener.opened([*(("", step) for step in fold.blind), *steps_of(model)], rows, _names_of(rows), "")
-    return FoldFeatures(np.hstack(opener.values), opener.names, opened, opener.pools_rows)
+    values = np.hstack([np.empty((len(fold.test), 0)), *opener.values])
+    return FoldFeatures(values, opener.names, opened, opener.pools_rows)
 
 
 class _Opener:
@@ -70,7 +67,7 @@ class _Opener:
             names = [prefix + name for name in _names_of(rows, front[0][1])]
             return self.opened(steps[1:], rows, names, prefix)
         if is_table(rows) or len(getattr(rows, "shape", ())) != 2:
-            raise _NoFeatures
+            return _Unchanged(partial(transformed, front, rows, self.index), last)
 
         # Scaling by subject comes before any shuffle, or values would be scaled by a stranger's rows.
         parts = _parts_of(last) if pools_rows(last) else []
@@ -122,6 +119,33 @@ class _Feed(BaseEstimator):
             rows = pd.DataFrame(rows, index, self.dtypes.index)
             rows = rows.astype(self.dtypes.to_dict()) if X.dtype == object else rows
         return indexed_for(self.last, transformed(self.steps, rows, index), index)
+
+
+class _Unchanged(BaseEstimator):
+    """Stands in for a part that takes signals, and gives its one answer for each copy of the rows."""
+
+    def __init__(self, rows_of: Callable[[], Any], model: Any) -> None:
+        self.rows_of, self.model = rows_of, model
+        self.answers_: dict[str, np.ndarray] = {}
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        return self
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("classes_", "predict", "predict_proba", "decision_function"):
+            raise AttributeError(name)
+        method = getattr(self.model, name)
+
+        @wraps(method)
+        def repeated(X: np.ndarray) -> np.ndarray:
+            if name not in self.answers_:
+                self.answers_[name] = np.asarray(method(self.rows_of()))
+            return self.answers_[name][np.arange(len(X)) % len(self.answers_[name])]
+
+        return repeated if callable(method) else method
+
+    def __sklearn_tags__(self) -> Any:
+        return get_tags(self.model)
 
 
 def _parts_of(model: Any) -> list[Any]:

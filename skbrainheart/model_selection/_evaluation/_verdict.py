@@ -25,7 +25,7 @@ def verdict_of(
     codes = {finding.code for finding in findings}
     sentences = [first, *_each_test(plan, tests), *_confounds(plan, tests)]
     if outcome == "predicts":
-        sentences += [*_limits(plan, tests, codes), *_question(plan)]
+        sentences += [*_limits(plan, tests, codes), *(() if "groups_not_reached" in codes else _question(plan))]
     if pairing:
         sentences.append(pairing_sentence(pairing))
     return outcome, " ".join(sentences)

@@ -55,7 +55,7 @@ def prefixes_of(ensemble: Any) -> list[str]:
 def _heads(model: Any, front: Steps, prefix: str) -> Iterator[tuple[str, Steps]]:
     """Each way in which the model makes features."""
     *own, (_, last) = steps_of(model)
-    steps = [*front, *own]
+    steps = [*front, *((name, step) for name, step in own if not hasattr(step, "fit_resample"))]
     head, _ = split_while(steps, learns_nothing)
     if gives_features(head):
         yield prefix, head
