@@ -1,7 +1,4 @@
-"""Sets of 512 bits in one vector register, for kernels. LLVM splits them up on narrower processors.
-
-Member p is bit p // 8 of word p % 8, so that moving all members down by one is a rotation of the words.
-"""
+"""Sets of 512 bits in one vector register, for kernels. LLVM splits them up on narrower processors."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +10,7 @@ from numba.extending import intrinsic, models, register_model
 
 _WORD = ir.IntType(64)
 _VECTOR = ir.VectorType(_WORD, 8)
+_DOUBLES = ir.VectorType(ir.DoubleType(), 8)
 
 
 class _Bits(types.Type):
@@ -33,16 +31,67 @@ def _emitting(emit: Callable[..., Any]) -> Callable[..., Any]:
     return lambda context, builder, signature, args: emit(builder, *args)
 
 
+def _repeated(builder: Any, value: Any) -> Any:
+    """A vector with this value in each place."""
+    lanes = ir.VectorType(value.type, 8)(None)
+    first = builder.insert_element(lanes, value, _WORD(0))
+    return builder.shuffle_vector(first, lanes, ir.VectorType(ir.IntType(32), 8)(None))
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, vector: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
+
+
+def _places(builder: Any, member: Any) -> Any:
+    """A member's place, counted from the start of each word."""
+    return builder.sub(_repeated(builder, member), _VECTOR(list(range(0, 512, 64))))
+
+
+def _shifted(builder: Any, word: int, places: Any) -> Any:
+    """`word` moved up by each number of places, and 0 where that is not from 0 to 63."""
+    inside = builder.icmp_unsigned("<", places, _VECTOR([64] * 8))
+    return builder.select(inside, builder.shl(_VECTOR([word] * 8), places), _VECTOR(None))
+
+
 @intrinsic
 def load(typing: Any, table: Any, row: Any) -> Any:
-    """A row of a C-contiguous array of uint64 with 8 columns. The row number is not checked."""
+    """A row of a contiguous array of uint64, eight to a row. The row number is not checked."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(table)(context, builder, args[0]).data
-        offset = builder.mul(context.cast(builder, args[1], row, types.int64), _WORD(8))
-        return builder.load(builder.bitcast(builder.gep(data, [offset]), _VECTOR.as_pointer()), align=8)
+        offset = builder.mul(args[1], _WORD(8))
+        return builder.load(_address(context, builder, table, args[0], offset, _VECTOR), align=8)
 
-    return BITS(table, row), emit
+    return BITS(table, types.int64), emit
+
+
+@intrinsic
+def store(typing: Any, table: Any, row: Any, bits: Any) -> Any:
+    """The reverse of `load`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        offset = builder.mul(args[1], _WORD(8))
+        builder.store(args[2], _address(context, builder, table, args[0], offset, _VECTOR), align=8)
+
+    return types.void(table, types.int64, BITS), emit
+
+
+@intrinsic
+def only(typing: Any, member: Any) -> Any:
+    """The set of one member. It is empty if that is not from 0 to 511."""
+    return BITS(types.int64), _emitting(lambda builder, member: _shifted(builder, 1, _places(builder, member)))
+
+
+@intrinsic
+def upward(typing: Any, lowest: Any) -> Any:
+    """The set of all members from `lowest` up, which may be any number."""
+
+    def emit(builder: Any, lowest: Any) -> Any:
+        places = _places(builder, lowest)
+        is_below = builder.icmp_signed("<", places, _VECTOR(None))
+        return _shifted(builder, -1, builder.select(is_below, _VECTOR(None), places))
+
+    return BITS(types.int64), _emitting(emit)
 
 
 @intrinsic
@@ -56,17 +105,6 @@ def common(typing: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
-def lowered(typing: Any, bits: Any) -> Any:
-    """The set with every member less one."""
-
-    def emit(builder: Any, vector: Any) -> Any:
-        rotated = builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), 8)([*range(1, 8), 0]))
-        return builder.lshr(rotated, _VECTOR([0] * 7 + [1]))
-
-    return BITS(BITS), _emitting(emit)
-
-
-@intrinsic
 def tallied(typing: Any, tally: Any, bits: Any) -> Any:
     """Eight running counts, with the number of members in each word added."""
     return BITS(BITS, BITS), _emitting(
@@ -77,3 +115,27 @@ def tallied(typing: Any, tally: Any, bits: Any) -> Any:
 @intrinsic
 def total(typing: Any, tally: Any) -> Any:
     return types.int64(BITS), _emitting(lambda builder, a: _call(builder, "llvm.vector.reduce.add.v8i64", _WORD, a))
+
+
+@intrinsic
+def ones(typing: Any, word: Any) -> Any:
+    """The number of bits that are set in one word."""
+    return types.uint64(types.uint64), _emitting(lambda builder, word: builder.ctpop(word))
+
+
+@intrinsic
+def leading_zeros(typing: Any, word: Any) -> Any:
+    return types.int64(types.uint64), _emitting(lambda builder, word: builder.ctlz(word, cgutils.false_bit))
+
+
+@intrinsic
+def count_within(typing: Any, values: Any, start: Any, origin: Any, limit: Any) -> Any:
+    """How many of the eight contiguous doubles from `start` exceed `origin` by at most `limit`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        eight = builder.load(_address(context, builder, values, args[0], args[1], _DOUBLES), align=8)
+        excess = builder.fsub(eight, _repeated(builder, args[2]))
+        within = builder.fcmp_ordered("<=", excess, _repeated(builder, args[3]))
+        return builder.ctpop(builder.zext(builder.bitcast(within, ir.IntType(8)), _WORD))
+
+    return types.uint64(values, types.uint64, types.float64, types.float64), emit

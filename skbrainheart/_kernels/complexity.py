@@ -2,18 +2,50 @@
 
 import numpy as np
 
-from ._compile import kernel
-from .fractal import phrase_count
+from ._compile import kernel, strict_kernel
+from .bits import leading_zeros
+from .fractal import box_variances
+
+_TIER = 16  # box sizes within this factor share their running sums
 
 
 @kernel
-def lempel_ziv(series: np.ndarray, order: np.ndarray) -> np.ndarray:
-    """Phrases of each series split at its median."""
-    n, out = series.shape[1], np.empty(len(series))
-    for row in range(len(series)):
-        median = (series[row, order[row, (n - 1) // 2]] + series[row, order[row, n // 2]]) / 2
-        out[row] = phrase_count((series[row] > median).view(np.uint8))
+def short_phrase_counts(symbols: np.ndarray) -> np.ndarray:
+    """As `fractal.phrase_count` for each series of booleans, in a time that grows with the square of the length.
+
+    A word holds the 64 symbols from each place, the first in its highest bit. The earlier word that differs least
+    from a phrase's own then starts the longest copy, and a loop without branches finds it.
+    """
+    n, out = symbols.shape[1], np.zeros(len(symbols))
+    words = np.zeros(n, np.uint64)
+    for row in range(len(symbols)):
+        word = np.uint64(0)
+        for i in range(n - 1, -1, -1):
+            word = word >> np.uint64(1) | np.uint64(symbols[row, np.uint64(i)]) << np.uint64(63)
+            words[np.uint64(i)] = word
+        start = 0
+        while start < n:
+            own, least = words[start], ~np.uint64(0)
+            for i in range(start):
+                least = min(least, words[i] ^ own)
+            start += 1 + (leading_zeros(least) if least else _longest_copy(words, start))
+            out[row] += 1
     return out
+
+
+@kernel
+def _longest_copy(words: np.ndarray, start: int) -> int:
+    """Where it fills a word or more. It may count symbols beyond the series' end."""
+    longest, left = 0, len(words) - start
+    for i in range(start):
+        length = 0
+        while length < left and words[i + length] == words[start + length]:
+            length += 64
+        if length >= left:
+            return left
+        if length:
+            longest = max(longest, length + leading_zeros(words[i + length] ^ words[start + length]))
+    return longest
 
 
 @kernel
@@ -104,34 +136,66 @@ def curve_lengths(series: np.ndarray, k_max: int) -> np.ndarray:
 
 
 @kernel
-def fluctuations(series: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """Root mean square of the running sum about its trend in adjacent boxes of each size.
+def _mean(values: np.ndarray) -> float:
+    total = 0.0
+    for i in range(len(values)):
+        total += values[i]
+    return total / len(values)
 
-    The series are the inner loop, which uses vector instructions however small the boxes are.
+
+@strict_kernel
+def _add_residuals(series: np.ndarray, sizes: np.ndarray, residuals: np.ndarray, energies: np.ndarray) -> None:
+    """Add up the walk's squares about each box's trend, and the squares from which those are left.
+
+    With running sums of the walk, of those sums and of its squares, a box of any size costs the same. They start
+    afresh every few boxes, where the walk also loses its slope, so that their differences keep their digits.
     """
-    count, n = series.shape
-    walks, out = np.empty((n, count)), np.empty((count, len(sizes)))
-    for row in range(count):
-        mean, level = series[row].sum() / n, 0.0
-        for i in range(n):
-            level += series[row, i] - mean
-            walks[i, row] = level
-    total, trend, energy, left = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
-    for number, size in enumerate(sizes):
-        left[:] = 0.0
-        for start in range(0, n - size + 1, size):
-            origin = walks[start]
-            for row in range(count):
-                total[row] = trend[row] = energy[row] = 0.0
-            for j in range(1, size):
-                now, lever = walks[start + j], j - (size - 1) / 2
-                for row in range(count):
-                    value = now[row] - origin[row]
-                    total[row] += value
-                    trend[row] += value * lever
-                    energy[row] += value * value
-            for row in range(count):
-                left[row] += energy[row] - total[row] ** 2 * (1 / size) - trend[row] ** 2 * (12 / (size**3 - size))
-        for row in range(count):
-            out[row, number] = np.sqrt(max(left[row], 0.0) / (n // size * size))
+    n, reach = len(series), 6 * sizes[-1]
+    sums, starts = np.zeros((reach + 1, 3)), np.zeros(len(sizes), np.int64)
+    first = stop = 0
+    while stop < n:
+        stop = min(first + reach, n)
+        stretch = series[first:stop]
+        mean = _mean(stretch)
+        walk = once = twice = squares = 0.0
+        for i in range(len(stretch)):
+            walk += stretch[i] - mean
+            once += walk
+            twice += once
+            squares += walk * walk
+            sums[i + 1, 0], sums[i + 1, 1], sums[i + 1, 2] = once, twice, squares
+        following = n
+        for number, size in enumerate(sizes):
+            begin, count = starts[number] - first, (stop - starts[number]) // size
+            totals = trends = 0.0
+            left, lever = np.uint64(begin), (size + 1) / 2
+            for _ in range(count):
+                right = left + np.uint64(size)
+                total = sums[right, 0] - sums[left, 0]
+                trend = lever * total + size * sums[left, 0] - (sums[right, 1] - sums[left, 1])
+                totals, trends, left = totals + total * total, trends + trend * trend, right
+            residuals[number] += (
+                sums[left, 2] - sums[begin, 2] - totals / size - trends * 12 / (size * (size * size - 1.0))
+            )
+            energies[number] += squares
+            starts[number] += count * size
+            following = min(following, starts[number])
+        first = following
+
+
+@kernel
+def fluctuations(series: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Root mean square of the running sum about its trend in adjacent boxes of each size. The sizes must rise."""
+    n, out = series.shape[1], np.empty((len(series), len(sizes)))
+    for row in range(len(series)):
+        residuals, energies, first = np.zeros(len(sizes)), np.zeros(len(sizes)), 0
+        for stop in range(1, len(sizes) + 1):
+            if stop == len(sizes) or sizes[stop] >= _TIER * sizes[first]:
+                _add_residuals(series[row], sizes[first:stop], residuals[first:stop], energies[first:stop])
+                first = stop
+        for number, size in enumerate(sizes):
+            if residuals[number] > 1e-7 * energies[number]:
+                out[row, number] = np.sqrt(residuals[number] / (n // size * size))
+            else:  # so smooth that too few digits are left
+                out[row, number] = np.sqrt(box_variances(series[row], size).mean())
     return out

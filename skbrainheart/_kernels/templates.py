@@ -1,15 +1,20 @@
 """Sample and approximate entropy of long series without NaN, at dimension 2 with the maximum norm.
 
-The samples near one value are a range in sorted order. So with a table of the sets of the lowest
-samples, they are the difference of two rows, and one AND matches a template against 510 others.
+Templates are numbered by the rank of their first sample, so those that match one there are a short range of numbers.
+They go in sets of 512. A table holds the set's members with the lowest 0, 1, 2, ... second samples, so those that
+match on the second are the difference of two rows, and likewise on the third. One AND then tests 512 templates.
+
+Indices are unsigned, which spares a test for negative ones at each use.
 """
 
 import numpy as np
+from numpy import int64, uint32, uint64
 
 from ._compile import kernel
-from .bits import common, differing, load, lowered, tallied, total
+from .bits import common, count_within, differing, load, ones, only, store, tallied, total, upward
 
-_STARTS = 510  # per set; their templates take two more samples
+SET = 512  # templates
+_CHAINS = 4  # searches that go on side by side, since each step of one must wait for the last
 
 
 @kernel
@@ -57,81 +62,143 @@ def sort_order(series: np.ndarray, order: np.ndarray) -> bool:
 
 
 @kernel
-def _ranges(series: np.ndarray, order: np.ndarray, tolerance: float, low: np.ndarray, high: np.ndarray) -> None:
-    """For each sample, the first rank within the tolerance, and the first beyond it."""
-    n = len(series)
-    ordered, reached, stop = np.full(n + 4, np.inf), np.zeros(n + 1, np.uint32), np.uint64(0)
+def _ranges(series: np.ndarray, order: np.ndarray, tolerance: float) -> np.ndarray:
+    """For each rank, the first rank within the tolerance and the first beyond it. A further row is an empty range."""
+    n, share = len(series), len(series) // _CHAINS + 1
+    ordered, ranges = np.full(n + 8, np.inf), np.zeros((n + 1, 2), uint32)
     for rank in range(n):
-        ordered[rank] = series[np.uint64(order[rank])]
+        ordered[rank] = series[uint64(order[rank])]
+    stops = np.arange(_CHAINS, dtype=uint64) * uint64(share)
+    for step in range(share):
+        for chain in range(_CHAINS):
+            rank = uint64(chain * share + step)
+            if rank < uint64(n):
+                stop, found = stops[chain], uint64(8)
+                while found == 8:
+                    found = count_within(ordered, stop, ordered[rank], tolerance)
+                    stop += found
+                ranges[rank, 1] = stops[chain] = stop
+    ended, first = np.zeros(n + 1, uint32), uint32(0)
     for rank in range(n):
-        step = np.uint64(4)
-        while step == 4:  # four at a time, since a branch on each would be mispredicted
-            step = np.uint64(0)
-            for ahead in range(4):
-                step += np.uint64(ordered[stop + np.uint64(ahead)] - ordered[rank] <= tolerance)
-            stop += step
-        high[np.uint64(order[rank])] = stop
-        reached[stop] += 1
-    first = 0
-    for rank in range(n):  # nearness is mutual
-        first += reached[rank]
-        low[np.uint64(order[rank])] = first
+        ended[ranges[rank, 1]] += uint32(1)
+    for rank in range(n):  # nearness is mutual, so a range starts after all the ranks whose own have ended
+        first += ended[rank]
+        ranges[rank, 0] = first
+    return ranges
 
 
 @kernel
-def _tabulate(order: np.ndarray, start: int, table: np.ndarray, row_of: np.ndarray, members: np.ndarray) -> None:
-    """The sets of the lowest 0, 1, 2, ... of the 512 samples from `start`, and which set each rank has reached."""
-    rows = np.uint64(0)
-    for rank in range(len(order)):
-        members[rows] = member = np.uint64(order[rank] - start)
-        rows += np.uint64(member < 512)
-        row_of[rank + 1] = rows
-    for row in range(np.int64(rows)):
-        for word in range(8):
-            table[row + 1, word] = table[row, word] | np.uint64(members[row] & 7 == word) << (
-                members[row] >> np.uint64(3)
+def ranked_templates(series: np.ndarray, order: np.ndarray, tolerance: float, approximate: bool) -> tuple:
+    """What `matches` needs of one series.
+
+    That is the `_ranges`; those of each template's second and third sample; and for each of these two, each set's
+    members in its order, with their ranks. A sample that a template lacks has an empty range and is no member.
+    """
+    n, n_sets = len(series), (len(series) + SET - 1) // SET
+    ranges, ranks = _ranges(series, order, tolerance), np.full(n + 2, n, uint32)
+    for rank in range(n):
+        ranks[uint64(order[rank])] = rank
+    later, sizes = np.empty((2, n, 2), uint32), np.zeros((2, n_sets), uint64)
+    members = np.empty((2, n_sets, SET, 2), uint32)
+    for delay in range(1, 3):
+        count = uint64(n - delay if approximate else n - 2)  # of the templates that are compared
+        own_later, own_sizes, own_members = later[delay - 1], sizes[delay - 1], members[delay - 1]
+        for rank in range(n):
+            at = uint64(order[rank])
+            next_rank = ranks[at + uint64(delay) if at < count else uint64(n)]
+            own_later[rank, 0], own_later[rank, 1] = ranges[next_rank, 0], ranges[next_rank, 1]
+            start = at - uint64(delay)
+            if start < count:
+                number, member = ranks[start] // uint64(SET), ranks[start] % uint64(SET)
+                size = own_sizes[number]
+                own_members[number, size, 0], own_members[number, size, 1] = member, rank
+                own_sizes[number] = size + uint64(1)
+    return ranges, later, members, sizes
+
+
+@kernel
+def _tabulate(members: np.ndarray, table: np.ndarray, index: np.ndarray) -> None:
+    """Fill the table of one set. `index` gets a bit for each member's rank, and the number of them in earlier words."""
+    index[:, 0], lowest = 0, only(-1)
+    store(table, 0, lowest)
+    word = last = uint64(0)
+    for row in range(len(members)):
+        lowest = differing(lowest, only(members[row, 0]))
+        store(table, row + 1, lowest)
+        place, bit = members[row, 1] // uint64(64), members[row, 1] % uint64(64)
+        word = word & -uint64(place == last) | uint64(1) << bit  # a branch would often be mispredicted
+        index[place, 0], last = word, place
+    count = uint64(0)
+    for place in range(len(index)):
+        index[place, 1] = count
+        count += ones(index[place, 0])
+
+
+@kernel
+def _row_at(index: np.ndarray, rank: int) -> int:
+    """The number of a set's members below a rank."""
+    place, bit = rank // uint64(64), rank % uint64(64)
+    return index[place, 1] + ones(index[place, 0] & ~(~uint64(0) << bit))
+
+
+@kernel
+def matches(templates: tuple, first_set: int, stop_set: int, approximate: bool, counts: np.ndarray) -> None:
+    """Add the matches with some sets to `counts`, whose two rows are for two samples and for three.
+
+    For approximate entropy each template has a column. Sample entropy has one, in which each pair counts once.
+    """
+    ranges, later, members, sizes = templates
+    n, words = len(ranges) - 1, 8 * (SET + 1)
+    room = np.empty(2 * words + 8, uint64)
+    aligned = room[-int64(room.ctypes.data) % 64 // 8 :]  # a row then lies in one line of the processor's cache
+    seconds, thirds = aligned[:words], aligned[words:]
+    second_index, third_index = np.empty((n // 64 + 1, 2), uint64), np.empty((n // 64 + 1, 2), uint64)
+    nothing = twos = threes = only(-1)
+    for number in range(first_set, stop_set):
+        _tabulate(members[0, number, : sizes[0, number]], seconds, second_index)
+        _tabulate(members[1, number, : sizes[1, number]], thirds, third_index)
+        first, last = number * SET, min(number * SET + SET, n) - 1
+        for rank in range(uint64(ranges[first, 0]), uint64(ranges[last, 1] if approximate else last)):
+            lowest = int64(ranges[rank, 0]) if approximate else int64(rank) + 1
+            on_first = differing(upward(lowest - first), upward(int64(ranges[rank, 1]) - first))
+            on_second = differing(
+                load(seconds, _row_at(second_index, later[0, rank, 0])),
+                load(seconds, _row_at(second_index, later[0, rank, 1])),
             )
+            on_third = differing(
+                load(thirds, _row_at(third_index, later[1, rank, 0])),
+                load(thirds, _row_at(third_index, later[1, rank, 1])),
+            )
+            on_two = common(on_first, on_second)
+            on_three = common(on_two, on_third)
+            if approximate:
+                counts[0, rank] += total(tallied(nothing, on_two))
+                counts[1, rank] += total(tallied(nothing, on_three))
+            else:
+                twos, threes = tallied(twos, on_two), tallied(threes, on_three)
+    counts[0, 0] += total(twos)
+    counts[1, 0] += total(threes)
+
+
+@kernel
+def entropy_of(counts: np.ndarray, approximate: bool) -> float:
+    """From all `matches`. Each template matches itself, so a count of 0 is of one that the series is too short for."""
+    if not approximate:
+        return np.log(counts[0, 0] / counts[1, 0])
+    n, log_twos, log_threes = counts.shape[1], 0.0, 0.0
+    for rank in range(n):
+        log_twos += np.log(max(counts[0, rank], 1))
+        log_threes += np.log(max(counts[1, rank], 1))
+    return log_twos / (n - 1) - log_threes / (n - 2) - np.log((n - 1) / (n - 2))
 
 
 @kernel
 def template_entropies(series: np.ndarray, order: np.ndarray, tolerances: np.ndarray, approximate: bool) -> np.ndarray:
     """Sample entropy, or approximate entropy, of each series."""
     n, out = series.shape[1], np.empty(len(series))
-    low, high, row_of = np.empty(n, np.uint32), np.empty(n, np.uint32), np.zeros(n + 1, np.uint16)
-    table, members = np.zeros((513, 8), np.uint64), np.empty(513, np.uint64)
-    twos, threes, starts = np.empty(n, np.int64), np.empty(n, np.int64), np.zeros((1, 8), np.uint64)
-    nothing = load(table, 0)
     for row in range(len(series)):
-        _ranges(series[row], order[row], tolerances[row], low, high)
-        twos[:], threes[:] = 0, 0
-        all_twos = all_threes = 0
-        count = n - 1 if approximate else n - 2  # of the starts that are compared
-        for start in range(0, count, _STARTS):
-            _tabulate(order[row], start, table, row_of, members)
-            size = min(_STARTS, count - start)
-            for word in range(8):
-                bits = (size - word + 7) // 8
-                starts[0, word] = ~np.uint64(0) >> np.uint64(64 - bits) if bits else np.uint64(0)
-            wanted, near, pair, two, three = load(starts, 0), nothing, nothing, nothing, nothing
-            # Sample entropy needs only totals, and a pair of sets counts the same either way round.
-            last = n - 1 if approximate else start + size + 1
-            for i in range(last, -1, -1):
-                at = np.uint64(i)
-                later_near, later_pair = near, pair
-                near = differing(load(table, row_of[high[at]]), load(table, row_of[low[at]]))
-                pair = common(near, lowered(later_near))
-                matched = common(pair, wanted)
-                triple = common(matched, lowered(later_pair))
-                if approximate:
-                    twos[at] += total(tallied(nothing, matched))
-                    threes[at] += total(tallied(nothing, triple))
-                elif i < start + size:
-                    two, three = tallied(two, matched), tallied(three, triple)
-                    if i == start:  # so far the set against itself, which is not counted twice
-                        all_twos, all_threes = all_twos - total(two), all_threes - total(three)
-            all_twos, all_threes = all_twos + 2 * total(two), all_threes + 2 * total(three)
-        if approximate:
-            out[row] = np.log(twos[:-1] / (n - 1)).mean() - np.log(threes[:-2] / (n - 2)).mean()
-        else:
-            out[row] = np.log((all_twos - count) / (all_threes - count))
+        counts = np.zeros((2, n if approximate else 1), int64)
+        templates = ranked_templates(series[row], order[row], tolerances[row], approximate)
+        matches(templates, int64(0), (n + SET - 1) // SET, approximate, counts)
+        out[row] = entropy_of(counts, approximate)
     return out

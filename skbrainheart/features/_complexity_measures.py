@@ -9,6 +9,9 @@ from scipy.special import entr
 
 from .._kernels import complexity as kernels
 from .._kernels import frozen, templates
+from .._kernels.fractal import phrase_count
+
+_SHORT = 2**13  # samples, up to which a search of all earlier places is the faster way to count phrases
 
 
 class Block:
@@ -70,6 +73,16 @@ def dfa(block: Block) -> np.ndarray:
     return _slopes(np.log(sizes), np.log(kernels.fluctuations(block.series, sizes.astype(np.int64))))
 
 
+def lziv(block: Block) -> np.ndarray:
+    middle = np.take_along_axis(block.series, block.order[:, [(block.n - 1) // 2, block.n // 2]], axis=1)
+    symbols = block.series > middle.mean(axis=1, keepdims=True)
+    if block.n <= _SHORT:
+        phrases = kernels.short_phrase_counts(symbols)
+    else:
+        phrases = np.array([phrase_count(own.view(np.uint8)) for own in symbols])
+    return phrases * np.log2(block.n) / block.n
+
+
 def katz_fd(block: Block) -> np.ndarray:
     length, distance, _ = block.path
     return np.log(block.n - 1) / np.log(distance / length * (block.n - 1))
@@ -99,7 +112,7 @@ MEASURES: dict[str, tuple[str, int, Callable[[Block], np.ndarray]]] = {
         20,
         lambda b: -_slopes(np.log(np.arange(1, 11)), np.log(kernels.curve_lengths(b.series, 10))),
     ),
-    "lziv": ("entropy", 10, lambda b: kernels.lempel_ziv(b.series, b.order) * np.log2(b.n) / b.n),
+    "lziv": ("entropy", 10, lziv),
     "hjorth_mobility": ("hjorth", 10, lambda b: np.sqrt(b.variances[1] / b.variances[0])),
     "hjorth_complexity": ("hjorth", 10, hjorth_complexity),
 }
