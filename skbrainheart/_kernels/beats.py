@@ -277,3 +277,16 @@ def best_match(series: np.ndarray, centres: np.ndarray, template: np.ndarray, re
             left, right = scores[best - 1], scores[best + 1]
             out[i, 0] += 0.5 * (right - left) / (2 * scores[best] - left - right)
     return out
+
+
+@kernel
+def kept_apart(peaks: np.ndarray, order: np.ndarray, distance: int) -> np.ndarray:
+    """Which peaks stay when each, from the last in `order` to the first, removes those closer than `distance`."""
+    kept = np.ones(len(peaks), np.bool_)
+    for own in order[::-1]:
+        for step in (-1, 1):
+            other = own + step
+            while kept[own] and 0 <= other < len(peaks) and abs(peaks[other] - peaks[own]) < distance:
+                kept[other] = False
+                other += step
+    return kept

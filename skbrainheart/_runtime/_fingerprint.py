@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 import xxhash
-from sklearn.compose import ColumnTransformer
-from sklearn.pipeline import FeatureUnion, Pipeline
+
+# By name, since reading a file needs keys too, and should not load scikit-learn.
+_COMPOSITIONS = ("Pipeline", "FeatureUnion", "ColumnTransformer")
 
 
 def fingerprint(*values: Any) -> str:
@@ -32,7 +33,7 @@ def _feed(digest: xxhash.xxh3_128, value: Any) -> None:
             _feed(digest, item)
     elif hasattr(value, "_identity"):
         _feed(digest, value._identity())
-    elif type(value) in (Pipeline, FeatureUnion, ColumnTransformer):
+    elif type(value).__name__ in _COMPOSITIONS and type(value).__module__.startswith("sklearn."):
         _feed(digest, (type(value).__name__, value.get_params(deep=False)))
     else:
         digest.update(uuid.uuid4().bytes)

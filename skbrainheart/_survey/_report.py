@@ -15,7 +15,7 @@ from .._runtime._jobs import JobOptions, each_recording
 from .._runtime._output import check_writable, write_whole
 from .._runtime._problems import plural
 from .._version import __version__
-from ..cardiac._detector import RATES
+from ..cardiac._detection._finder import RATES
 from ..report._page import template
 from ._assessment import Assessment
 from ._eeg import assess_eeg

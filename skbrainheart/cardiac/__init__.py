@@ -1,19 +1,5 @@
 """Heartbeats and their variability."""
 
-from ._cardiorespiratory import CardiorespiratoryFeatures
-from ._corrector import BeatCorrector
-from ._ecg_beats import ECGBeats
-from ._hrv_features import HRVFeatures
-from ._morphology import ECGMorphology
-from ._ppg_beats import PPGBeats
-from ._quality import CardiacQuality
+import lazy_loader as _lazy
 
-__all__ = [
-    "BeatCorrector",
-    "CardiacQuality",
-    "CardiorespiratoryFeatures",
-    "ECGBeats",
-    "ECGMorphology",
-    "HRVFeatures",
-    "PPGBeats",
-]
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

@@ -15,17 +15,19 @@ from .._runtime._output import check_writable
 from ..base._composition import parts_as_given
 from ..base._extract import extract_features
 from ..base._findings import grave_lines
-from ..cardiac._detector import RATES
+from ..cardiac._detection._finder import RATES
 from ..datasets import simulate_study
 from ..features import BandPower
-from ..io import inspect_recording, read_events, select_rows
+from ..io import read_events, select_rows
 from ..models._contents import fitted_scalers
 from ..pipelines import feature_pipeline, fit_model, linear_pipeline, load_model, predict_recordings, save_model
 from ..report._folders import folder_names
+from ._console import show
 from ._job_options import job_options
 from ._model_changes import baseline_of, extent_of, prepared, resampled, with_rate_range
 from ._models import column_named, compared_models, design_options, model_of, targets_of
-from ._rows import comma_separated, cut_at_events, events_of, hints_of, recordings_of, rows_of, without_unlisted
+from ._options import comma_separated
+from ._rows import cut_at_events, events_of, recordings_of, rows_of, without_unlisted
 from ._tables import checked_output, table_writer
 
 
@@ -37,10 +39,6 @@ def demo(args: Namespace) -> None:
         linear_pipeline(scale_by="subject"), X, "label", n_permutations=499, progress=True
     )
     _conclude(result, result.save(args.output, command=args.command_line))
-
-
-def inspect(args: Namespace) -> None:
-    _print(inspect_recording(args.file, **hints_of(args)))
 
 
 def quality(args: Namespace) -> None:
@@ -55,7 +53,7 @@ def quality(args: Namespace) -> None:
     low, high = args.rate_range or RATES
     with job_options(args) as options:
         found = quality_report(recordings, page, rate_range=(low, high), **options)
-    _print(f"{verdict(found)}\nReport: {page}")
+    show(f"{verdict(found)}\nReport: {page}")
 
 
 def features(args: Namespace) -> None:
@@ -111,7 +109,7 @@ def couple(args: Namespace) -> None:
             random_state=args.seed,
             **options,
         )
-    _print(f"{result.verdict}\nReport: {result.save(args.output, command=args.command_line)}")
+    show(f"{result.verdict}\nReport: {result.save(args.output, command=args.command_line)}")
 
 
 def evaluate(args: Namespace) -> None:
@@ -135,7 +133,7 @@ def fit(args: Namespace) -> None:
         model.model_info_ = {"baseline": args.baseline}  # the scaler knows only the names that it stood for here
     epochs = {} if args.tmax is None else {"events": events_of(args)[0], "tmin": args.tmin, "tmax": args.tmax}
     save_model(model, path, length=args.window, step=args.step, target=target, **epochs)
-    _print(f"Model: {path}. To learn how well it predicts new people, run evaluate.")
+    show(f"Model: {path}. To learn how well it predicts new people, run evaluate.")
 
 
 def predict(args: Namespace) -> None:
@@ -195,10 +193,4 @@ def _featurizer(args: Namespace, rows: pd.DataFrame) -> Any:
 
 
 def _conclude(result: Any, report: Path) -> None:
-    _print("\n".join([result.verdict, *grave_lines(result.findings), f"Design: {result.design}", f"Report: {report}"]))
-
-
-def _print(text: str) -> None:
-    """Also on a console that lacks some of the letters."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, errors="replace").decode(encoding))
+    show("\n".join([result.verdict, *grave_lines(result.findings), f"Design: {result.design}", f"Report: {report}"]))

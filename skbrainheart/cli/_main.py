@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ._parser import build_parser
+from ._start import command_named
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -39,11 +40,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             _say("warning", message)
 
     try:
-        from . import _commands
-
+        command = command_named(args.command, owns_process=argv is None)
         with warnings.catch_warnings():
             warnings.showwarning = show_once
-            getattr(_commands, args.command)(args)
+            command(args)
             sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

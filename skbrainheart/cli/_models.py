@@ -17,7 +17,7 @@ from ..pipelines import (
 )
 from ..preprocessing import GroupScaler
 from ._model_changes import baseline_of, extent_of, resampled, with_rate_range
-from ._rows import comma_separated
+from ._options import comma_separated
 
 
 def targets_of(args: Namespace, rows: pd.DataFrame) -> list[str]:

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from typing import Any
 
 Parser = argparse.ArgumentParser
 Add = Callable[..., argparse.Action]
@@ -136,3 +137,13 @@ def _jobs(text: str) -> int:
     if not text.lstrip("-").isdigit() or int(text) == 0:
         raise argparse.ArgumentTypeError(f"{text!r} is no number of processes; give 1 or more, or -1 for all cores")
     return int(text)
+
+
+def comma_separated(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def hints_of(args: argparse.Namespace) -> dict[str, Any]:
+    given = {kind: getattr(args, kind) for kind in CHANNELS if getattr(args, kind) is not None}
+    channels = {kind: comma_separated(names) for kind, names in given.items()}
+    return channels | {name: getattr(args, name) for name in HINTS}

@@ -15,17 +15,7 @@ from ..io import cut_epochs, cut_stretches, read_dataset, select_rows
 from ..io._file_source import channels_left_out
 from ..io._readers import suffix_of
 from ..io._selection import column_for, parsed
-from ._options import CHANNELS, HINTS
-
-
-def comma_separated(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
-
-
-def hints_of(args: Namespace) -> dict[str, Any]:
-    given = {kind: getattr(args, kind) for kind in CHANNELS if getattr(args, kind) is not None}
-    channels = {kind: comma_separated(names) for kind, names in given.items()}
-    return channels | {name: getattr(args, name) for name in HINTS}
+from ._options import hints_of
 
 
 def recordings_of(args: Namespace) -> pd.DataFrame:

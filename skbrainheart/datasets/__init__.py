@@ -1,26 +1,5 @@
 """Simulators with known truth, and loaders of public data sets."""
 
-from ._chaos import simulate_logistic_maps, simulate_lorenz_rossler
-from ._coupling import simulate_coupling
-from ._digit_span import load_digit_span, simulate_digit_span
-from ._eegmat import fetch_eegmat
-from ._neurovascular import simulate_neurovascular
-from ._sdg import simulate_sdg
-from ._signals import simulate_beats, simulate_ecg, simulate_eeg, simulate_ppg
-from ._study import simulate_study
+import lazy_loader as _lazy
 
-__all__ = [
-    "fetch_eegmat",
-    "load_digit_span",
-    "simulate_beats",
-    "simulate_coupling",
-    "simulate_digit_span",
-    "simulate_ecg",
-    "simulate_eeg",
-    "simulate_logistic_maps",
-    "simulate_lorenz_rossler",
-    "simulate_neurovascular",
-    "simulate_ppg",
-    "simulate_sdg",
-    "simulate_study",
-]
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

@@ -1,12 +1,5 @@
 """Features of EEG and other signals."""
 
-from ._aperiodic import Aperiodic
-from ._asymmetry import Asymmetry
-from ._band_power import BandPower
-from ._catch22 import Catch22
-from ._complexity import Complexity
-from ._panel import ToPanel
-from ._sliding import SlidingFeatures
-from ._summary import Summary
+import lazy_loader as _lazy
 
-__all__ = ["Aperiodic", "Asymmetry", "BandPower", "Catch22", "Complexity", "SlidingFeatures", "Summary", "ToPanel"]
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

@@ -1,18 +1,5 @@
 """Read recordings and studies from files."""
 
-from ._cutting._rows import cut_epochs, cut_stretches
-from ._events import read_events
-from ._inspect import inspect_recording
-from ._recording import read_recording
-from ._selection import select_rows
-from ._studies._dataset import read_dataset
+import lazy_loader as _lazy
 
-__all__ = [
-    "cut_epochs",
-    "cut_stretches",
-    "inspect_recording",
-    "read_dataset",
-    "read_events",
-    "read_recording",
-    "select_rows",
-]
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

@@ -7,13 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from .._data._beats import Beats, main_fault
-from .._data._cells import channels_of, source_of
-from .._data._make_table import make_table
+from .._data._beats import Beats, BeatSource, main_fault
+from .._data._cells import beats_from, channels_of, source_of
 from .._data._signal import Signal
 from .._data._signal_faults import signal_faults
 from .._display import _html
-from .._runtime._problems import collecting, listing, plural
+from .._runtime._problems import Unusable, listing, plural
 from ._contents import Hints, Names
 from ._hints import given_hints
 from ._readers import files_at, read_contents
@@ -108,24 +107,30 @@ def _describe(kind: str, signal: Signal) -> list[str]:
 
 def _describe_heartbeat(kind: str, signal: Signal) -> list[str]:
     """The rate in the channel that would be used, and the channels without a heartbeat."""
-    from ..cardiac import ECGBeats, PPGBeats  # reading alone does not need them
-
-    detector = ECGBeats if kind == "ecg" else PPGBeats
-
-    def beats_in(channel: str | None) -> Beats:
-        with collecting():
-            return detector(channel=channel).fit_transform(make_table(**{kind: signal}))["beats"].iloc[0]
-
-    best, lines, absent = beats_in(None), [], dict[str, list[str]]()
+    best, lines, absent = _beats_in(kind, signal, None), [], dict[str, list[str]]()
     if best.valid.any():
         seconds, channel = np.diff(best.times)[best.valid], source_of(best).channel
         rate, share = 60 / seconds.mean(), seconds.sum() / best.duration
         lines.append(f"  heartbeat in {channel}: {rate:.0f} per minute, usable for {share:.0%} of the time")
         lines += [f"  {remark}" for remark in [source_of(best).remark] if remark]
     for name in signal.ch_names:
-        beats = beats_in(name) if len(signal.ch_names) > 1 else best
+        beats = _beats_in(kind, signal, name) if len(signal.ch_names) > 1 else best
         if not beats.valid.any():
             absent.setdefault(main_fault(beats).removeprefix("no heartbeat, "), []).append(name)
     if not lines and not absent:  # each has a rhythm, but not the same
         lines.append(f"  {main_fault(best)}")
     return lines + [f"  no heartbeat in {listing(names)}: {reason}" for reason, names in absent.items()]
+
+
+def _beats_in(kind: str, signal: Signal, channel: str | None) -> Beats:
+    """As ``ECGBeats`` or ``PPGBeats`` finds them. Only the one that is needed is loaded, and not scikit-learn."""
+    try:
+        if kind == "ecg":
+            from ..cardiac._detection._ecg import ECGFinder
+
+            return ECGFinder(channel=channel).find(signal)
+        from ..cardiac._detection._ppg import PPGFinder
+
+        return PPGFinder(channel=channel).find(signal)
+    except Unusable as error:
+        return beats_from(BeatSource.empty(signal.span, str(error)))

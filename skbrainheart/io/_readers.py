@@ -19,6 +19,7 @@ from ._formats._arrays import ARRAYS, read_arrays
 from ._formats._bids_physio import read_physio
 from ._formats._biopac import read_acq
 from ._formats._delimited import read_delimited
+from ._formats._edf import read_edf
 from ._formats._intervals import read_hrm
 from ._formats._mne_files import MNE_FORMATS, read_mne_file
 from ._formats._wfdb import read_annotations, read_wfdb
@@ -27,6 +28,8 @@ from ._formats._xdf import read_xdf
 TEXT = (".csv", ".tsv", ".txt", ".xlsx")
 READERS: dict[str, Callable[[Path, Hints], Contents]] = {
     **{suffix: partial(read_mne_file, format=format) for suffix, format in MNE_FORMATS.items()},
+    ".edf": partial(read_edf, format="EDF"),
+    ".bdf": partial(read_edf, format="BDF"),
     **dict.fromkeys((*TEXT, ".csv.gz", ".tsv.gz"), read_delimited),
     **dict.fromkeys(ARRAYS, read_arrays),
     ".acq": read_acq,

@@ -1,7 +1,5 @@
 """Fitted models: their files, prediction and live use. Users import these names from ``pipelines``."""
 
-from ._live import LivePredictor
-from ._predict import fit_model, predict_recordings
-from ._storage._model_file import load_model, save_model
+import lazy_loader as _lazy
 
-__all__ = ["LivePredictor", "fit_model", "load_model", "predict_recordings", "save_model"]
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

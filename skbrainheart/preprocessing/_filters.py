@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from numbers import Integral
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.signal import butter, oaconvolve, sosfiltfilt, welch
+from scipy.signal import butter, firwin, oaconvolve, sosfiltfilt, welch
 from scipy.signal.windows import dpss
 
 from .._data._source import Layout
@@ -92,7 +92,7 @@ class BandPass(BaseFilter):
         if self.l_freq is None and h_freq is None:
             return data
         if self.order is None:
-            work = partial(convolved, _design(layout.sfreq, self.l_freq, h_freq))
+            work = partial(convolved, _band_pass(layout.sfreq, self.l_freq, h_freq))
         else:
             work = partial(_butterworth, self.order, layout.sfreq, self.l_freq, h_freq)
         return by_stretch(data, layout.sfreq, work, keeps_mean=self.l_freq is None)
@@ -174,7 +174,7 @@ class Notch(BaseFilter):
         taps = np.ones(1)
         for centre in self._centres(layout.sfreq):
             reach = self.width / 2 + 0.5
-            taps = oaconvolve(taps, _design(layout.sfreq, centre + reach, centre - reach, 0.5))
+            taps = oaconvolve(taps, _band_stop(layout.sfreq, centre - reach, centre + reach))
         work = partial(convolved, taps)
         if self.method == "multitaper" and len(taps) > 1:
             work = partial(_without_lines, self._centres(layout.sfreq), self.width, layout.sfreq, work)
@@ -202,10 +202,32 @@ def _without_lines(freqs: list[float], width: float, sfreq: float, fallback: Fil
 
 
 @lru_cache(maxsize=256)
-def _design(sfreq: float, l_freq: float | None, h_freq: float | None, edge: Any = "auto") -> np.ndarray:
-    from mne.filter import create_filter
+def _band_pass(sfreq: float, l_freq: float | None, h_freq: float | None) -> np.ndarray:
+    """The taps of MNE's default design, without loading MNE."""
+    taps = np.ones(1)
+    if h_freq is not None:
+        taps = _low_pass(sfreq, h_freq, h_freq + min(max(h_freq / 4, 2), sfreq / 2 - h_freq))
+    if l_freq is not None:
+        taps = _less(taps, _low_pass(sfreq, l_freq - min(max(l_freq / 4, 2), l_freq), l_freq))
+    return taps
 
-    return create_filter(None, sfreq, l_freq, h_freq, l_trans_bandwidth=edge, h_trans_bandwidth=edge, verbose="error")
+
+@lru_cache(maxsize=256)
+def _band_stop(sfreq: float, low: float, high: float) -> np.ndarray:
+    """The pass bands end at `low` and `high`, and the stop band lies half a hertz inside them."""
+    return _less(np.ones(1), _less(_low_pass(sfreq, high - 0.5, high), _low_pass(sfreq, low, low + 0.5)))
+
+
+def _low_pass(sfreq: float, passes: float, stops: float) -> np.ndarray:
+    """With a Hamming window, which needs 3.3 periods of the edge's width."""
+    low, high = passes / (sfreq / 2), stops / (sfreq / 2)
+    return firwin(round(3.3 / ((high - low) / 2)) | 1, (low + high) / 2)
+
+
+def _less(taps: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The difference of two filters, with their middles together."""
+    size = max(len(taps), len(others))
+    return np.pad(taps, (size - len(taps)) // 2) - np.pad(others, (size - len(others)) // 2)
 
 
 def _butterworth(

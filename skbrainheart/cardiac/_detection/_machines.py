@@ -2,12 +2,12 @@
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.signal import find_peaks
 
 from ..._kernels import beats as kernels
 from ._channels import nearest_among
 from ._confidence import Grades
 from ._qrs import Lead
+from ._waves import local_peaks
 
 _JITTER = 0.004  # s
 _PARTNERS = np.arange(4, 13)  # periods before and after a tick; even a very steady heart drifts off in so many
@@ -84,5 +84,5 @@ def _is_no_beat(lead: Lead, ticks: np.ndarray, period: float, has_company: bool)
     after = uniform_filter1d(tick, max(round(0.1 * end * lead.sfreq), 1))[lags >= min(0.13, end / 3) * lead.sfreq]
     if np.ptp(after) > 0.04 * np.ptp(tick) + chance:
         return False
-    lobes = sum(len(find_peaks(sign * tick, height=0.15 * np.ptp(tick))[0]) for sign in (1, -1))
+    lobes = sum(np.count_nonzero(side[local_peaks(side)] >= 0.15 * np.ptp(tick)) for side in (tick, -tick))
     return bool(has_company or lobes >= 4)

@@ -9,7 +9,7 @@ from ..._data._signal import Signal
 from ..._data._stretches import bridged
 from ..._kernels import beats as kernels
 from ..._kernels import frozen
-from ._qrs import band_pass
+from ._waves import band_pass
 
 _SLOWEST = 10.0  # Hz; a slower accelerometer cannot show steps
 _WINDOW = 8.0  # s

@@ -4,7 +4,6 @@ import warnings
 from fractions import Fraction
 
 import numpy as np
-from scipy.signal import resample_poly
 
 from ._qrs import Lead
 
@@ -15,6 +14,7 @@ _PIECE, _LEAD_IN = 120 * _RATE, 8 * _RATE  # their thresholds need time to settl
 def published_peaks(lead: Lead, own: np.ndarray, method: str) -> np.ndarray:
     """Sample numbers near the complexes that `method` finds. `own` are our detector's, for the polarity."""
     import neurokit2
+    from scipy.signal import resample_poly
 
     ratio = Fraction(_RATE / lead.sfreq).limit_denominator(200)
     series = resample_poly(lead.series - np.median(lead.series), ratio.numerator, ratio.denominator, padtype="edge")

@@ -9,7 +9,8 @@ from ..._kernels import beats as kernels
 from ..._kernels import frozen
 from ..._measures._rhythm import rolling_median
 from ._confidence import Grades, closeness
-from ._qrs import band_pass, vertex
+from ._qrs import vertex
+from ._waves import band_pass
 
 WORKING_RATE = 100.0  # Hz, or up to twice that
 POINTS = ("upstroke", "peak", "foot")

@@ -1,15 +1,15 @@
 """The default QRS detector, and the placing and grading of any detector's beats."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
-from scipy.signal import butter, find_peaks
 
 from ..._kernels import beats as kernels
 from ..._kernels import frozen
 from ..._measures._rhythm import rolling_median
 from ._confidence import Grades, closeness
 from ._followers import followers, hidden_beats, pitch
+from ._waves import band_pass, local_peaks
 
 WORKING_RATE = 120.0  # Hz; enough to find a QRS complex, whose time is then refined at the full rate
 REFRACTORY = 0.2  # s
@@ -17,11 +17,6 @@ QRS_BAND = (7.0, 28.0)  # Hz
 # What an interval costs, per squared log ratio where it is early and per log ratio where it is late.
 # A clear beat's evidence is about 1.7, so an ectopic beat or a pause outweighs the cost.
 EARLY, LATE = 1.0, 0.75
-
-
-@lru_cache
-def band_pass(low: float, high: float, sfreq: float) -> np.ndarray:
-    return butter(2, [low, min(high, 0.45 * sfreq)], "bandpass", fs=sfreq, output="sos")
 
 
 def vertex(values: np.ndarray, at: np.ndarray) -> np.ndarray:
@@ -61,7 +56,7 @@ class Lead:
         peaks that together have the most evidence for the least irregular rhythm.
         """
         envelope, rate = self.envelope, self.rate
-        peaks = find_peaks(np.r_[0, envelope, 0], distance=max(round(0.12 * rate), 1))[0] - 1
+        peaks = local_peaks(np.r_[0, envelope, 0], max(round(0.12 * rate), 1)) - 1
         peaks = peaks[~dead[peaks * self.factor]]
         if len(peaks) < 2:
             return peaks * self.factor

@@ -4,8 +4,7 @@ Most uneven stamps are only late, and must be ignored. The samples tell which ki
 """
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.ndimage import median_filter
+import scipy  # which loads each of its parts on first use
 
 from ._grid import Grid
 
@@ -41,7 +40,7 @@ def placed_frames(samples: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, G
     is_uneven = np.mean(np.abs(steps[brief] / step - 1) > 0.15) > 0.002
     if not (is_uneven and _follows_stamps(samples, times)):
         lateness = np.r_[0, np.cumsum(steps - np.where(brief, steps[brief].mean(), steps))]
-        drift = median_filter(lateness, 21, mode="nearest")
+        drift = scipy.ndimage.median_filter(lateness, 21, mode="nearest")
         in_packets = brief.mean() < 0.98 or np.mean(steps < step / 4) > 0.3
         if in_packets or np.ptp(drift) < max(0.15, 10 * np.std(lateness - drift)):
             return None
@@ -54,7 +53,7 @@ def placed_frames(samples: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, G
     for piece in np.split(np.arange(len(times)), np.flatnonzero(~brief) + 1):
         if len(piece) > 1:
             within = slice(grid.searchsorted(times[piece[0]]), grid.searchsorted(times[piece[-1]], "right"))
-            placed[within] = CubicSpline(times[piece], samples[piece])(grid[within])
+            placed[within] = scipy.interpolate.CubicSpline(times[piece], samples[piece])(grid[within])
     note = f"The frames come unevenly. They are placed by their time stamps, and interpolated to {sfreq:g} Hz."
     note += "" if brief.all() else f" Gaps over {_BRIDGED:g} s are read as missing samples."
     return placed, Grid(sfreq, float(times[0]), np.arange(len(grid)), note)
