@@ -1,7 +1,7 @@
 """How often `evaluate` and `contrast` find an effect where there is one and where there is none. Needs no data.
 
-It writes ``docs/calibration.md``. Given ``evaluate`` or ``contrast``, it renews only that section. Given names from
-`_designs.py` too, it only prints those.
+It writes ``docs/calibration.md``. Given ``evaluate``, ``contrast`` or ``sequential``, it renews only that section. Given
+names from `_designs.py` too, it only prints those.
 """
 
 import re
@@ -10,7 +10,16 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from _designs import DESIGNS, ONLY_FOR_CONTRASTS, baseline, scaled_bayes
+from _designs import (
+    DESIGNS,
+    ONLY_FOR_CONTRASTS,
+    baseline,
+    paired,
+    patients,
+    ratings_within,
+    scaled_bayes,
+    three_classes,
+)
 from joblib import Parallel, delayed
 from sklearn.base import is_regressor
 
@@ -18,7 +27,7 @@ from skbrainheart import evaluate
 from skbrainheart.stats import contrast
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "calibration.md"
-WITHOUT_EFFECT, WITH_EFFECT = 1000, 400
+WITHOUT_EFFECT, WITH_EFFECT, FEW = 1000, 400, 100
 SEED = 1  # the rules were developed on studies from seed 0
 _HEAD = """# How often the verdict is right
 
@@ -59,6 +68,16 @@ _CONTRASTS = """
 The studies are those above without their models, and eleven more. Each gets 199 permutations. Where ratings differ only
 between people, the figures are those of that question.
 """
+_SEQUENTIAL = """
+## Stopping early
+
+| Design | False "predicts" | Its mean permutations | Power | Its mean permutations |
+|---|--:|--:|--:|--:|
+{rows}
+
+These are some of the evaluations above with [`n_permutations="auto"`](evaluation.md#stopping-early): {without:,} studies
+without an effect, and {few} with one.
+"""
 
 
 def one_study(design, effect, run, seed):
@@ -67,6 +86,14 @@ def one_study(design, effect, run, seed):
         warnings.simplefilter("ignore")
         result = evaluate(model, X, y, n_permutations=39 if is_regressor(model) else 19, random_state=run, **options)
     return result.outcome == "predicts", result.score, *(result.interval if effect else (np.nan, np.nan))
+
+
+def one_sequential(design, effect, run, seed):
+    X, y, model, options = design(np.random.default_rng([seed, effect, run]), effect)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        result = evaluate(model, X, y, n_permutations="auto", random_state=run, **options)
+    return result.outcome == "predicts", len(result.null_scores)
 
 
 def one_contrast(design, effect, run, seed):
@@ -93,6 +120,15 @@ def contrast_row(design):
     return _row(name, false, *studies(design, 1, WITH_EFFECT, one=one_contrast))
 
 
+def sequential_row(design):
+    false, count = studies(design, 0, WITHOUT_EFFECT, one=one_sequential).mean(axis=1)
+    power, count_with_effect = studies(design, 1, FEW, one=one_sequential).mean(axis=1)
+    cells = [_marked(false, false <= 0.065), f"{count:.0f}", f"{power:.0%}", f"{count_with_effect:.0f}"]
+    row = f"| {design.__doc__} | {' | '.join(cells)} |"
+    print(row, flush=True)
+    return row
+
+
 def _row(name, false, found, value, low, high):
     coverage = np.mean((low <= value.mean()) & (value.mean() <= high))
     cells = [_marked(false, false <= 0.065), f"{found.mean():.0%}", _marked(coverage, 0.92 <= coverage <= 0.98)]
@@ -109,6 +145,7 @@ UNSCALED = [design for design in DESIGNS if design not in (scaled_bayes, baselin
 SECTIONS = {
     "evaluate": (_EVALUATIONS, evaluation_row, DESIGNS),
     "contrast": (_CONTRASTS, contrast_row, [*UNSCALED, *ONLY_FOR_CONTRASTS]),
+    "sequential": (_SEQUENTIAL, sequential_row, [paired, patients, three_classes, ratings_within]),
 }
 
 if __name__ == "__main__":
@@ -119,5 +156,7 @@ if __name__ == "__main__":
         rows = "\n".join(row_of(design) for design in designs if design.__name__ in names or not names)
         if not names:
             parts = re.split(r"(?=\n## )", PAGE.read_text("utf-8"))[1:]
-            parts[place : place + 1] = [text.format(rows=rows, without=WITHOUT_EFFECT, with_effect=WITH_EFFECT)]
+            parts[place : place + 1] = [
+                text.format(rows=rows, without=WITHOUT_EFFECT, with_effect=WITH_EFFECT, few=FEW)
+            ]
             PAGE.write_text("".join([_HEAD, *parts]), "utf-8")

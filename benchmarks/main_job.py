@@ -5,7 +5,7 @@ import json
 import os
 import tempfile
 import tracemalloc
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -47,35 +47,65 @@ def eegmat():
     regression, 5 folds and 1,000 permutations. Complexity adds permutation and SVD entropy, DFA and Higuchi's
     dimension. The script, `_peer_job.py`, uses MNE, NeuroKit, antropy and scikit-learn; ours also audits the design.
     NeuroKit's `hrv_time` cannot be asked for five features, so the script pays for all of them.
-    Each time is the better of two runs. The regularisation was chosen on these recordings.
+    The commands write their report, use no cache, and may use both cores, while the script uses one.
+    The script and the papers' pipelines run once, and our other times are the best of three. The regularisation was chosen on these recordings.
     Python's bytecode must be compiled, as pip leaves it: without it, slower imports lower the ratio.
     """
-    folder = public_files("eegmat")[0]
-
-    def job(name, *words):
-        printed = []  # the first of the two runs also compiles the kernels
-        spent = seconds(lambda: printed.append(python(Path(__file__).with_name(name), folder, *words)), 2)
-        return ", ".join(printed[0].split()), spent
-
     for name in ("HRV and band power", "complexity"):
-        (ours, our_time), (theirs, their_time) = job("_our_job.py", name), job("_peer_job.py", name)
-        show(f"The script beside ours, with {name}", their_time, our_time, "s", "10")
+        (ours, our_time), (theirs, their_time) = job("_our_job.py", name, 3), peer(name)
+        show(f"The script beside ours, with {name}", their_time, our_time, "s", "12")
         figure("Its balanced accuracy and p", ours, f"the script: {theirs}")
+
+    spent = seconds(partial(command, "--window", "16", "--step", "4"), 3)
+    show("The script beside the README's command", peer_time(), spent, "s", "8")
+    papers = {
+        "cognitive_load": (["--window", "16", "--scale-by", "subject"], "At most 3."),
+        "wearable_state": (["--window", "45"], "At most 5."),
+    }
+    for name, (flags, target) in papers.items():
+        results = []
+        spent = seconds(lambda: results.append(command("--pipeline", name, *flags)))  # noqa: B023
+        show(f"`--pipeline {name} {' '.join(flags)}` beside the script", spent, peer_time(), "s", target)
+        figure("Its balanced accuracy and p", "{score:.2f}, {pvalue:.2g}".format(**results[0]), outcome(results[0]))
+
+
+def job(script, features, repeats):
+    """What it prints, and its best time. The first run of ours also compiles the kernels."""
+    printed, words = [], [Path(__file__).with_name(script), public_files("eegmat")[0], features]
+    spent = seconds(lambda: printed.append(python(*words)), repeats)
+    return ", ".join(printed[0].split()), spent
+
+
+@cache
+def peer(features):
+    return job("_peer_job.py", features, 1)
+
+
+def peer_time():
+    return peer("HRV and band power")[1]
+
+
+def command(*flags):
+    """The results of `evaluate` on eegmat, with its report and without a cache."""
+    words = [public_files("eegmat")[0], "--pattern", "Subject{subject}_{label}.edf", "--target", "label", "--no-cache"]
+    with tempfile.TemporaryDirectory() as out:
+        python("-m", "skbrainheart", "evaluate", *words, *flags, "-o", out)
+        return json.loads(Path(out, "results.json").read_text("utf-8"))
+
+
+def outcome(result):
+    return f"{result['n_permutations']:,} permutations; outcome `{result['outcome']}`"
 
 
 def scaling():
     """The README's command on those 18 subjects, with its report and without a cache. The baseline is the first minute
     of rest, which is then not scored. Rest always came first, and the regularisation was chosen on these recordings.
     """
-    words = [public_files("eegmat")[0], "--pattern", "Subject{subject}_{label}.edf", "--target", "label"]
-    words += ["--window", "16", "--step", "4", "--no-cache"]
     ways = {"unscaled": [], "by a baseline": ["--baseline", "*_1*:0-60"], "paired": ["--scale-by", "subject"]}
     for name, flags in ways.items():
-        with tempfile.TemporaryDirectory() as out:
-            spent = seconds(partial(python, "-m", "skbrainheart", "evaluate", *words, *flags, "-o", out))
-            result = json.loads(Path(out, "results.json").read_text("utf-8"))
+        result = command("--window", "16", "--step", "4", *flags)
         low, high = result["interval"]
-        note = f"95% interval {low:.2f} to {high:.2f}; p = {result['pvalue']:.3f}; {spent:.0f} s"
+        note = f"95% interval {low:.2f} to {high:.2f}; p = {result['pvalue']:.3f}"
         figure(f"Balanced accuracy, {name}", f"{result['score']:.2f}", note)
 
 
