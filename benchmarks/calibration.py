@@ -1,7 +1,7 @@
 """How often `evaluate` and `contrast` find an effect where there is one and where there is none. Needs no data.
 
-It writes ``docs/calibration.md``. Given ``evaluate``, ``contrast`` or ``sequential``, it renews only that section. Given
-names from `_designs.py` too, it only prints those.
+It writes ``docs/calibration.md``. Given ``evaluate``, ``contrast`` or ``sequential``, it renews only that section.
+Given names from `_designs.py` too, it only prints those.
 """
 
 import re
@@ -75,8 +75,8 @@ _SEQUENTIAL = """
 |---|--:|--:|--:|--:|
 {rows}
 
-These are some of the evaluations above with [`n_permutations="auto"`](evaluation.md#stopping-early): {without:,} studies
-without an effect, and {few} with one.
+These are some of the evaluations above with [`n_permutations="auto"`](evaluation.md#stopping-early): {without:,}
+studies without an effect, and {few} with one.
 """
 
 

@@ -67,7 +67,7 @@ def _recordings(recordings: pd.DataFrame, pattern: str) -> str | list[str]:
         if is_named.any():
             return names[is_named].unique().tolist()
     raise ValueError(
-        f"--baseline {pattern!r} is neither a recording's name nor a value in any column. "
+        f"--baseline {pattern!r} is neither a recording's name nor a value in any column of the rows that were cut. "
         f"The recordings are {listing(names.unique().tolist())}. Use * for any part of a name."
     )
 

@@ -219,3 +219,14 @@ def test_the_stretches_between_a_real_wristbands_tags():
     start, tags = 1644233389, [1644233954.30, 1644234297.98, 1644236885.97]  # as in its files
     assert rows["ppg"].iloc[0].span == pytest.approx(np.subtract(tags[:2], start), abs=1 / 64)
     assert rows["acc"].iloc[1].t0 == pytest.approx(tags[2] - start, abs=1 / 32)
+
+
+def test_a_column_of_ends_and_any_usual_name_for_the_people_are_understood():
+    events = pd.DataFrame({"Subj": ["a", "b"], "onset": [10, 40], "end": [20, 55], "event": ["rest", "task"]})
+    assert spans(cut_stretches(clocks("a", "b"), events=events)) == [("rest", 10, 20), ("task", 40, 55)]
+
+
+def test_a_missing_stage_is_unscored(tmp_path):
+    (tmp_path / "stages.txt").write_text("N2\nn/a\nREM\n")
+    rows = cut_stretches(clocks("a", seconds=90), events=tmp_path / "stages.txt")
+    assert "n/a" not in rows["event"].tolist() and spans(rows)[-1] == ("REM", 60, 90)

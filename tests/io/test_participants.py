@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from skbrainheart import UnusableDataWarning, read_dataset
 from skbrainheart.io import select_rows
 from skbrainheart.io._names import same_ids
+from skbrainheart.io._studies._participants import with_participants
 
 from helpers import noise, write_edf
 
@@ -124,3 +125,17 @@ def test_a_value_that_no_row_has_is_named():
 def test_a_wrong_condition_is_refused(where, message):
     with pytest.raises(ValueError, match=message):
         select_rows(ROWS, where)
+
+
+def test_a_running_number_is_not_taken_for_the_subject(tmp_path):
+    (tmp_path / "a.csv").write_text("id,Proband,group\n1,P2,x\n2,P1,y\n")
+    with pytest.raises(ValueError, match="'Proband'"):
+        with_participants([{"subject": "1"}, {"subject": "2"}], tmp_path / "a.csv", None)
+
+
+def test_a_column_that_disagrees_with_the_study_loses_nobody(tmp_path):
+    (tmp_path / "a.csv").write_text("subject,session,drug,group\n1,pre,on,x\n1,post,off,x\n")
+    study = [{"subject": "1", "session": session, "group": "y"} for session in ("pre", "post")]
+    with pytest.warns(UserWarning, match="participant_group"):
+        cells, unlisted = with_participants(study, tmp_path / "a.csv", None)
+    assert [own["drug"] for own in cells] == ["on", "off"] and not unlisted

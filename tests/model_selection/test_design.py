@@ -163,3 +163,11 @@ def test_ratings_are_tested_within_and_between_people(holds):
     assert result.scores.value["between"] == pytest.approx(both.groupby("subject").mean().corr().iloc[0, 1])
     detrended = np.concatenate([detrend(own, axis=0) for _, own in both.groupby("subject")])
     assert result.scores.value["within"] == pytest.approx(np.corrcoef(detrended.T)[0, 1])
+
+
+def test_trials_that_are_counted_anew_in_unnamed_blocks_are_tested_as_blocks():
+    rows = grid(subject=8, part=4, trial=12)
+    rows["onset"], y = 12.0 * rows.part + rows.trial, (rows.subject + rows.part // 2 + rows.part) % 2
+    X = pd.DataFrame(noise(len(rows), 2), pd.MultiIndex.from_frame(rows[["subject", "onset", "trial"]]))
+    counted = evaluate(DummyClassifier(), X, y.to_numpy(), n_permutations=0).design
+    assert counted.unit == "run of trials"

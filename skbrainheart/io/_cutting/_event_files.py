@@ -18,7 +18,7 @@ from .._file_source import FileSource
 from .._names import as_text
 from .._readers import TEXT, suffix_of
 from .._studies._manifest import column_named
-from .._tables._text import DELIMITERS, read_cells, read_text, tidy
+from .._tables._text import DELIMITERS, MISSING, read_cells, read_text, tidy
 
 FIELD = re.compile(r"\{([^{}]*)\}")
 _STAGE = ("stage", "stages", "sleepstage", "hypnogram", "hypno")
@@ -78,7 +78,7 @@ def _stages(path: Path, encoding: str | None) -> pd.Series:
         raise Unreadable(f"{path} starts with {stages.iloc[0]!r}, which is no stage. Call it stage, or remove it.")
     counter = None if sheet is None else column_named(list(sheet), _COUNTER)
     places = _by_line(stages, path) if sheet is None or counter is None else _by_number(sheet[counter], path)
-    return pd.Series([_WHOLE.sub(r"\1", stage) or "?" for stage in stages], places)
+    return pd.Series(["?" if stage.lower() in MISSING else _WHOLE.sub(r"\1", stage) for stage in stages], places)
 
 
 def _lines(path: Path, encoding: str | None) -> pd.Series:

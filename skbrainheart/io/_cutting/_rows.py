@@ -203,6 +203,8 @@ def _rows(
             f"In {is_overlap.sum():,} of {plural(len(rows), 'row')}, the {noun} overlaps the next one, so it also "
             f"holds what follows another event. The closest events are {pauses[is_overlap].min():.3g} s apart."
         )
+        if pauses[is_overlap].min() == 0:
+            message += " If one file holds everyone's events, call its column of people subject."
         found.notes.append(("events_overlap", message))
     _tell(rows, table, found, unused=[row for row in range(len(table)) if row not in by_row])
     return rows

@@ -20,9 +20,11 @@ from .._events import read_events
 from .._names import as_text, same_ids
 from .._selection import column_for, plain_columns
 from .._studies._manifest import column_named
+from .._studies._participants import PERSON
 from ._event_files import FIELD, events_of_file, file_beside, on_clock_of
 
 _NAMES = ("event", "trialtype", "stage", "sleepstage", "description", "label", "condition", "marker", "type", "value")
+_ENDS = ("end", "endtime", "stop", "stoptime", "offset", "offsettime")
 _OWN = ("onset", "duration", "event")
 _PLACES = ("subject", "recording", "session", "task", "run")
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")
@@ -118,6 +120,8 @@ def _shared_out(
     table: pd.DataFrame, events: pd.DataFrame, rows: Iterable[int], is_for_all: bool = True
 ) -> dict[int, pd.DataFrame]:
     """Each row's events: those that agree with it in the columns that both have, such as subject and run."""
+    if "subject" not in events and (name := column_named(list(map(str, events)), PERSON)):
+        events = events.rename(columns={name: "subject"})
     keys, ours, theirs = [], [[""] * len(table)], [[""] * len(events)]
     for name in events.columns.difference(_OWN, sort=False):
         if column := column_for(table, str(name)):
@@ -142,10 +146,20 @@ def _with_names(events: pd.DataFrame) -> pd.DataFrame:
     spellings = (column_named(list(map(str, events)), (name,)) for name in _NAMES)
     names = [events[name].map(as_text) for name in spellings if name]
     event = reduce(lambda first, other: first.where(first != "", other), names, pd.Series("", events.index))
-    duration = pd.to_numeric(events["duration"], errors="coerce") if "duration" in events else np.nan
+    events, duration = _with_durations(events)
     events = events.assign(event=event.replace("", "event"), duration=duration)
     events.attrs = {}
     return events.drop(columns=["subject", "recording", "sample"], errors="ignore").sort_values("onset", kind="stable")
+
+
+def _with_durations(events: pd.DataFrame) -> tuple[pd.DataFrame, Any]:
+    """Where none is stated, a column of the events' ends gives them, and is then dropped."""
+    stated = pd.to_numeric(events["duration"], errors="coerce") if "duration" in events else np.nan
+    if not np.any(stated > 0) and (name := column_named(list(map(str, events)), _ENDS)):
+        durations = pd.to_numeric(events[name], errors="coerce") - events["onset"]
+        if durations.notna().any() and not (durations < 0).any():
+            return events.drop(columns=name), durations
+    return events, stated
 
 
 def _beside(table: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:

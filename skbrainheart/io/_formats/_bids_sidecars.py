@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..._runtime._problems import listing, warn
 from .._contents import Unreadable
 from .._tables._text import MISSING, read_cells, read_text, typed
 
@@ -19,7 +20,10 @@ def sidecar_events(path: Path) -> pd.DataFrame | None:
     frame = read_tsv(sidecar(path, "events.tsv"), "onset") if NAME.fullmatch(path.name) else None
     if frame is None:
         return None
-    frame = frame[~frame["onset"].str.lower().isin(MISSING)]
+    lacks_onset = frame["onset"].str.lower().isin(MISSING)
+    if lacks_onset.any():
+        warn(f"The events of {path.name} have no onset on line {listing(frame.index[lacks_onset])}, which is left out.")
+    frame = frame[~lacks_onset]
     return pd.DataFrame({name: _event_column(list(frame[name]), name, path) for name in frame})
 
 

@@ -134,7 +134,8 @@ def read_dataset(
         message = f"Left out {len(left_out)} of {plural(len(entries), 'recording')}. {causes}"
         warn(message, UnusableDataWarning)
     for sheet, names in unlisted.items():
-        message = f"{sheet.name} has no row for subject {listing(names, 30)}, so its columns are empty there."
+        whom = f"subject {listing(names, 30)}, or for one of their sessions"
+        message = f"{sheet.name} has no row for {whom}, so its columns are empty there."
         note(table, "not_in_sheet", message)
         table.attrs["not_in_sheet"] = [*table.attrs.get("not_in_sheet", []), *names]
     return table

@@ -10,7 +10,8 @@ from .._names import same_ids
 from .._tables._text import MISSING, read_cells
 from ._manifest import SUBJECT, column_named
 
-_ID = ("participantid", *SUBJECT, "subjid", "subj", "sub", "subid", "patientid", "patient", "id", "pid")
+PERSON = ("participantid", *SUBJECT, "subjid", "subj", "sub", "subid", "patientid", "patient")
+_ID = (*PERSON, "id", "pid")  # the last two may be a running number
 _RESERVED = (*LEVELS, *MODALITIES, "beats")
 
 Cells = dict[str, str]
@@ -33,11 +34,13 @@ def with_participants(
             f"No subject is in {path}, which has {listing(sheet['subject'].tolist(), 3) or 'no row'}, where the "
             f"recordings have {listing(study['subject'].unique().tolist(), 3)}. Write the ids alike."
         )
+    if sheet.attrs["doubtful"]:
+        _require_best_fit(sheet, ids, study["subject"], path)
     listed = sheet[sheet["subject"].isin(ids)].assign(subject=lambda rows: rows["subject"].map(ids))
     listed = listed.drop_duplicates()
     shared = {name: own for name in sheet for own in study if name.lower() == own.lower()}
     listed = listed.rename(columns=shared)
-    keys = list(shared.values()) if listed["subject"].duplicated().any() else ["subject"]
+    keys = ["subject", *(own for own in shared.values() if listed.groupby("subject")[own].nunique().max() > 1)]
     for key in keys[1:]:
         listed[key] = listed[key].replace(same_ids(listed[key], study[key]))
     if repeated := _repeated(listed, keys, path):
@@ -67,10 +70,23 @@ def _read(path: Path, encoding: str | None) -> pd.DataFrame:
     sheet = read_cells(path, lambda names: column_named(names, _ID) is not None, encoding)
     if sheet is None:
         raise ValueError(f"{path} has no column 'subject' or 'participant_id'. Give that name to the column of ids.")
+    is_doubtful = column_named(list(sheet), PERSON) is None
     ids = sheet.pop(column_named(list(sheet), _ID))
     sheet = sheet.rename(columns=lambda name: f"participant_{name}" if name.lower() == "subject" else name)
     sheet.insert(0, "subject", ids)
+    sheet.attrs["doubtful"] = is_doubtful
     return sheet[~ids.str.lower().isin(MISSING)]
+
+
+def _require_best_fit(sheet: pd.DataFrame, ids: dict[str, str], subjects: pd.Series, path: Path) -> None:
+    for name in sheet.columns[1:]:
+        others = same_ids(sheet[name], subjects)
+        fits = sheet[name].is_unique and len(others) >= max(len(ids), 2)
+        if fits and not sheet[name].map(others).equals(sheet["subject"].map(ids)):
+            raise ValueError(
+                f"The column {name!r} of {path} fits the recordings' subjects as well as its ids do. "
+                "Call the one that names them subject."
+            )
 
 
 def _repeated(listed: pd.DataFrame, keys: list[str], path: Path) -> str:

@@ -47,9 +47,18 @@ def levels_of(study: Study) -> list[Level]:
         codes = within(levels[-1].codes, codes) if levels else codes
         if not levels or name == "subject" or count(codes) > count(levels[-1].codes):
             levels.append(Level(name, codes))
+    if levels[-1].name == "trial":
+        levels[-1] = Level("trial", _trials_apart(study, levels[-1].codes, levels[-2].codes))
     if study.blocks is not None and not is_constant(study.y, _given_blocks(levels)).all():
         raise ValueError(f"{study.target} varies inside a block. Give blocks over which it is constant.")
     return levels
+
+
+def _trials_apart(study: Study, trials: np.ndarray, owners: np.ndarray) -> np.ndarray:
+    """A number that comes back with another label is another trial: the count began anew in an unnamed block."""
+    if "onset" not in study.nesting or is_constant(study.y, trials).all():
+        return trials
+    return _runs(trials, owners, np.argsort(study.nesting["onset"], kind="stable"))
 
 
 def _encloses(codes: np.ndarray, subjects: np.ndarray) -> bool:
