@@ -8,6 +8,7 @@ from .._data._signal import Signal
 from .._data._stretches import bridged, live_samples
 from .._measures._heart_faults import FLAT, MISSING
 from .._runtime._problems import Unusable, listing, plural
+from .._runtime._progress import progress_bar
 from ._assessment import Assessment, Course, advice_on
 from ._pictures import eeg_picture
 
@@ -27,7 +28,8 @@ def assess_eeg(signal: Signal) -> Assessment:
         return Assessment("EEG", 0.0, facts, [("Too short or too slow to judge", "It needs 2 s at 10 Hz.")])
     edges = np.linspace(0, signal.n_times, round(signal.duration / _PART) + 1).astype(int)
     try:
-        by_channel = [_parts(series, signal.sfreq, edges) for _, series in channels_of(signal)]
+        with progress_bar(len(signal.ch_names), "channels") as bar:
+            by_channel = [_parts(series, signal.sfreq, edges) for _, series in bar.over(channels_of(signal))]
     except Unusable as error:
         return Assessment("EEG", 0.0, facts, advice_on({str(error): 1.0}, {}))
     missing, flat, swings = np.array(by_channel).swapaxes(0, 1)

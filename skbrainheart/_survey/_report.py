@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import pandas as pd
 
 from .._data._cells import whole_of
+from .._data._sizes import recording_bytes
 from .._data._table import cell_kinds, cells_of, identities, require_table, rows_by_source
 from .._display import _html
 from .._runtime._fingerprint import fingerprint
@@ -65,7 +66,7 @@ def quality_report(
     path: str | os.PathLike = "quality.html",
     *,
     rate_range: tuple[float, float] = RATES,
-    n_jobs: int | None = None,
+    n_jobs: int | str | None = None,
     progress: bool | None = None,
     cache_dir: str | os.PathLike | None = None,
 ) -> pd.DataFrame:
@@ -116,7 +117,7 @@ def quality_report(
     firsts = [rows[0] for rows in rows_by_source(*columns.values())]
     wholes = [{name: whole_of(cells[row]) for name, cells in columns.items() if cells[row]} for row in firsts]
     jobs = JobOptions(n_jobs, progress, cache_dir)
-    found = each_recording(partial(_assess, rate_range), wholes, partial(_key, rate_range), jobs)
+    found = each_recording(partial(_assess, rate_range), wholes, partial(_key, rate_range), jobs, _size)
     subjects, names = identities(table)
     recordings = [
         _Recording(subjects[row], names[row], [Assessment(*each) for each in signals])
@@ -127,6 +128,10 @@ def quality_report(
     result = UsableShares(_summary(recordings))
     result._page = page
     return result
+
+
+def _size(cells: dict[str, Any]) -> int:
+    return recording_bytes(cells.values())
 
 
 def _key(rates: tuple[float, float], cells: dict[str, Any]) -> str:

@@ -16,6 +16,8 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 from .._data._cells import signal_from, source_of
 from .._data._make_table import as_table
 from .._data._signal import Signal
+from .._data._signal_faults import note_faults
+from .._data._sizes import recording_bytes
 from .._data._source import ArraySource
 from .._data._table import (
     cell_kinds,
@@ -27,6 +29,7 @@ from .._data._table import (
     require_table,
     rows_by_recording,
 )
+from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
 from .._runtime._jobs import JobOptions, each_recording
 from .._runtime._problems import Problem, collecting, report
@@ -41,7 +44,7 @@ _SIGNALS = "The transformer gives signals, not numbers. End it with a featurizer
 def extract_features(
     transformer: Any,
     table: pd.DataFrame,
-    n_jobs: int | None = None,
+    n_jobs: int | str | None = None,
     *,
     progress: bool | None = None,
     cache_dir: str | os.PathLike | None = None,
@@ -58,10 +61,11 @@ def extract_features(
         Used as it is where fitted. Otherwise a copy is fitted on `table`.
     table : pandas.DataFrame
         Recordings, windows or epochs.
-    n_jobs : int, optional
-        Number of recordings to process at once, through joblib.
+    n_jobs : int or "auto", optional
+        Number of recordings to process at once, through joblib. By default one. ``"auto"``, as in the commands, adds
+        workers once the work left pays for their start, within the free memory and a scheduler's share of the cores.
     progress : bool, optional
-        Whether to show a progress bar. By default only in a terminal or notebook.
+        Whether to show a progress bar. By default only in a terminal or notebook. A job of hours says so in any case.
     cache_dir : path-like, optional
         A folder that keeps each recording's features, so that a later run computes only those whose file or
         settings have changed. Entries that go unused for 30 days are removed.
@@ -115,7 +119,7 @@ def _by_recording(pipeline: Pipeline, table: pd.DataFrame, jobs: JobOptions) -> 
         return fingerprint(pipeline, noted, columns, rows[columns].to_numpy(object), level(rows, "onset"))
 
     parts = [table.iloc[rows] for rows in groups]
-    found = each_recording(partial(_transform, pipeline), parts, key, jobs)
+    found = each_recording(partial(_transform, pipeline, _largest_kept(parts)), parts, key, jobs, _size)
     for rows, (_, _, problems) in zip(parts, found, strict=True):
         report(
             [Problem(stage, None if at is None else rows.index[at], *rest) for stage, at, *rest in problems], len(rows)
@@ -124,10 +128,25 @@ def _by_recording(pipeline: Pipeline, table: pd.DataFrame, jobs: JobOptions) -> 
     return pd.DataFrame(values, table.index, found[0][1], copy=False).infer_objects()
 
 
-def _transform(pipeline: Pipeline, rows: pd.DataFrame) -> tuple[np.ndarray, list[str], list[tuple]]:
+def _size(rows: pd.DataFrame) -> int:
+    return recording_bytes(rows.iloc[0])
+
+
+def _largest_kept(recordings: list[pd.DataFrame]) -> float:
+    """In bytes. Any signal is worth caching if the study fits, and else only one whose whole column easily does."""
+    sources = [source_of(cell) for rows in recordings for cell in rows.iloc[0] if isinstance(cell, Signal)]
+    nbytes = sum(map(_size, recordings))
+    is_shared = len(set(sources)) < len(sources)  # by recordings that were cut from one file
+    return math.inf if is_shared or nbytes <= _cache.samples.limit else _cache.samples.limit / 4 / len(recordings)
+
+
+def _transform(
+    pipeline: Pipeline, largest_kept: float, rows: pd.DataFrame
+) -> tuple[np.ndarray, list[str], list[tuple]]:
     """The features, their names, and the problems with their rows' numbers."""
-    with collecting() as problems:
+    with collecting() as problems, _cache.passing_through(largest_kept):
         frame = pipeline.transform(rows)
+        note_faults(rows.iloc[0])
     if is_table(frame):
         raise ValueError(_SIGNALS)
     numbers = {label: number for number, label in enumerate(rows.index)}

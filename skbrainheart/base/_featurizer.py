@@ -14,6 +14,7 @@ from .._data._cells import identity, recordings_of
 from .._data._table import cells_of, group_rows
 from .._runtime import _cache
 from .._runtime._problems import Unusable, listing
+from .._runtime._progress import Progress, progress_bar
 from .._runtime._sklearn import has_own_output, output_container
 from ._callers import following_step
 from ._stage import N_JOBS, NO_SFREQ, BaseStage, Reads, kind_of
@@ -192,11 +193,12 @@ class BaseFeaturizer(BaseStage):
             if absent := [f"no {name}" for name, cell in zip(needed, row, strict=False) if cell is None]:
                 reasons[number] = absent
         recordings = group_rows(None if number in reasons else recordings_of(row) for number, row in enumerate(rows))
-        for number, (found, why) in self._outcomes(rows, list(recordings.values())):
-            if found is not None:
-                why += self._place(found, rows[number][0], values[number])
-            if why:
-                reasons[number] = list(why)
+        with progress_bar(len(rows) - len(reasons), type(self).__name__) as bar:
+            for number, (found, why) in self._outcomes(rows, list(recordings.values()), bar):
+                if found is not None:
+                    why += self._place(found, rows[number][0], values[number])
+                if why:
+                    reasons[number] = list(why)
         return reasons
 
     def _rows_of(self, table: pd.DataFrame) -> list[tuple]:
@@ -207,7 +209,7 @@ class BaseFeaturizer(BaseStage):
             columns.append(cells_of(table, name, kind_of(name)) if exists else [None] * len(table))
         return list(zip(*columns, strict=True))
 
-    def _outcomes(self, rows: list[tuple], recordings: list[list[int]]) -> Iterator[tuple[int, Outcome]]:
+    def _outcomes(self, rows: list[tuple], recordings: list[list[int]], bar: Progress) -> Iterator[tuple[int, Outcome]]:
         """From the cache, which is this process's whatever runs the jobs, or else computed."""
         key = self._key()
 
@@ -227,8 +229,11 @@ class BaseFeaturizer(BaseStage):
             tasks += self._tasks(todo, len(recordings))
 
         work = partial(self._checked_rows, self._measures())
-        results = self._map(work, [[rows[number] for number in task] for task in tasks])
+        bar.total = sum(map(len, tasks))
+        bar.step = bar.total / max(len(tasks), 1)
+        results = self._results(work, [[rows[number] for number in task] for task in tasks])
         for task, outcomes in zip(tasks, results, strict=True):
+            bar.update(len(task))
             for number, (found, why) in zip(task, outcomes, strict=True):
                 if found is not None:  # a file that cannot be read now may be readable later
                     _cache.results.put(entry(number), (found, why), found.nbytes)
@@ -255,7 +260,8 @@ class BaseFeaturizer(BaseStage):
 
     def _compute_rows(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
         """Measure rows of one recording. A stage that can share work between its windows overrides this."""
-        return [self._row_outcome(row, measures) for row in rows]
+        with progress_bar(len(rows), "rows") as bar:
+            return [self._row_outcome(row, measures) for row in bar.over(rows)]
 
     def _row_outcome(self, row: tuple, measures: list[str]) -> Outcome:
         why: list[str] = []

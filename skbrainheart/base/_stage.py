@@ -11,7 +11,6 @@ import pandas as pd
 from joblib import effective_n_jobs
 from sklearn.base import TransformerMixin, clone
 from sklearn.exceptions import NotFittedError
-from sklearn.utils.parallel import delayed
 from sklearn.utils.validation import validate_data
 
 from .._data._beats import Beats
@@ -19,8 +18,9 @@ from .._data._from_mne import epochs_in, modalities_of
 from .._data._signal import Signal
 from .._data._table import MODALITIES, cell_kinds, cells_of, channel_names
 from .._runtime._fingerprint import fingerprint
-from .._runtime._jobs import results_of
+from .._runtime._jobs import job, results_of
 from .._runtime._problems import Problem, listing, report, warn
+from .._runtime._progress import progress_bar
 from .._runtime._sklearn import POSITIVE, library_of, validate_params
 from .._runtime._user_code import dependencies
 from ._containers import carried_table, cells_from_rows, panel_instances
@@ -326,11 +326,15 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
     def _key(self) -> str:
         return fingerprint(self._identity())
 
-    def _map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
+    def _map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        with progress_bar(len(items), type(self).__name__) as bar:
+            return list(bar.over(self._results(function, items)))
+
+    def _results(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
         """Threads by default, which share the cache; joblib's ``parallel_config`` overrides that."""
         if len(items) < 2 or self._n_jobs() == 1:
             return map(function, items)
-        return results_of(map(delayed(function), items), self._n_jobs(), prefer="threads")
+        return results_of((job(function, item) for item in items), self._n_jobs(), prefer="threads")
 
     def _n_jobs(self) -> int:
         """No more than the share of the cores that joblib gave this process, if it is a worker."""

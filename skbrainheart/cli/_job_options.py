@@ -3,15 +3,17 @@
 import os
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 import joblib
 
+from .._runtime._automatic import forget_workers
 from .._runtime._extras import require
 from .._runtime._output import check_writable
 from .._runtime._problems import warn
+from .._runtime._progress import showing
 from ._cluster import Cluster
 
 
@@ -21,11 +23,17 @@ def job_options(args: Namespace) -> Iterator[dict[str, Any]]:
     options = {
         "n_jobs": args.jobs,
         "progress": not args.quiet,
-        "cache_dir": None if args.no_cache else _cache_dir(args),
+        "cache_dir": cache_dir_of(args),
     }
-    if args.scheduler is None:
-        yield options
-        return
+    try:
+        with showing(not args.quiet), nullcontext() if args.scheduler is None else _on_cluster(args):
+            yield options if args.scheduler is None else options | {"n_jobs": -1}
+    finally:
+        forget_workers()
+
+
+@contextmanager
+def _on_cluster(args: Namespace) -> Iterator[None]:
     distributed = require("distributed", "--scheduler")
     try:
         client = distributed.Client(args.scheduler, timeout=10)
@@ -38,7 +46,7 @@ def job_options(args: Namespace) -> Iterator[dict[str, Any]]:
         cluster = Cluster(client)
         try:
             with joblib.parallel_config(backend=cluster):
-                yield options | {"n_jobs": -1}
+                yield
         except distributed.KilledWorker:
             raise OSError("One recording made several workers die. Give them more memory, and run again.") from None
         except Exception:
@@ -51,7 +59,9 @@ def job_options(args: Namespace) -> Iterator[dict[str, Any]]:
             raise
 
 
-def _cache_dir(args: Namespace) -> Path | None:
+def cache_dir_of(args: Namespace) -> Path | None:
+    if args.no_cache:
+        return None
     if chosen := args.cache_dir or os.environ.get("SKBRAINHEART_CACHE_DIR"):
         return Path(chosen)
     from pooch import os_cache

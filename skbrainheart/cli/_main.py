@@ -3,10 +3,12 @@
 import os
 import shlex
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from ._interrupt import INTERRUPTED, end_soon_after_interrupt
 from ._parser import build_parser
 from ._start import command_named
 
@@ -22,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     Returns
     -------
     int
-        The exit status: 0, or 2 after a user's mistake.
+        The exit status: 0, or 2 after a user's mistake, or 130 after Ctrl-C.
 
     Examples
     --------
@@ -39,6 +41,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             shown.add(str(message))
             _say("warning", message)
 
+    if argv is None and threading.current_thread() is threading.main_thread():  # the process is the command's own
+        end_soon_after_interrupt()
     try:
         command = command_named(args.command, owns_process=argv is None)
         with warnings.catch_warnings():
@@ -54,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _say("error", "Out of memory. Use fewer --jobs, or a longer --step.")
         return 2
     except KeyboardInterrupt:
-        return 130
+        return INTERRUPTED
     return 0
 
 

@@ -5,16 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from .. import pipelines
 from .._data._table import cell_kinds
 from .._runtime._problems import listing
 from ..base._composition import parts_as_given
-from ..pipelines import (
-    cognitive_load_pipeline,
-    cross_modal_pipeline,
-    linear_pipeline,
-    motor_planning_pipeline,
-    wearable_state_pipeline,
-)
 from ..preprocessing import GroupScaler
 from ._model_changes import baseline_of, extent_of, resampled, with_rate_range
 from ._options import comma_separated
@@ -63,12 +57,12 @@ def _model(args: Namespace, recordings: pd.DataFrame, task: str) -> Any:
     if args.pipeline is None:
         if args.classifier:
             raise ValueError("--classifier belongs to --pipeline. Give both, or neither for the linear model.")
-        return linear_pipeline(args.features, table=recordings, task=task, scale_by=args.scale_by, **options)
+        return pipelines.linear_pipeline(args.features, table=recordings, task=task, scale_by=args.scale_by, **options)
     if args.pipeline == "motor_planning":
         if args.classifier or args.correct or task != "classification":
             raise ValueError("--pipeline motor_planning predicts classes, and takes no --classifier or --correct.")
         directions = (args.features or "brain_to_hf").split(",")
-        return motor_planning_pipeline(directions, line_freq=args.clean or 50.0, scale_by=args.scale_by)
+        return pipelines.motor_planning_pipeline(directions, line_freq=args.clean or 50.0, scale_by=args.scale_by)
     if options != {"correct": None, "line_freq": None, "convention": "original"}:
         raise ValueError("--pipeline follows its paper, and takes no --correct, --clean or --convention.")
     if args.pipeline == "wearable_state":
@@ -77,15 +71,15 @@ def _model(args: Namespace, recordings: pd.DataFrame, task: str) -> Any:
                 "--pipeline wearable_state has its own features and model. Leave out --features and --classifier."
             )
         heart = next((name for name in ("ppg", "ecg") if name in recordings), None)
-        return wearable_state_pipeline(task=task, heart=heart, scale_by=args.scale_by, random_state=args.seed)
+        return pipelines.wearable_state_pipeline(task=task, heart=heart, scale_by=args.scale_by, random_state=args.seed)
     if task != "classification":
         raise ValueError(
             f"--pipeline {args.pipeline} predicts classes. If the target has classes, add --task classification."
         )
     options = {"classifier": args.classifier or "random_forest", "scale_by": args.scale_by, "random_state": args.seed}
     if args.pipeline == "cognitive_load":
-        return cognitive_load_pipeline(args.features or "hrv", **options)
-    return cross_modal_pipeline(brain=args.features or "catch22", **options)
+        return pipelines.cognitive_load_pipeline(args.features or "hrv", **options)
+    return pipelines.cross_modal_pipeline(brain=args.features or "catch22", **options)
 
 
 def column_named(recordings: pd.DataFrame, name: str, what: str) -> str:

@@ -111,9 +111,15 @@ def add_running(parser: Parser, metavar: str, default: str | None, about: str = 
     """The output, and what every command that reads a study ends with."""
     add = group(parser, "the output and the run")
     add("-o", "--output", default=default, metavar=metavar, help=about)
-    add("--jobs", type=_jobs, default=1, metavar="N", help="processes, or -1 for all cores; default: 1")
+    add(
+        "--jobs",
+        type=_jobs,
+        default="auto",
+        metavar="N",
+        help="processes, or -1 for all cores; default: auto, as many as pay off and fit in memory",
+    )
     add("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
-    add("--cache-dir", metavar="DIR", help="keeps each recording's features; default: in your cache folder")
+    add("--cache-dir", metavar="DIR", help="keeps features and parsed files; default: in your cache folder")
     add("--no-cache", action="store_true", help="neither use nor keep earlier results")
     add("--quiet", action="store_true", help="show no progress")
     add_hints(parser)
@@ -133,9 +139,18 @@ def add_hints(parser: Parser) -> None:
     add("--encoding", metavar="NAME", help="of text that is not UTF-8, UTF-16 or Western European")
 
 
-def _jobs(text: str) -> int:
+def permutations(text: str) -> int | str:
+    try:
+        return text if text == "auto" else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no number of permutations; give one, or auto") from None
+
+
+def _jobs(text: str) -> int | str:
+    if text == "auto":
+        return text
     if not text.lstrip("-").isdigit() or int(text) == 0:
-        raise argparse.ArgumentTypeError(f"{text!r} is no number of processes; give 1 or more, or -1 for all cores")
+        raise argparse.ArgumentTypeError(f"{text!r} is no number of processes; give 1 or more, -1 for all, or auto")
     return int(text)
 
 

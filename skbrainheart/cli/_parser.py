@@ -19,6 +19,7 @@ from ._options import (
     add_study,
     add_target,
     group,
+    permutations,
 )
 
 _TABLE = ".csv or .parquet; default: CSV on standard output"
@@ -136,7 +137,12 @@ def _evaluate(parser: Parser) -> None:
     add("--groups", metavar="COLUMN", help="hold these out whole, such as families or classrooms; default: subjects")
     add("--blocks", metavar="COLUMN", help="rows that got their label together; default: read from the table")
     add("--confounds", metavar="COLUMNS", help="what else may explain the label, as site,age; the test allows for them")
-    add("--permutations", type=int, default=1000, metavar="N", help=DEFAULT)
+    add(
+        "--permutations",
+        type=permutations,
+        metavar="N",
+        help="a number, or auto to stop once the decision is clear; default: 1000 for the linear model, else auto",
+    )
     add("--pairings", type=int, default=3, metavar="N", help="of coupling features with strangers; default: 3")
     add("--robustness", action="store_true", help="add a section on how far artifacts move the predictions")
     add_running(parser, "DIR", "skbrainheart-report")

@@ -15,13 +15,16 @@ from ..io import cut_epochs, cut_stretches, read_dataset, select_rows
 from ..io._file_source import channels_left_out
 from ..io._readers import suffix_of
 from ..io._selection import column_for, parsed
+from ._job_options import cache_dir_of
 from ._options import hints_of
 
 
 def recordings_of(args: Namespace) -> pd.DataFrame:
     """Those that meet the conditions on their own columns. The other conditions stay in ``args.where``."""
     args.where = [*(args.where or [])]
-    recordings = read_dataset(args.source, args.pattern, participants=args.participants, **hints_of(args))
+    recordings = read_dataset(
+        args.source, args.pattern, participants=args.participants, cache_dir=cache_dir_of(args), **hints_of(args)
+    )
     if names := channels_left_out(recordings):
         shown = "".join(filter(str.isprintable, listing(names, 12)))
         print(

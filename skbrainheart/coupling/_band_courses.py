@@ -12,6 +12,7 @@ from .._data._signal import Signal
 from .._data._stretches import bridged, flat_stretches, stretches_where
 from .._kernels import frozen
 from .._kernels.envelopes import locked_mean, mean_squares, subtract_wave
+from .._runtime._progress import progress_bar
 from ._sides import robust_scores
 
 _EDGE = 2.0  # Hz over which a band's gain falls. A gentle edge keeps each sample from reaching into the next beat.
@@ -47,18 +48,20 @@ def log_band_powers(
     peaks, cycle = _cycles(beats, eeg)
 
     wanted = ((number, series) for number, (name, series) in enumerate(channels_of(eeg)) if name in channels)
-    while batch := list(islice(wanted, _BATCH)):
-        numbers, rows = map(list, zip(*batch, strict=True))
-        padded = np.zeros((len(batch), size), np.float32)
-        gaps = [_prepare(series, eeg.sfreq, peaks, cycle, out) for series, out in zip(rows, padded, strict=True)]
-        spectra = rfft(padded)
-        bursts = _bursts(broad, spectra, [_touches(each_second, own, 0) for own in gaps])
-        lost = [
-            _touches(seconds, own, _MARGIN) | _touches(seconds, stretches_where(burst), _MARGIN)
-            for own, burst in zip(gaps, bursts, strict=True)
-        ]
-        for number, band in filters.items():
-            powers[numbers, number] = np.where(lost, np.nan, band.mean_powers(spectra))
+    with progress_bar(len(channels), "channels") as bar:
+        while batch := list(islice(wanted, _BATCH)):
+            numbers, rows = map(list, zip(*batch, strict=True))
+            padded = np.zeros((len(batch), size), np.float32)
+            gaps = [_prepare(series, eeg.sfreq, peaks, cycle, out) for series, out in zip(rows, padded, strict=True)]
+            spectra = rfft(padded)
+            bursts = _bursts(broad, spectra, [_touches(each_second, own, 0) for own in gaps])
+            lost = [
+                _touches(seconds, own, _MARGIN) | _touches(seconds, stretches_where(burst), _MARGIN)
+                for own, burst in zip(gaps, bursts, strict=True)
+            ]
+            for number, band in filters.items():
+                powers[numbers, number] = np.where(lost, np.nan, band.mean_powers(spectra))
+            bar.update(len(batch))
     return np.log(powers, out=np.full_like(powers, np.nan), where=powers > 0)
 
 

@@ -9,6 +9,7 @@ from .._data._beats import Beats, main_fault
 from .._data._cells import whole_of
 from .._data._signal import Signal
 from .._runtime._problems import Unusable, listing
+from .._runtime._progress import progress_bar
 from ..base._channel_featurizer import dead_channels
 from ..base._featurizer import BaseFeaturizer, Outcome
 from ..base._stage import Reads
@@ -96,18 +97,19 @@ class BaseBeatwiseCoupling(BaseBandCoupling):
         all_powers = powers_beside(eeg, names.tolist(), self._bands, beats, list(sides.values()))
 
         outcomes: list[Outcome] = []
-        for row in rows:
-            found, why = np.full((len(wanted), len(measures)), np.nan), self._beyond_nyquist(eeg)
-            for (rhythm, side), powers in zip(sides.items(), all_powers, strict=True):
-                inside, columns = side.within(row[0].span), np.flatnonzero(rhythms == rhythm)
-                own_side, own_powers = side.only(inside), without_outliers(powers[wanted, :, inside])
-                values = self._measure(own_powers, own_side, [measures[column] for column in columns], why)
-                found[np.ix_(wanted, columns)] = values
-                if own_powers.size and (dead := np.isnan(own_powers).all(axis=(1, 2))).any():
-                    why.append(dead_channels(names[dead]))
-                if uses_breathing and not own_side.has_breathing and np.isfinite(values).any():
-                    why.append(NO_BREATHING)
-            outcomes.append((found, tuple(dict.fromkeys(why))))
+        with progress_bar(len(rows), "rows") as bar:
+            for row in bar.over(rows):
+                found, why = np.full((len(wanted), len(measures)), np.nan), self._beyond_nyquist(eeg)
+                for (rhythm, side), powers in zip(sides.items(), all_powers, strict=True):
+                    inside, columns = side.within(row[0].span), np.flatnonzero(rhythms == rhythm)
+                    own_side, own_powers = side.only(inside), without_outliers(powers[wanted, :, inside])
+                    values = self._measure(own_powers, own_side, [measures[column] for column in columns], why)
+                    found[np.ix_(wanted, columns)] = values
+                    if own_powers.size and (dead := np.isnan(own_powers).all(axis=(1, 2))).any():
+                        why.append(dead_channels(names[dead]))
+                    if uses_breathing and not own_side.has_breathing and np.isfinite(values).any():
+                        why.append(NO_BREATHING)
+                outcomes.append((found, tuple(dict.fromkeys(why))))
         return outcomes
 
 

@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 from ..._data._signal import Signal
 from ..._display import _charts, _html
 from ..._runtime._problems import Unusable
+from ..._runtime._progress import progress_bar
 from ._alignment import on_one_grid
 from ._drivers import driver_courses, driver_signal, without_drivers
 from ._embedding import checked_series
 from ._one_way import SHORTEST, Settings, one_way
 
 METHODS, NULLS, WAYS = ("ccm", "vgp", "cmvgp"), ("shift", "shuffle"), ("x_to_y", "y_to_x")
+_SHORTER = "Take shorter stretches with --window (make_windows), a lower rate, or fewer lags and surrogates."
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,7 +217,8 @@ def mapped(
         a, b = without_drivers([a, b], courses, sfreq, names)
     a, b = ((each - each.mean(axis=1, keepdims=True)) / each.std(axis=1, keepdims=True) for each in (a, b))
     seed = int(np.random.default_rng(random_state).integers(2**62))  # one for both, so that swapping x and y mirrors
-    both = [one_way(cause, effect, settings, seed) for cause, effect in ((a, b), (b, a))]
+    with progress_bar(2, "cross mapping", advice=_SHORTER) as bar:
+        both = [one_way(cause, effect, settings, seed) for cause, effect in bar.over([(a, b), (b, a)])]
     found = dict(zip(WAYS, both, strict=True))
     ways = pd.DataFrame([way.summary for way in found.values()], list(WAYS))
     statistic = float(np.tanh(ways["excess"].iloc[0] - ways["excess"].iloc[1]))

@@ -13,6 +13,7 @@ from ..._data._signal import Signal
 from ..._data._stretches import live_samples, stretches_where
 from ..._data._table import cells_of, channel_names
 from ..._runtime._problems import Unusable, listing
+from ..._runtime._progress import progress_bar
 from ..._runtime._sklearn import POSITIVE, Interval, StrOptions
 from ...base._featurizer import BaseFeaturizer
 from ...base._stage import Reads
@@ -214,15 +215,16 @@ class CrossMapping(BaseFeaturizer):
             self.classical_lag,
         )
         values = np.full((len(self.pairs_), len(measures)), np.nan)
-        for out, pair in zip(values, self.pairs_.values(), strict=True):
-            try:
-                x, y = (_picked(*each) for each in zip(grids, signals, pair, strict=True))
-                result = self._tested(x, y, courses, settings, rate)
-            except Unusable as error:
-                why.append(str(error))
-                continue
-            found = vars(result) | dict(zip(_MEASURES["skill"], result.ways["skill"], strict=True))
-            out[:] = [found[name] / (rate if name == "lag" else 1) for name in measures]
+        with progress_bar(len(values), "pairs") as bar:
+            for out, pair in bar.over(zip(values, self.pairs_.values(), strict=True)):
+                try:
+                    x, y = (_picked(*each) for each in zip(grids, signals, pair, strict=True))
+                    result = self._tested(x, y, courses, settings, rate)
+                except Unusable as error:
+                    why.append(str(error))
+                    continue
+                found = vars(result) | dict(zip(_MEASURES["skill"], result.ways["skill"], strict=True))
+                out[:] = [found[name] / (rate if name == "lag" else 1) for name in measures]
         return values
 
     def _tested(

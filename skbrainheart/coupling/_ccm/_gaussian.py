@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import logsumexp
 
+from ..._runtime._progress import progress_bar
 from ._sparse_gp import hyperposterior, kernel_parts, spread_out
 
 _INDUCING, _CANDIDATES, _BLOCK = 70, 2000, 4096
@@ -43,10 +44,11 @@ class GaussianMap:
         candidates = inputs[rng.permutation(len(inputs))[:_CANDIDATES]]
         inducing = candidates[spread_out(candidates, min(_INDUCING, len(inputs) // 4))]
         self.bases = []
-        for stretch in _STRETCHES:
-            theta = rng.normal(mean, sd)
-            theta[: inputs.shape[1]] += np.log(stretch)
-            self.bases.append(_basis(inputs, inducing, blocks, theta))
+        with progress_bar(len(_STRETCHES), "kernels") as bar:
+            for stretch in bar.over(_STRETCHES):
+                theta = rng.normal(mean, sd)
+                theta[: inputs.shape[1]] += np.log(stretch)
+                self.bases.append(_basis(inputs, inducing, blocks, theta))
 
     def skill(self, targets: np.ndarray) -> np.ndarray:
         """For each row of `targets`, its log Bayes factor against white noise, in nats per sample.

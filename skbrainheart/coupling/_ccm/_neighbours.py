@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..._kernels import simplex
+from ..._runtime._progress import progress_bar
 
 _QUERY = 2**20  # neighbours asked of the tree at once
 _CURVE_ROWS, _RANKED = 2000, 48  # states predicted for a curve, and neighbours listed for each
@@ -22,10 +23,12 @@ class NeighbourMap:
 
     def _nearest(self, rows: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         asked, parts = count + 2 * self.theiler + 1, []
-        for part in np.array_split(rows, -(-len(rows) * asked // _QUERY)):
-            distances, found = self.tree.query(self.states[part], asked)
-            kept = np.argsort(np.abs(found - part[:, None]) <= self.theiler, axis=1, kind="stable")[:, :count]
-            parts.append([np.take_along_axis(each, kept, 1) for each in (found, distances)])
+        with progress_bar(len(rows), "neighbours") as bar:
+            for part in np.array_split(rows, -(-len(rows) * asked // _QUERY)):
+                distances, found = self.tree.query(self.states[part], asked)
+                kept = np.argsort(np.abs(found - part[:, None]) <= self.theiler, axis=1, kind="stable")[:, :count]
+                parts.append([np.take_along_axis(each, kept, 1) for each in (found, distances)])
+                bar.update(len(part))
         found, distances = (np.concatenate(each) for each in zip(*parts, strict=True))
         return found, distances
 
@@ -39,10 +42,11 @@ class NeighbourMap:
         rows = np.arange(0, total, -(-total // _CURVE_ROWS))
         ranked = self._nearest(rows, min(_RANKED, total - 2 * self.theiler - 1))[0]
         skills = np.empty((len(sizes), draws))
-        for at in np.ndindex(skills.shape):
-            library = rng.choice(total, sizes[at[0]], replace=False, shuffle=False)
-            found, distances = simplex.library_neighbours(self.states, rows, ranked, library, self.k, self.theiler)
-            weights = simplex.simplex_weights(distances)
-            estimates = [(target[rows], np.einsum("ij,ij->i", target[found], weights)) for target in targets]
-            skills[at] = np.mean([simplex.pearson(*pair) for pair in estimates])
+        with progress_bar(skills.size, "libraries") as bar:
+            for at in bar.over(np.ndindex(skills.shape)):
+                library = rng.choice(total, sizes[at[0]], replace=False, shuffle=False)
+                found, distances = simplex.library_neighbours(self.states, rows, ranked, library, self.k, self.theiler)
+                weights = simplex.simplex_weights(distances)
+                estimates = [(target[rows], np.einsum("ij,ij->i", target[found], weights)) for target in targets]
+                skills[at] = np.mean([simplex.pearson(*pair) for pair in estimates])
         return skills

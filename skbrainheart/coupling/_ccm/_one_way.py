@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..._data._stretches import stretches_where
 from ..._runtime._problems import Unusable
+from ..._runtime._progress import progress_bar
 from ._embedding import embedding_delay, embedding_dimension
 from ._gaussian import GaussianMap, components
 from ._neighbours import NeighbourMap
@@ -71,9 +72,10 @@ def one_way(cause: np.ndarray, effect: np.ndarray, settings: Settings, seed: int
         targets = normal_scores(components(cause.T)[0].T if settings.method == "cmvgp" else cause)
 
     spans, skills = [slice(starts[0] - lag, starts[-1] - lag + 1) for lag in lags], np.zeros(1)
-    for target in targets:
-        rows = with_surrogates(target, settings.null, settings.n_surrogates, margin, seed + 1)
-        skills = skills + np.array([mapping.skill(rows[:, span]) for span in spans]) / len(targets)
+    with progress_bar(len(targets) * len(spans), "lags") as bar:
+        for target in targets:
+            rows = with_surrogates(target, settings.null, settings.n_surrogates, margin, seed + 1)
+            skills = skills + np.array([mapping.skill(rows[:, span]) for span in bar.over(spans)]) / len(targets)
     # Each surrogate gets the same choice of lags as the true series, so the p-value allows for the scan.
     best, peaks = int(skills[:, 0].argmax()), skills.max(axis=0)
     nulls = peaks[2:].reshape(-1, settings.n_surrogates)

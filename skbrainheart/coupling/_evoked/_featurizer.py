@@ -12,6 +12,7 @@ from ..._data._cells import channels_of
 from ..._data._signal import Signal
 from ..._data._table import object_array
 from ..._runtime._problems import Unusable, listing
+from ..._runtime._progress import progress_bar
 from ..._runtime._sklearn import Interval
 from ...base._featurizer import Outcome
 from ...base._stage import NO_SFREQ
@@ -199,13 +200,14 @@ class HeartbeatEvoked(BaseChannelCoupling):
         usable = _enough_beats(beats, eeg, timing)
         values = np.zeros((len(eeg.ch_names), 1))  # those that were not asked for are dropped later
         short = []
-        for number, (name, channel) in enumerate(channels_of(eeg)):
-            if not self._wanted(name):
-                continue
-            found = locked_response(Responses(live_series(channel, eeg.sfreq, self.detrend), timing), usable)
-            values[number] = np.nan if found is None else self._output_of(found)
-            if found is None:
-                short.append(name)
+        with progress_bar(len(values), "channels") as bar:
+            for number, (name, channel) in enumerate(bar.over(channels_of(eeg))):
+                if not self._wanted(name):
+                    continue
+                found = locked_response(Responses(live_series(channel, eeg.sfreq, self.detrend), timing), usable)
+                values[number] = np.nan if found is None else self._output_of(found)
+                if found is None:
+                    short.append(name)
         if short:
             why.append(_too_few_epochs(short))
         return values

@@ -15,6 +15,7 @@ from ..._data._table import cells_of, group_rows, object_array, rows_by_source
 from ..._runtime import _cache
 from ..._runtime._fingerprint import fingerprint
 from ..._runtime._problems import Unusable
+from ..._runtime._progress import progress_bar
 from ..._runtime._sklearn import Interval
 from ...base._featurizer import Outcome
 from ...features._spectra import band_bins, segment_powers
@@ -195,11 +196,12 @@ class BaseSDG(BaseBandCoupling):
         if not self.causal:
             return self._of_one_recording(rows, measures)
         outcomes: list[Outcome] = []
-        for row in rows:
-            try:
-                outcomes += self._of_one_recording([tuple(with_past(cell, self._memory) for cell in row)], measures)
-            except Unusable as error:
-                outcomes.append((None, (str(error),)))
+        with progress_bar(len(rows), "rows") as bar:
+            for row in bar.over(rows):
+                try:
+                    outcomes += self._of_one_recording([tuple(with_past(cell, self._memory) for cell in row)], measures)
+                except Unusable as error:
+                    outcomes.append((None, (str(error),)))
         return outcomes
 
     def _of_one_recording(self, rows: list[tuple], measures: list[str]) -> list[Outcome]:
@@ -217,10 +219,11 @@ class BaseSDG(BaseBandCoupling):
         medians: list[np.ndarray] = []
         # Shifts spread evenly round the whole recording make the true alignment one of equals.
         shifts = np.arange(count) * len(grid) // count
-        for number, done, course in self._courses(eeg, beats, measures, shifts.tolist()):
-            medians = [*medians[:done], span_medians(course, firsts, stops).T]
-            if done == count - 1:
-                values[:, number] = medians[0] if count == 1 else _against_shifts(np.array(medians), self.output)
+        with progress_bar(count * sum(map(self._wanted, eeg.ch_names)), "courses") as bar:
+            for number, done, course in bar.over(self._courses(eeg, beats, measures, shifts.tolist())):
+                medians = [*medians[:done], span_medians(course, firsts, stops).T]
+                if done == count - 1:
+                    values[:, number] = medians[0] if count == 1 else _against_shifts(np.array(medians), self.output)
         wanted = [self._wanted(name) for name in eeg.ch_names]
         why = tuple(self._beyond_nyquist(eeg)) or (self._why_missing(eeg, rows),)
         return [(found.copy(), why if np.isnan(found[wanted]).any() else ()) for found in values]

@@ -42,7 +42,7 @@ def couple(
     channels: Sequence[str] | None = None,
     window: Sequence[float] = (0.25, 0.45),
     n_permutations: int = 2000,
-    n_jobs: int | None = None,
+    n_jobs: int | str | None = None,
     random_state: int | None = 0,
     progress: bool | None = None,
     cache_dir: str | os.PathLike | None = None,

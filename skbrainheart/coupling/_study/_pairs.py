@@ -12,6 +12,7 @@ from ..._data._beats import Beats
 from ..._data._cells import whole_of
 from ..._data._signal import Signal
 from ..._runtime._problems import Unusable, collecting
+from ..._runtime._progress import progress_bar
 from ...base._channel_featurizer import dead_channels
 from .._by_band import powers_beside
 from .._coherence import coherence_with
@@ -108,12 +109,13 @@ def _directed(plan: Plan, name: str, channels: list[str], pairs: _Pairs, why: li
     stage = plan.directed if name in HEART_SIDES else clone(plan.directed).set_params(lags=_FNIRS_LAGS)
     each = product(("from_brain", "to_brain"), channels, stage._bands)
     block = _empty([Test("direction", channel, band, name, way) for way, channel, band in each], len(pairs))
-    for number, pair in enumerate(pairs):
-        reasons: list[str] = []
-        if pair:
-            ways = stage._ways(*pair, reasons)
-            block.values[number], block.z[number] = ways.strength.ravel(), z_of(ways.pvalue).ravel()
-        why += [f"direction with {name}: {reason}" for reason in reasons if number == 0]
+    with progress_bar(len(pairs), "hearts") as bar:
+        for number, pair in enumerate(bar.over(pairs)):
+            reasons: list[str] = []
+            if pair:
+                ways = stage._ways(*pair, reasons)
+                block.values[number], block.z[number] = ways.strength.ravel(), z_of(ways.pvalue).ravel()
+            why += [f"direction with {name}: {reason}" for reason in reasons if number == 0]
     return block
 
 

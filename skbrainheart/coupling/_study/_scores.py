@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._data._sizes import recording_bytes
 from ..._data._table import group_rows, identities, is_missing
 from ..._runtime._fingerprint import fingerprint
 from ..._runtime._jobs import JobOptions, each_recording
@@ -56,7 +57,7 @@ def scores_of(
     plan: Plan, cells: pd.DataFrame, subjects: np.ndarray, conditions: np.ndarray, seed: int, jobs: JobOptions
 ) -> Scores:
     rows = [cells.iloc[[number], [not is_missing(cell) for cell in cells.iloc[number]]] for number in range(len(cells))]
-    bodies = [Body.of(stored) for stored in each_recording(partial(reduced, plan), rows, partial(_key, plan), jobs)]
+    bodies = list(map(Body.of, each_recording(partial(reduced, plan), rows, partial(_key, plan), jobs, _size)))
     bodies = _without_copies(bodies, identities(cells)[1])
     usable = [number for number, body in enumerate(bodies) if body.sides]
     pools = pools_of(subjects, conditions, usable, seed)
@@ -73,7 +74,9 @@ def scores_of(
         return [bodies[row], *map(bodies[row].turned, _TURNS)]
 
     pairings = [Pairing(rows[row], hearts(row)) for row in usable]
-    found = each_recording(partial(measured, plan), pairings, partial(_pairing_key, plan), jobs)
+    found = each_recording(
+        partial(measured, plan), pairings, partial(_pairing_key, plan), jobs, lambda own: _size(own.row)
+    )
     details = dict(zip(usable, found, strict=True))
     tests = list(dict.fromkeys(Test(*test) for own in found for test in own["tests"]))
     values, z = ({row: _aligned(own, name, tests) for row, own in details.items()} for name in ("values", "z"))
@@ -97,6 +100,10 @@ def _aligned(found: dict[str, Any], name: str, tests: list[Test]) -> np.ndarray:
     frame = pd.DataFrame(np.array(found[name], float), columns=["\0".join(test) for test in found["tests"]])
     values = frame.reindex(columns=["\0".join(test) for test in tests]).to_numpy()
     return np.where(np.isfinite(values[0]), values, np.nan)
+
+
+def _size(row: pd.DataFrame) -> int:
+    return recording_bytes(row.iloc[0])
 
 
 def _key(plan: Plan, row: pd.DataFrame) -> str:

@@ -1,0 +1,191 @@
+"""Do tasks in this process, and take on workers once the work left pays for their start and memory holds them.
+
+This process never waits for a worker to start, so a job is not slower for them.
+"""
+
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+from ._machine import free_memory, own_memory
+from ._workers import Reply, Worker, WorkerFailed, helpers, in_a_worker, stop_workers
+
+WORTH_A_WORKER = 6.0  # s of work left for each new one: about twice what its imports cost
+_MEASURED = 1.0  # s of work on which that estimate must rest
+_LONG_RUN = 12.0  # s of work in calls that were each too short, after which more are likely to come
+_TICK = 0.05  # s between two decisions
+_MANY = 4  # workers, from which this process only hands out tasks, since computing would delay that
+_MOST = 60  # workers, which each hold two open files and a thread here
+_COPIES = 5  # of a recording's samples that a task may hold at once, until one has been measured
+_SAFE_SHARE = 0.8  # of the free memory
+
+
+class _History:
+    """What earlier calls have shown."""
+
+    seconds = 0.0  # of work that could have been shared
+    room = 0.0  # bytes for all processes together, as they were before any worker took its part
+
+
+def forget_workers() -> None:
+    stop_workers()
+    _History.seconds = 0.0
+
+
+def shared_out(
+    tasks: Sequence[Callable[[], Any]], sizes: Sequence[int], cores: int
+) -> Generator[tuple[int, Any], None, None]:
+    """Each task's number and result, as they come. `sizes` are the bytes of the samples that each reads."""
+    team = _Team(tasks, sizes, cores)
+    try:
+        # One thread each from the start, so that no sum's rounding depends on when the workers came.
+        with thread_pools().limit(limits=1):
+            yield from team.results()
+    finally:
+        team.disband()
+
+
+@cache
+def thread_pools() -> ThreadpoolController:
+    """Looking for them takes longer than a small model's fit."""
+    return ThreadpoolController()
+
+
+class _Team:
+    """This thread works, a second decides on workers, and one more for each worker feeds it."""
+
+    def __init__(self, tasks: Sequence[Callable[[], Any]], sizes: Sequence[int], cores: int) -> None:
+        self._tasks, self._sizes, self._cores = tasks, sizes, cores
+        self._waiting = deque(range(len(tasks)))
+        self._failed: deque[int] = deque()  # in a worker, and so to be done here
+        self._replies: deque[tuple[int, Reply]] = deque()
+        self._busy: set[Worker] = set()
+        self._feeders: list[threading.Thread] = []
+        self._has_lost_one = False
+        self._begun: list[int] = []  # here
+        self._seconds = 0.0  # that those have taken, without imports and compiling
+        self._is_working = False
+        self._changed = threading.Condition()
+        self._is_over = threading.Event()
+
+    def results(self) -> Iterator[tuple[int, Any]]:
+        threading.Thread(target=self._supervise, args=(threading.get_ident(),), daemon=True).start()
+        for _ in self._tasks:
+            number, reply = self._next()
+            if reply is not None:
+                yield number, reply.result()
+                continue
+            self._begun.append(number)
+            self._is_working = True
+            result = self._tasks[number]()
+            self._is_working = False
+            yield number, result
+
+    def disband(self) -> None:
+        with self._changed:
+            self._is_over.set()
+            self._waiting.clear()
+            for worker in self._busy:
+                worker.kill()
+
+    def _next(self) -> tuple[int, Reply | None]:
+        """A worker's reply, or a task to do here."""
+        with self._changed:
+            while not self._replies:
+                if self._failed:
+                    return self._failed.popleft(), None
+                if self._waiting and len(self._busy) <= _MANY:
+                    return self._waiting.popleft(), None
+                self._changed.wait(_TICK)
+            return self._replies.popleft()
+
+    def _supervise(self, working_thread: int) -> None:
+        clock = time.process_time()  # which a busy machine does not stretch
+        while not self._is_over.wait(_TICK) and self._waiting:
+            passed, clock = time.process_time() - clock, time.process_time()
+            worked = _seconds_of_work(working_thread, passed) if self._is_working else 0.0
+            self._seconds += worked
+            _History.seconds += worked
+            self._feeders = [feeder for feeder in self._feeders if feeder.is_alive()]
+            with self._changed:  # so that none starts after the end
+                if not self._has_lost_one:
+                    self._take_on_workers()
+
+    def _take_on_workers(self) -> None:
+        wanted = min(max(self._worth_starting(), helpers.count), len(self._waiting) + len(self._feeders), _MOST)
+        if wanted <= len(self._feeders):
+            return
+        by_cores = self._cores if self._cores > _MANY + 1 else self._cores - 1
+        allowed = min(wanted, by_cores, self._fitting_in_memory())
+        for _ in range(allowed - len(self._feeders)):
+            worker = helpers.idle()
+            if worker is None and helpers.count >= allowed:  # the others are still starting, for an earlier call
+                return
+            try:
+                feeder = threading.Thread(target=self._feed, args=(worker or helpers.new(), not worker), daemon=True)
+            except WorkerFailed:
+                self._has_lost_one = True
+                return
+            feeder.start()
+            self._feeders.append(feeder)
+
+    def _worth_starting(self) -> int:
+        """The task under way counts as done, so the estimate errs on the short side."""
+        if _History.seconds > _LONG_RUN:
+            return self._cores
+        if self._seconds < _MEASURED:
+            return 0
+        return int(self._seconds / len(self._begun) * len(self._waiting) / WORTH_A_WORKER)
+
+    def _fitting_in_memory(self) -> int:
+        """Each may need as much as this process has, and more if larger recordings are to come."""
+        held, peak = own_memory()
+        if not helpers.count:
+            _History.room = _SAFE_SHARE * free_memory() + held
+        largest = max(self._sizes)
+        measured = max((self._sizes[number] for number in self._begun[:-1]), default=0)
+        return int(_History.room // (peak + _COPIES * (largest - measured))) - 1
+
+    def _feed(self, worker: Worker, is_new: bool) -> None:
+        number = None
+        try:
+            if is_new:
+                worker.warm_up()
+            while (number := self._task_for(worker)) is not None:
+                reply = worker.run(self._tasks[number])
+                with self._changed:
+                    self._busy.discard(worker)
+                    self._replies.append((number, reply))
+                    self._changed.notify()
+            helpers.release(worker)
+        except WorkerFailed:  # perhaps for lack of memory, so none takes its place
+            with self._changed:
+                self._has_lost_one = True
+                self._busy.discard(worker)
+                self._failed.extend([] if number is None else [number])
+                self._changed.notify()
+
+    def _task_for(self, worker: Worker) -> int | None:
+        with self._changed:
+            if not self._waiting:
+                return None
+            self._busy.add(worker)
+            return self._waiting.popleft()
+
+
+def _seconds_of_work(thread: int, processor_seconds: float) -> float:
+    """Of the last tick. Importing and compiling do not count, since later tasks are spared them."""
+    frame: Any = sys._current_frames().get(thread)
+    while frame:
+        if frame.f_code is in_a_worker.__code__:
+            return _TICK
+        if str(frame.f_globals.get("__name__")).startswith(("importlib._bootstrap", "numba.core.dispatcher")):
+            return 0.0
+        frame = frame.f_back
+    return processor_seconds
