@@ -6,9 +6,13 @@ from pathlib import Path
 
 import edfio
 import numpy as np
+from _digit_span import N_SUBJECTS, write_subject
+from sklearn.pipeline import make_pipeline
 
+from skbrainheart import extract_features
 from skbrainheart.cli import main
-from skbrainheart.datasets import simulate_beats, simulate_ecg
+from skbrainheart.datasets import load_digit_span, simulate_beats, simulate_ecg
+from skbrainheart.pipelines import cognitive_load_pipeline, eeg_cleaning_pipeline
 
 from _common import figure, peak_memory, run, show
 
@@ -54,5 +58,42 @@ def many_recordings():
         figure("Recordings that a second run computes", f"{redone} of 100, in {again:.1f} s", target="none")
 
 
+def digit_span_features(root, clean):
+    """The CPU seconds from the folder to the features."""
+    start = time.process_time()
+    steps = cognitive_load_pipeline(["hrv", "catch22", "bandpower"])[:6]
+    trials = load_digit_span(root)
+    found = extract_features(make_pipeline(eeg_cleaning_pipeline(), steps) if clean else steps, trials, n_jobs=1)
+    assert found.shape == (len(trials), 5 + 63 * 27) and found.notna().mean(axis=None) > 0.9
+    return time.process_time() - start
+
+
+def one_subject(storage, cleanings):
+    with tempfile.TemporaryDirectory() as folder:
+        write_subject(Path(folder), storage)
+        for clean in cleanings:
+            spent, megabytes = peak_memory(digit_span_features, folder, clean)
+            name = f"{storage}, {'with' if clean else 'without'} cleaning"
+            figure(f"{name}: peak of the process", f"{megabytes:,.0f} MB", "the EEG is 3,727 MB", "under 4,000")
+            study = f"{N_SUBJECTS * spent / 3600:.1f} h for {N_SUBJECTS} subjects on one core"
+            figure(f"{name}: CPU time per subject", f"{spent:.0f} s", study)
+
+
+def digit_span():
+    """One simulated subject in the shape of ds003838: 7,395 s of 63 channels at 1 kHz with 162 trials, as EEGLAB files
+    in BIDS, and the ECG in `ecg/`. `load_digit_span` and `extract_features` give the cross-modal study's HRV, catch22
+    and band power, after its filter, resampling, average reference and rejection. Cleaning is `eeg_cleaning_pipeline`
+    before those. Each run is a new process on one thread. Times are CPU seconds, user and system, so they leave out
+    waiting for the disk, and the study's is that of its 65 subjects with EEG. It needs 10 GB for temporary files.
+    """
+    one_subject("A `.set` with its samples", [False, True])
+
+
+def digit_span_storage():
+    """The same without cleaning, for EEGLAB's other ways to store samples."""
+    for storage in ("A `.set` and an `.fdt`", "A compressed MATLAB 7.3 `.set`"):
+        one_subject(storage, [False])
+
+
 if __name__ == "__main__":
-    run([long_recording, many_recordings])
+    run([long_recording, many_recordings, digit_span, digit_span_storage])

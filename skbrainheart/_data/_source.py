@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
 
 from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
+from .._runtime._on_disk import Channels, empty_on_disk, kept
+from .._runtime._progress import progress_bar
 from ._origin import Origin
 
 PART = 2**26  # values: a larger recording is worked through a few channels at a time, where that is possible
@@ -102,12 +105,29 @@ class Source:
         """A few samples, without reading the rest where the source allows that."""
         return self.load()[:, start:stop]
 
+    @property
+    def is_large(self) -> bool:
+        """Whether it is worked through a few channels at a time."""
+        return self.splits and self._channels_per_part < len(self.layout.ch_names)
+
+    @property
+    def _channels_per_part(self) -> int:
+        return max(PART // max(self.layout.n_times, 1), 1)
+
     def parts(self) -> list["Source"]:
         """Its channels in order, in groups that are small enough to hold. Mostly that is just itself."""
-        count, size = len(self.layout.ch_names), max(PART // max(self.layout.n_times, 1), 1)
-        if not self.splits or size >= count:
+        if not self.is_large:
             return [self]
+        count, size = len(self.layout.ch_names), self._channels_per_part
         return [self._some_channels(slice(first, first + size)) for first in range(0, count, size)]
+
+    def channels(self) -> Channels:
+        """All samples, which must be left as they are. Those of a large recording are on disk."""
+        return kept(self.key, self._write_to_disk) if self.is_large else self.load()
+
+    def _write_to_disk(self) -> Channels:
+        shape = len(self.layout.ch_names), self.layout.n_times
+        return _filled(empty_on_disk(shape), self.parts(), methodcaller("load"))
 
     def _some_channels(self, part: slice) -> "Source":
         raise NotImplementedError
@@ -141,9 +161,7 @@ class DerivedSource(Source):
     `function` must pickle, and `origin` must determine its result.
     """
 
-    def __init__(
-        self, function: Callable[[], np.ndarray], layout: Layout, origin: Any, *, is_row: bool = False
-    ) -> None:
+    def __init__(self, function: Callable[[], Any], layout: Layout, origin: Any, *, is_row: bool = False) -> None:
         self._function, self.layout, self._known_by, self.is_row = function, layout, origin, is_row
 
     def _origin(self) -> Any:
@@ -168,10 +186,51 @@ class ByChannelSource(Source):
         return ByChannelSource(self._function, self._parent._some_channels(part), layout, self._key)
 
     def compute(self) -> np.ndarray:
-        if len(parts := self._parent.parts()) == 1:
+        if not self._parent.is_large:
             return self._function(self._parent)
-        data, first = np.empty((len(self.layout.ch_names), self.layout.n_times)), 0
-        for part in parts:
-            data[first : first + len(part.layout.ch_names)] = self._function(part)
+        return _filled(np.empty((len(self.layout.ch_names), self.layout.n_times)), self._parent.parts(), self._function)
+
+
+class OnDiskSource(DerivedSource):
+    """The result of a function that mixes the channels of a large recording. The function gives an array on disk."""
+
+    splits = True
+
+    def channels(self) -> Channels:
+        return kept(self.key, self._function)
+
+    def compute(self) -> np.ndarray:
+        return self.channels()[:]
+
+    def excerpt(self, start: int, stop: int) -> np.ndarray:
+        return self.channels()[:, start:stop]
+
+    def _some_channels(self, part: slice) -> Source:
+        return _SomeChannels(self, range(len(self.layout.ch_names))[part])
+
+
+class _SomeChannels(Source):
+    splits = True
+
+    def __init__(self, whole: OnDiskSource, rows: range) -> None:
+        self._whole, self._rows = whole, rows
+        self.layout = replace(whole.layout, ch_names=whole.layout.ch_names[rows.start : rows.stop])
+
+    def _origin(self) -> Any:
+        return self._whole.key, self._rows.start
+
+    def compute(self) -> np.ndarray:
+        return self._whole.channels()[self._rows.start : self._rows.stop]
+
+    def _some_channels(self, part: slice) -> Source:
+        return _SomeChannels(self._whole, self._rows[part])
+
+
+def _filled(data: Any, parts: list[Source], function: Callable[[Source], np.ndarray]) -> Any:
+    """Put each part's result below the last one's."""
+    first = 0
+    with progress_bar(len(parts), "groups of channels") as bar:
+        for part in bar.over(parts):
+            data[first : first + len(part.layout.ch_names)] = function(part)
             first += len(part.layout.ch_names)
-        return data
+    return data

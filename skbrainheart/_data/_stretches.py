@@ -1,15 +1,20 @@
 """Stretches of samples: gaps, and flat lines."""
 
+from typing import Any
+
 import numpy as np
 
 from .._kernels import frozen
 from .._kernels.runs import held_values
+from .._runtime._on_disk import Channels, empty_like
 
 FLAT_SECONDS = 1.0  # a live channel never holds one value for so long
 
 
 def stretches_where(mask: np.ndarray) -> np.ndarray:
     """Start and stop of each run of True, of shape (n_runs, 2)."""
+    if not mask.any():
+        return np.empty((0, 2), np.intp)
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
@@ -34,10 +39,12 @@ def bridged(series: np.ndarray, bad: np.ndarray) -> np.ndarray:
     return filled
 
 
-def live_samples(data: np.ndarray, sfreq: float) -> np.ndarray:
-    """Per channel, the samples that are neither missing nor part of a flat line."""
-    live = ~np.isnan(data)
-    for channel, flags in zip(data, live, strict=True):
+def live_samples(data: Channels, sfreq: float) -> Any:
+    """Per channel, the samples that are neither missing nor part of a flat line. On disk if `data` is."""
+    live = empty_like(data, bool)
+    for number, channel in enumerate(data):
+        flags = ~np.isnan(channel)
         for start, stop in flat_stretches(channel, sfreq):
             flags[start:stop] = False
+        live[number] = flags
     return live

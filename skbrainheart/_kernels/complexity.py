@@ -174,9 +174,8 @@ def _add_residuals(series: np.ndarray, sizes: np.ndarray, residuals: np.ndarray,
                 total = sums[right, 0] - sums[left, 0]
                 trend = lever * total + size * sums[left, 0] - (sums[right, 1] - sums[left, 1])
                 totals, trends, left = totals + total * total, trends + trend * trend, right
-            residuals[number] += (
-                sums[left, 2] - sums[begin, 2] - totals / size - trends * 12 / (size * (size * size - 1.0))
-            )
+            explained = totals / size + trends * 12 / (size * (size * size - 1.0))
+            residuals[number] += sums[left, 2] - sums[begin, 2] - explained
             energies[number] += squares
             starts[number] += count * size
             following = min(following, starts[number])

@@ -12,6 +12,7 @@ from .._data._signal import Signal
 from .._data._stretches import flat_stretches
 from .._data._table import channel_names, group_rows
 from .._runtime._problems import Unusable, listing
+from .._runtime._progress import progress_bar
 from ._containers import cells_from_rows
 from ._featurizer import BaseFeaturizer, Outcome
 
@@ -106,9 +107,10 @@ class BaseChannelFeaturizer(BaseFeaturizer):
         if len(parts) == 1:
             return super()._checked_rows(measures, rows)
         by_part = []
-        for part in parts:
-            own = [(signal_from(part, *position(cell)), *others) for cell, *others in rows]
-            by_part.append(super()._checked_rows(measures, own))
+        with progress_bar(len(parts), "groups of channels") as bar:
+            for part in bar.over(parts):
+                own = [(signal_from(part, *position(cell)), *others) for cell, *others in rows]
+                by_part.append(super()._checked_rows(measures, own))
         return [_joined(outcomes) for outcomes in zip(*by_part, strict=True)]
 
     def _usable(self, series: np.ndarray, sfreq: float) -> np.ndarray:
@@ -134,15 +136,16 @@ class BaseChannelFeaturizer(BaseFeaturizer):
         values = np.full((len(cells) * len(names), len(measures)), np.nan)
         usable = np.empty(len(values), bool)
         refusals: dict[int, list[str]] = {}  # by row
-        for first, block in _blocks(cells):
-            good = self._usable(block, sfreq)
-            usable[first : first + len(block)] = good
-            if not good.any():
-                continue
-            places = first + np.flatnonzero(good)
-            values[places], refused = self._of_block(block if good.all() else block[good], sfreq, measures)
-            for number, reason in refused.items():
-                refusals.setdefault(places[number] // len(names), []).append(reason)
+        with progress_bar(len(values), "series") as bar:
+            for first, block in _blocks(cells):
+                bar.step = len(block)
+                good = usable[first : first + len(block)] = self._usable(block, sfreq)
+                if good.any():
+                    places = first + np.flatnonzero(good)
+                    values[places], refused = self._of_block(block if good.all() else block[good], sfreq, measures)
+                    for number, reason in refused.items():
+                        refusals.setdefault(places[number] // len(names), []).append(reason)
+                bar.update(len(block))
 
         by_row = values.reshape(len(cells), len(names), -1)
         for row, good in enumerate(usable.reshape(len(cells), -1)):

@@ -1,19 +1,29 @@
 """Bases of the stages that turn each whole recording into another signal."""
 
 import copy
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from .._data._cells import same_window_of, source_of
-from .._data._source import ByChannelSource, DerivedSource, Layout, Source
+from .._data._source import ByChannelSource, DerivedSource, Layout, OnDiskSource, Source
 from .._data._stretches import flat_stretches, stretches_where
 from .._data._table import rows_by_source
 from .._runtime._problems import Unusable
+from .._runtime._progress import progress_bar
 from ._table_stage import BaseTableStage, Reasons
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def takes_arrays_on_disk(process_recording: _Method) -> _Method:
+    """Mark one that uses only what `_runtime._on_disk` offers. A subclass's own method is thus not marked."""
+    vars(process_recording)["takes_arrays_on_disk"] = True
+    return process_recording
 
 
 class BaseSignalStage(BaseTableStage, auto_wrap_output_keys=None):
@@ -77,8 +87,12 @@ class BaseSignalStage(BaseTableStage, auto_wrap_output_keys=None):
         """Look at the samples now, to add a reason to `why` or to return a remark for the report."""
         return ""
 
+    def _works_on_disk(self, source: Source) -> bool:
+        return source.is_large and hasattr(self.process_recording, "takes_arrays_on_disk")
+
     def _run(self, source: Source) -> np.ndarray:
-        result = self.process_recording(source.load(), source.layout)
+        data: Any = source.channels() if self._works_on_disk(source) else source.load()
+        result = self.process_recording(data, source.layout)
         promised = self.output_layout(source.layout, [])
         shape = len(promised.ch_names), promised.n_times
         if np.shape(result) != shape:
@@ -89,7 +103,8 @@ class BaseSignalStage(BaseTableStage, auto_wrap_output_keys=None):
         return result
 
     def _result(self, source: Source, layout: Layout, key: str) -> Source:
-        return DerivedSource(partial(self._run, source), layout, (key, source.key), is_row=source.is_row)
+        kind = OnDiskSource if self._works_on_disk(source) else DerivedSource
+        return kind(partial(self._run, source), layout, (key, source.key), is_row=source.is_row)
 
     def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
         frozen = copy.deepcopy(self)  # a later set_params must not reach the result
@@ -160,17 +175,19 @@ class BaseFilter(BaseSignalStage, auto_wrap_output_keys=None):
     def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
         """Call :meth:`process` on each stretch of each channel."""
         result = np.full(data.shape, np.nan)
-        for channel, out in zip(data, result, strict=True):
-            for start, stop in stretches_where(~np.isnan(channel)):
-                try:
-                    found = np.asarray(self.process(channel[start:stop].copy(), layout.sfreq), float)
-                except Unusable:
-                    continue
-                if found.shape != (stop - start,):
-                    raise ValueError(
-                        f"{type(self).__name__}.process gave shape {found.shape}. Keep the series' length."
-                    )
-                out[start:stop] = np.where(np.isinf(found), np.nan, found)
-            for start, stop in flat_stretches(channel, layout.sfreq):
-                out[start:stop] = out[start]
+        with progress_bar(len(data), "channels") as bar:
+            for channel, out in bar.over(zip(data, result, strict=True)):
+                self._process_channel(channel, layout.sfreq, out)
         return result
+
+    def _process_channel(self, channel: np.ndarray, sfreq: float, out: np.ndarray) -> None:
+        for start, stop in stretches_where(~np.isnan(channel)):
+            try:
+                found = np.asarray(self.process(channel[start:stop].copy(), sfreq), float)
+            except Unusable:
+                continue
+            if found.shape != (stop - start,):
+                raise ValueError(f"{type(self).__name__}.process gave shape {found.shape}. Keep the series' length.")
+            out[start:stop] = np.where(np.isinf(found), np.nan, found)
+        for start, stop in flat_stretches(channel, sfreq):
+            out[start:stop] = out[start]

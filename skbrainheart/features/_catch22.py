@@ -1,12 +1,16 @@
 """The catch22 features of each channel."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import ClassVar
 
 import numpy as np
 
 from .._runtime._problems import Unusable
+from .._runtime._workers import in_a_worker
 from ..base._channel_featurizer import BaseChannelFeaturizer
+
+_LONG = 2**18  # samples, beyond which pycatch22 would leave Ctrl-C unheard for a second
 
 
 class Catch22(BaseChannelFeaturizer):
@@ -77,24 +81,29 @@ class Catch22(BaseChannelFeaturizer):
     def compute_block(self, series: np.ndarray, sfreq: float, measures: list[str]) -> np.ndarray:
         if series.shape[1] < 10:
             raise Unusable("under 10 samples, too short")
-        import pycatch22
-
-        names = list(_long_names().values())
         values = np.full((len(series), len(measures)), np.nan)
         for samples, out in zip(series, values, strict=True):
-            mean, spread = samples.mean(), samples.std(ddof=1)
-            if not 1e-13 * abs(mean) < spread < np.inf:  # only round-off varies, or the squares overflow
-                continue
-            found = dict(zip(names[22:], (mean, spread), strict=True))
-            wanted = [name for name in measures if name not in found]
-            if len(wanted) > 16:  # together they share the autocorrelation
-                found |= zip(names, pycatch22.catch22_all(samples, mask_nans=False)["values"], strict=False)
-            else:
-                found |= {name: pycatch22.compute_feature(samples, name, mask_nans=False) for name in wanted}
-            out[:] = [found[name] for name in measures]
+            out[:] = in_a_worker(_catch22, samples, measures) if len(samples) > _LONG else _catch22(samples, measures)
         return values
 
 
+def _catch22(samples: np.ndarray, measures: list[str]) -> list[float]:
+    import pycatch22
+
+    mean, spread = samples.mean(), samples.std(ddof=1)
+    if not 1e-13 * abs(mean) < spread < np.inf:  # only round-off varies, or the squares overflow
+        return [np.nan] * len(measures)
+    names = list(_long_names().values())
+    found = dict(zip(names[22:], (mean, spread), strict=True))
+    wanted = [name for name in measures if name not in found]
+    if len(wanted) > 16:  # together they share the autocorrelation
+        found |= zip(names, pycatch22.catch22_all(samples, mask_nans=False)["values"], strict=False)
+    else:
+        found |= {name: pycatch22.compute_feature(samples, name, mask_nans=False) for name in wanted}
+    return [found[name] for name in measures]
+
+
+@cache
 def _long_names() -> dict[str, str]:
     import pycatch22
 

@@ -5,8 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._runtime._problems import Unusable
+from .._runtime._progress import progress_bar
 from ..base._channel_featurizer import BaseChannelFeaturizer
 from ._complexity_measures import MEASURES, Block
+
+_SQUARED = {"sample_entropy": 1, "app_entropy": 2}  # their costs, which grow with the square of the length
 
 
 class Complexity(BaseChannelFeaturizer):
@@ -71,7 +74,13 @@ class Complexity(BaseChannelFeaturizer):
         if series.shape[1] < 10:
             raise Unusable("under 10 samples, too short")
         block, values = Block(series), np.full((len(series), len(measures)), np.nan)
-        for column, (_, shortest, function) in enumerate(MEASURES[name] for name in measures):
-            if block.n >= shortest:
-                values[:, column] = function(block)
+        # The share of the time that each takes, by which the time left is told.
+        costs = [1 + block.n / 20_000 * _SQUARED.get(name, 0) for name in measures]
+        with progress_bar(sum(costs), "measures") as bar:
+            for column, name in enumerate(measures):
+                _, shortest, function = MEASURES[name]
+                bar.step = costs[column]
+                if block.n >= shortest:
+                    values[:, column] = function(block)
+                bar.update(bar.step)
         return values

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.fft import rfft
@@ -10,8 +11,13 @@ from scipy.special import entr
 from .._kernels import complexity as kernels
 from .._kernels import frozen, templates
 from .._kernels.fractal import phrase_count
+from .._runtime._progress import SHORTER_ROWS, progress_bar
+from .._runtime._workers import in_a_worker
 
 _SHORT = 2**13  # samples, up to which a search of all earlier places is the faster way to count phrases
+_LONG = 2**17  # samples, beyond which templates are matched piece by piece
+_PIECE = 2**24  # meetings of a template with a set, at most, in one piece
+_HUGE = 2**22  # samples, beyond which even a step that cannot be cut takes a second
 
 
 class Block:
@@ -20,8 +26,14 @@ class Block:
     def __init__(self, series: np.ndarray) -> None:
         self.series, self.n = frozen(series), series.shape[1]
 
+    def uncut(self, function: Callable[[np.ndarray], Any], array: np.ndarray) -> Any:
+        """Make a call that never looks for Ctrl-C. If it would take long, it goes to a process that can be ended."""
+        return in_a_worker(function, array) if self.n > _HUGE else function(array)
+
     @cached_property
     def order(self) -> np.ndarray:
+        if self.n > _LONG:
+            return self.uncut(np.argsort, self.series)
         order = np.empty(self.series.shape, np.int64)
         return order if templates.sort_order(self.series, order) else np.argsort(self.series, axis=1)
 
@@ -55,9 +67,34 @@ def svd_entropy(block: Block) -> np.ndarray:
 def sample_entropy(block: Block) -> np.ndarray:
     tolerances = 0.2 * np.sqrt(block.variances[0])
     # antropy counts a distance equal to the tolerance as a match only from 5,000 samples on.
-    return templates.template_entropies(
-        block.series, block.order, np.nextafter(tolerances, 0) if block.n < 5000 else tolerances, False
-    )
+    return _template_entropies(block, np.nextafter(tolerances, 0) if block.n < 5000 else tolerances, False)
+
+
+def app_entropy(block: Block) -> np.ndarray:
+    return _template_entropies(block, 0.2 * np.sqrt(block.variances[0]), True)
+
+
+def _template_entropies(block: Block, tolerances: np.ndarray, approximate: bool) -> np.ndarray:
+    if block.n <= _LONG:
+        return templates.template_entropies(block.series, block.order, tolerances, approximate)
+    each = zip(block.series, block.order, tolerances, strict=True)
+    return np.array([_in_pieces(*arguments, approximate) for arguments in each])
+
+
+def _in_pieces(series: np.ndarray, order: np.ndarray, tolerance: float, approximate: bool) -> float:
+    """The entropy of one long series, in calls between which Ctrl-C is heard."""
+    ranked = templates.ranked_templates(series, order, tolerance, approximate)
+    counts = np.zeros((2, len(series) if approximate else 1), np.int64)
+    low, high = ranked[0][: -1 : templates.SET].T
+    costs = high - low + float(templates.SET)  # about the templates that each set meets
+    size = max(_PIECE // len(series), 1)
+    name = "approximate entropy" if approximate else "sample entropy"
+    with progress_bar(costs.sum(), name, advice=SHORTER_ROWS) as bar:
+        for first in range(0, len(costs), size):
+            stop = min(first + size, len(costs))
+            templates.matches(ranked, first, stop, approximate, counts)
+            bar.update(costs[first:stop].sum())
+    return templates.entropy_of(counts, approximate)
 
 
 def spectral_entropy(block: Block) -> np.ndarray:
@@ -79,7 +116,7 @@ def lziv(block: Block) -> np.ndarray:
     if block.n <= _SHORT:
         phrases = kernels.short_phrase_counts(symbols)
     else:
-        phrases = np.array([phrase_count(own.view(np.uint8)) for own in symbols])
+        phrases = np.array([block.uncut(phrase_count, own.view(np.uint8)) for own in symbols])
     return phrases * np.log2(block.n) / block.n
 
 
@@ -98,11 +135,7 @@ MEASURES: dict[str, tuple[str, int, Callable[[Block], np.ndarray]]] = {
     "perm_entropy": ("entropy", 10, lambda b: _normalised_entropy(kernels.ordinal_counts(b.series))),
     "svd_entropy": ("entropy", 10, svd_entropy),
     "sample_entropy": ("entropy", 10, sample_entropy),
-    "app_entropy": (
-        "entropy",
-        10,
-        lambda b: templates.template_entropies(b.series, b.order, 0.2 * np.sqrt(b.variances[0]), True),
-    ),
+    "app_entropy": ("entropy", 10, app_entropy),
     "spectral_entropy": ("entropy", 10, spectral_entropy),
     "dfa": ("fractal", 58, dfa),
     "petrosian_fd": ("fractal", 10, lambda b: np.log(b.n) / np.log(b.n**2 / (b.n + 0.4 * b.path[2]))),

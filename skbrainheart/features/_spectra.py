@@ -6,8 +6,6 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft, rfftfreq
-from scipy.signal import get_window
-from scipy.signal.windows import dpss
 
 _BATCH = 2**15  # samples transformed at once: small enough for the processor's cache
 
@@ -22,8 +20,10 @@ def band_bins(bands: Sequence[tuple[float, float]], size: int, sfreq: float) -> 
 def tapers(size: int, half_bandwidth: float | None) -> np.ndarray:
     """A Hann window, or the well concentrated Slepian tapers; scaled so that their squares add up to 1."""
     if half_bandwidth is None:
-        windows = get_window("hann", size)[None]
+        windows = np.hanning(size + 1)[None, :-1]
     else:
+        from scipy.signal.windows import dpss
+
         windows, shares = dpss(size, half_bandwidth, int(2 * half_bandwidth), sym=False, return_ratios=True)
         kept = shares >= min(0.9, shares.max())
         windows = windows[kept] * np.sqrt(shares[kept, None])

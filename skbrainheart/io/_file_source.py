@@ -74,7 +74,7 @@ class FileSource(Source):
 
     def _some_channels(self, part: slice) -> Source:
         layout = replace(self.layout, ch_names=self.layout.ch_names[part])
-        source = FileSource([], self._read.only(part), layout, (self._settings, part.start))
+        source = FileSource([], self._read.only(part), layout, (self._settings, part.start), splits=True)
         source.files, source._stamps, source._nodes = self.files, self._stamps, self._nodes
         return source
 

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from numbers import Integral
 from typing import Any, ClassVar
 
@@ -10,10 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
 
-from .._data._cells import identity, with_samples
+from .._data._cells import identity, position, signal_from, source_of, with_samples
 from .._data._signal import Signal
 from .._data._source import Layout
 from .._data._stretches import stretches_where
+from .._data._table import rows_by_source
 from .._runtime import _cache
 from .._runtime._problems import Unusable
 from .._runtime._sklearn import POSITIVE, Interval
@@ -133,7 +135,11 @@ class RejectAmplitude(BaseTableStage):
             )
 
     def _new_cells(self, table: pd.DataFrame, cells: list[Any]) -> list[Any]:
-        rejected = [row for row, cell in enumerate(cells) if cell is not None and _swing(cell) > self.threshold]
+        rejected = []
+        for rows in rows_by_source(cells):
+            swings = _swings([cells[row] for row in rows])
+            rejected += [row for row, swing in zip(rows, swings, strict=True) if swing > self.threshold]
+        rejected.sort()
         for row in rejected:
             blank = partial(np.full, (len(cells[row].ch_names), cells[row].n_times), np.nan)
             cells[row] = with_samples(cells[row], blank, "RejectAmplitude")
@@ -141,11 +147,19 @@ class RejectAmplitude(BaseTableStage):
         return cells
 
 
-def _swing(cell: Signal) -> float:
-    key = ("swing", identity(cell))
-    if (swing := _cache.results.get(key)) is None:
-        swing = np.nan
-        with suppress(Unusable):  # an unreadable file is reported by whatever needs its samples
-            low, high = (each.reduce(cell.data, axis=1, initial=np.nan) for each in (np.fmin, np.fmax))
-            _cache.results.put(key, swing := np.fmax.reduce(high - low), 8)
-    return swing
+def _swings(cells: list[Signal]) -> np.ndarray:
+    """The largest of any channel, for windows of one recording. A large one goes a few channels at a time."""
+    keys = [("swing", identity(cell)) for cell in cells]
+    known = [_cache.results.get(key) for key in keys]
+    swings, todo = np.array(known, float), [number for number, swing in enumerate(known) if swing is None]
+    with suppress(Unusable):  # an unreadable file is reported by whatever needs its samples
+        for part, number in product(source_of(cells[0]).parts(), todo):
+            swings[number] = np.fmax(swings[number], _swing(signal_from(part, *position(cells[number])).data))
+        for number in todo:
+            _cache.results.put(keys[number], swings[number], 8)
+    return swings
+
+
+def _swing(data: np.ndarray) -> float:
+    low, high = (each.reduce(data, axis=1, initial=np.nan) for each in (np.fmin, np.fmax))
+    return np.fmax.reduce(high - low)

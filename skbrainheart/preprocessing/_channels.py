@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from .._data._signal import Signal
 from .._data._source import Layout
 from .._data._stretches import live_samples
 from .._data._table import channel_names
+from .._runtime._on_disk import empty_like, time_blocks
 from .._runtime._problems import listing
-from ..base._signal_stage import BaseSignalStage
+from ..base._signal_stage import BaseSignalStage, takes_arrays_on_disk
 
 
 class AverageReference(BaseSignalStage):
@@ -47,11 +48,15 @@ class AverageReference(BaseSignalStage):
             why.append("one channel has no average reference")
         return layout
 
-    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
-        live = live_samples(data, layout.sfreq)
-        counts = live.sum(axis=0)
-        mean = data.sum(axis=0, where=live) / np.where(counts > 1, counts, np.nan)
-        return np.subtract(data, mean, out=data.copy(), where=live)
+    @takes_arrays_on_disk
+    def process_recording(self, data: Any, layout: Layout) -> Any:
+        live, referenced = live_samples(data, layout.sfreq), empty_like(data)
+        for times in time_blocks(data.shape):
+            block, is_live = data[:, times], live[:, times]
+            counts = is_live.sum(axis=0)
+            mean = block.sum(axis=0, where=is_live) / np.where(counts > 1, counts, np.nan)
+            referenced[:, times] = np.subtract(block, mean, out=block.copy(), where=is_live)
+        return referenced
 
 
 class FirstComponent(BaseSignalStage):
@@ -168,9 +173,13 @@ class PickChannels(BaseSignalStage):
             why.append(f"no channel {listing(absent, 4)}")
         return replace(layout, ch_names=tuple(chosen))
 
-    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
-        blank = np.full(layout.n_times, np.nan)
-        return np.stack([blank if number is None else data[number] for number in self._chosen(layout).values()])
+    @takes_arrays_on_disk
+    def process_recording(self, data: Any, layout: Layout) -> Any:
+        numbers = self._chosen(layout).values()
+        picked = empty_like(data, n_channels=len(numbers))
+        for row, number in enumerate(numbers):
+            picked[row] = np.nan if number is None else data[number]
+        return picked
 
 
 def _listed(names: Sequence[str] | str | None) -> list[str]:

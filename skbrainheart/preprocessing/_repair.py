@@ -3,16 +3,18 @@
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.signal import welch
 
 from .._data._montage import placed
 from .._data._source import Layout, Source
 from .._data._stretches import live_samples
 from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
+from .._runtime._on_disk import Channels, empty_like, time_blocks
 from .._runtime._problems import listing
+from .._runtime._progress import progress_bar
 from .._runtime._sklearn import POSITIVE
-from ..base._signal_stage import BaseSignalStage
+from ..base._signal_stage import BaseSignalStage, takes_arrays_on_disk
+from ._welch import welch
 
 _FEWEST = 4  # good channels, to judge others by and to interpolate from
 _LEAST_SPREAD = 0.3  # log10 units; healthy channels differ by about this, and fewer than 20 can agree by luck
@@ -76,21 +78,22 @@ class RepairChannels(BaseSignalStage):
     def _examine(self, source: Source, why: list[str]) -> str:
         key, names = fingerprint(self, source.key, "broken"), np.array(source.layout.ch_names)
         if (found := _cache.results.get(key)) is None:
-            broken = self._broken(source.load(), source.layout.sfreq)
+            broken = self._broken(source.channels(), source.layout.sfreq)
             _cache.results.put(key, found := (broken, self._plan(broken, source.layout)[0]), 2 * len(names))
         broken, mended = found
         if lost := np.delete(names, [*np.flatnonzero(~broken), *mended]).tolist():
             why.append(f"{listing(lost, 4)} broken, with no position or too few good channels to interpolate")
         return f"interpolated {listing(names[mended].tolist())}" if mended else ""
 
-    def _broken(self, data: np.ndarray, sfreq: float) -> np.ndarray:
-        live, levels = live_samples(data, sfreq), np.full(len(data), np.nan)
-        broken = 2 * live.sum(axis=1) < data.shape[1]
-        for number in np.flatnonzero(~broken):
-            samples = data[number, live[number]]
-            freqs, density = welch(samples, sfreq, nperseg=min(max(round(sfreq), 2), len(samples)))
-            if (band := (freqs >= 1) & (freqs <= min(70, 0.45 * sfreq))).any():
-                levels[number] = np.log10(density[band] + 1e-300).mean()
+    def _broken(self, data: Channels, sfreq: float) -> np.ndarray:
+        broken, levels = np.zeros(len(data), bool), np.full(len(data), np.nan)
+        with progress_bar(len(data), "channels") as bar:
+            for number in bar.over(range(len(data))):
+                channel = data[number]
+                samples = channel[live_samples(channel[None], sfreq)[0]]
+                broken[number] = 2 * len(samples) < len(channel)
+                if not broken[number]:
+                    levels[number] = _level(samples, sfreq)
         if np.isfinite(levels).sum() > _FEWEST:
             distances = np.abs(levels - np.nanmedian(levels))
             broken |= distances > self.threshold * max(1.4826 * np.nanmedian(distances), _LEAST_SPREAD)
@@ -102,17 +105,33 @@ class RepairChannels(BaseSignalStage):
         enough = np.count_nonzero(~broken[numbers]) >= _FEWEST
         return [number for number in numbers if broken[number] and enough], numbers, info
 
-    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
-        import mne
-
+    @takes_arrays_on_disk
+    def process_recording(self, data: Any, layout: Layout) -> Any:
         broken = self._broken(data, layout.sfreq)
         if not broken.any():
             return data
-        (mended, numbers, info), repaired = self._plan(broken, layout), np.where(broken[:, None], np.nan, data)
-        if mended:
-            # Interpolation is linear, so interpolating an identity matrix gives its weights.
-            bad, identity = broken[numbers], mne.io.RawArray(np.eye(len(numbers)), info, verbose="error")
-            identity.info["bads"] = np.array(info.ch_names)[bad].tolist()
-            weights = identity.interpolate_bads(origin=(0, 0, 0.04), verbose="error").get_data()[np.ix_(bad, ~bad)]
-            repaired[mended] = weights @ data[np.array(numbers)[~bad]]
+        mended, numbers, info = self._plan(broken, layout)
+        good = [number for number in numbers if not broken[number]]
+        weights = _spline_weights(info, broken[numbers]) if mended else np.empty((0, len(good)))
+        repaired = empty_like(data)
+        for times in time_blocks(data.shape):
+            block = np.where(broken[:, None], np.nan, data[:, times])
+            block[mended] = weights @ block[good]
+            repaired[:, times] = block
         return repaired
+
+
+def _level(samples: np.ndarray, sfreq: float) -> float:
+    """The mean log power from 1 to 70 Hz."""
+    freqs, density = welch(samples, sfreq, max(round(sfreq), 2))
+    band = (freqs >= 1) & (freqs <= min(70, 0.45 * sfreq))
+    return np.log10(density[band] + 1e-300).mean() if band.any() else np.nan
+
+
+def _spline_weights(info: Any, is_bad: np.ndarray) -> np.ndarray:
+    """Of shape (n_bad, n_good). Interpolation is linear, so interpolating an identity matrix gives them."""
+    import mne
+
+    identity = mne.io.RawArray(np.eye(len(is_bad)), info, verbose="error")
+    identity.info["bads"] = np.array(info.ch_names)[is_bad].tolist()
+    return identity.interpolate_bads(origin=(0, 0, 0.04), verbose="error").get_data()[np.ix_(is_bad, ~is_bad)]

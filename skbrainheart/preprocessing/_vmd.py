@@ -19,6 +19,7 @@ from .._data._table import cells_of, rows_by_source
 from .._runtime import _cache
 from .._runtime._fingerprint import fingerprint
 from .._runtime._problems import Unusable, listing
+from .._runtime._progress import progress_bar
 from .._runtime._sklearn import POSITIVE
 from ..base._signal_stage import BaseFilter, BaseSignalStage
 from ..base._stage import NO_SFREQ, Reads
@@ -212,7 +213,9 @@ class VMDBands(BaseSignalStage):
         if (shares := _cache.results.get(key)) is None:
             shares = np.full((len(source.layout.ch_names), len(limits)), np.nan)
             if fits.any():
-                shares[:, fits] = [_shares_in_band(each, sfreq, limits[fits], self.width) for each in source.load()]
+                with progress_bar(len(shares), "channels") as bar:
+                    for own, channel in bar.over(zip(shares, source.load(), strict=True)):
+                        own[fits] = _shares_in_band(channel, sfreq, limits[fits], self.width)
             _cache.results.put(key, shares, shares.nbytes)
         return shares[:, kept]
 

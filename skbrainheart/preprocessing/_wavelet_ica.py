@@ -2,17 +2,20 @@
 
 import warnings
 from numbers import Integral
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
-from scipy.signal import welch
 from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 
 from .._data._source import Layout
 from .._data._stretches import bridged, live_samples
+from .._runtime._on_disk import empty_like, time_blocks
+from .._runtime._progress import progress_bar
 from .._runtime._sklearn import POSITIVE, Interval
-from ..base._signal_stage import BaseSignalStage
+from ..base._signal_stage import BaseSignalStage, takes_arrays_on_disk
+from ._wavelet_bands import join_bands, split_into_bands
+from ._welch import welch
 
 _MOST = 40_000  # samples on which the components are found
 _SHORTEST = 5.0  # s
@@ -99,34 +102,51 @@ class WaveletICA(BaseSignalStage):
             why.append(f"under {_SHORTEST:g} s, too short to clean")
         return layout
 
-    def process_recording(self, data: np.ndarray, layout: Layout) -> np.ndarray:
+    @takes_arrays_on_disk
+    def process_recording(self, data: Any, layout: Layout) -> Any:
         live = live_samples(data, layout.sfreq)
         # In order of size, so that the order in the file cannot change the result.
         used = [
             number
             for number in np.argsort([np.nansum(np.abs(row)) for row in data])
-            if 2 * live[number].sum() >= layout.n_times
+            if 2 * np.count_nonzero(live[number]) >= layout.n_times
         ]
         if not used or layout.n_times < _SHORTEST * layout.sfreq:
             return data
-        centred = np.array([bridged(data[n] - np.median(data[n, live[n]]), ~live[n]) for n in used])
-        alive = np.asarray(live[used].any(axis=0))
-        unmixing, mixing = self._components(centred, np.flatnonzero(alive))
-        cleaned, sources = data.copy(), unmixing @ centred
-        for source in sources:
-            theta, alpha, beta, high = _band_levels(source[alive], layout.sfreq)
-            has_alpha = alpha > 1.3 * max(theta, beta)
-            artifacts = self._artifacts(source, alive, layout.sfreq, has_alpha)
-            spoilt = (source - artifacts)[alive].var() < 0.4 * source[alive].var() or high > max(theta, alpha)
-            # With very few components each holds much of the brain's signal too.
-            if not (self.remove_components and spoilt and not has_alpha and len(sources) > 3):
-                source[:] = artifacts if self.threshold else 0
-        for number, weights in zip(used, mixing, strict=True):
-            cleaned[number] -= (weights @ sources) * live[number]
-        return cleaned
+        # One array holds in turn the centred channels, their components, the artifacts in those, and the result.
+        work, blocks = empty_like(data), time_blocks(data.shape)
+        alive = np.concatenate([live[used, times].any(axis=0) for times in blocks])
+        samples = np.flatnonzero(alive)[:: np.count_nonzero(alive) // _MOST + 1].copy()
+        training = np.empty((len(samples), len(used)))
+        for row, number in enumerate(used):
+            channel, is_live = data[number], live[number]
+            centred = bridged(channel - np.median(channel[is_live]), ~is_live)
+            work[row], training[:, row] = centred, centred[samples]
+        unmixing, mixing = self._components(training)
+        count = len(unmixing)
+        for times in blocks:
+            work[:count, times] = unmixing @ work[: len(used), times]
+        with progress_bar(count, "components") as bar:
+            for row in bar.over(range(count)):
+                work[row] = self._unwanted(work[row], alive, layout.sfreq, count)
+        for times in blocks:
+            cleaned = data[:, times].copy()
+            cleaned[used] -= (mixing @ work[:count, times]) * live[used, times]
+            work[:, times] = cleaned
+        return work
 
-    def _components(self, centred: np.ndarray, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        training = centred[:, samples[:: len(samples) // _MOST + 1]].T
+    def _unwanted(self, source: np.ndarray, alive: np.ndarray, sfreq: float, n_sources: int) -> np.ndarray:
+        """What is to go of one component: all of it, its artifacts, or nothing."""
+        theta, alpha, beta, high = _band_levels(source[alive], sfreq)
+        has_alpha = alpha > 1.3 * max(theta, beta)
+        artifacts = self._artifacts(source, alive, sfreq, has_alpha)
+        spoilt = (source - artifacts)[alive].var() < 0.4 * source[alive].var() or high > max(theta, alpha)
+        # With very few components each holds much of the brain's signal too.
+        if self.remove_components and spoilt and not has_alpha and n_sources > 3:
+            return source
+        return artifacts if self.threshold else np.zeros(len(source))
+
+    def _components(self, training: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         scale = training.std()
         sizes = np.linalg.svd(training - training.mean(axis=0), compute_uv=False)
         most = self.n_components or min(40, max(int(np.sqrt(len(training) / 20)), 1))
@@ -145,18 +165,19 @@ class WaveletICA(BaseSignalStage):
         levels, n = max(int(np.log2(sfreq / 2)), 1), len(source)  # down to about 1 to 2 Hz
         margin = 8 * 2**levels
         padded = np.pad(source, (margin, margin + -n % 2**levels), "symmetric")
-        bands = pywt.swt(padded, self.wavelet, levels, trim_approx=True)
-        factor = self.threshold or 1.0
+        wavelet = pywt.Wavelet(self.wavelet)
+        bands = split_into_bands(padded, wavelet, levels)
+        factor, typical = self.threshold or 1.0, margin + np.flatnonzero(alive)[:: n // 20_000 + 1]
         for band, top in zip(bands, sfreq / 2.0 ** np.arange(levels + 1, 0, -1), strict=True):
             # Alpha comes in bursts, which stand as far above its usual size as small artifacts do.
             leeway = (np.inf if has_alpha else 2.5) if 7 < top < 28 else 1
-            usual = band[margin : margin + n][alive][:: n // 20_000 + 1]
+            usual = band[typical]
             band[np.abs(band) <= leeway * factor * np.median(np.abs(usual)) / 0.6745 * np.sqrt(2 * np.log(n))] = 0
-        return pywt.iswt(bands, self.wavelet)[margin : margin + n] if any(band.any() for band in bands) else 0 * source
+        return join_bands(bands, wavelet)[margin : margin + n]
 
 
 def _band_levels(source: np.ndarray, sfreq: float) -> list[float]:
     """Mean density in theta, alpha, low beta and above; 0 beyond the Nyquist frequency."""
-    freqs, density = welch(source, sfreq, nperseg=min(round(2 * sfreq), len(source)))
+    freqs, density = welch(source, sfreq, round(2 * sfreq))
     bands = [density[(freqs >= low) & (freqs < high)] for low, high in ((4, 7), (8, 13), (14, 20), (22, 35))]
     return [band.sum() / max(len(band), 1) for band in bands]

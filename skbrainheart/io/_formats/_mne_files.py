@@ -130,9 +130,7 @@ def read_mne_file(path: Path, hints: Hints, format: str) -> Contents:
         if layout.unit is None and kind in ("eeg", "ecg"):
             contents.notes.append(no_unit(kind))
         check_size(path, layout.n_times, len(names), layout.sfreq)
-        # An EEGLAB file that holds its own samples is read whole, whichever are asked for.
-        splits = contents.format != "EEGLAB" or len(files) > 1
-        contents.cells[kind] = signal_from(FileSource(files, reading, layout, (names, reading.gains), splits=splits))
+        contents.cells[kind] = signal_from(FileSource(files, reading, layout, (names, reading.gains), splits=True))
     if raw.info["bads"]:
         contents.notes.append(f"Marked as bad, and read as missing: {', '.join(raw.info['bads'])}.")
     if header is not None and header.record_starts is not None:

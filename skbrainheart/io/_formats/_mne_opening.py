@@ -27,10 +27,13 @@ def open_raw(path: Path, format: str, only: list[str] | None, verbose: str) -> A
             return read(path, **options)
         except Exception:  # annotations in a Windows code page raise a bare Exception
             return read(path, encoding="latin1", **options)
+    if format == "EEGLAB":
+        from ._eeglab import open_eeglab
+
+        return open_eeglab(path, verbose)
     readers = {
         "FIF": mne.io.read_raw_fif,
         "BrainVision": mne.io.read_raw_brainvision,
-        "EEGLAB": mne.io.read_raw_eeglab,
         "Nihon Kohden": mne.io.read_raw_nihon,
         "SNIRF": mne.io.read_raw_snirf,
     }

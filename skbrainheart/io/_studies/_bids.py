@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -185,9 +184,8 @@ def _signals(path: Path, hints: Hints) -> dict[str, Any]:
             tidy, unit = tuple(channels[name].name for name in picked), "V" if kind in ("eeg", "ecg") else None
             check_size(path, seconds * sfreq, len(picked), sfreq)
             layout = Layout(float(sfreq), tidy, round(seconds * sfreq), 0.0, unit)
-            cells[kind] = signal_from(
-                FileSource(files, partial(_read_later, path.absolute(), kind, picked, layout), layout, picked)
-            )
+            reading = _ReadLater(path.absolute(), kind, picked, layout)
+            cells[kind] = signal_from(FileSource(files, reading, layout, picked, splits=True))
     return cells
 
 
@@ -195,6 +193,19 @@ def _cells(path: Path, hints: Hints) -> dict[str, Any]:
     contents = read_contents(path, hints, any_kind=True)
     warn_of(contents, path)
     return contents.cells
+
+
+class _ReadLater(NamedTuple):
+    path: Path
+    kind: str
+    names: list[str]
+    layout: Layout
+
+    def __call__(self, part: slice | None) -> np.ndarray:
+        return _read_later(self.path, self.kind, self.names, self.layout, part)
+
+    def only(self, part: slice) -> "_ReadLater":
+        return self._replace(names=self.names[part])
 
 
 def _read_later(path: Path, kind: str, names: list[str], layout: Layout, part: slice | None) -> np.ndarray:
