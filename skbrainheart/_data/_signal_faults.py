@@ -1,15 +1,36 @@
 """Plain faults of a signal, for people to read."""
 
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 
-from .._runtime._problems import listing, plural
-from ._cells import channels_of
+from .._runtime import _cache
+from .._runtime._problems import Unusable, listing, plural
+from ._cells import channels_of, identity, source_of, whole_of
 from ._signal import Signal
 from ._stretches import flat_stretches, stretches_where
 
 
 def signal_faults(signal: Signal) -> list[str]:
     """Gaps and flat stretches, with the channels that share each."""
+    key = "faults", identity(signal)
+    if (faults := _cache.results.get(key, counted=False)) is None:
+        faults = _faults(signal)
+        _cache.results.put(key, faults, sum(map(len, faults)))
+    return list(faults)
+
+
+def note_faults(cells: Iterable[Any]) -> None:
+    """Of the recordings behind these cells whose samples are at hand, so that a report need not read them again."""
+    for cell in cells:
+        if isinstance(cell, Signal) and source_of(cell).format and _cache.samples.holds(source_of(cell).key):
+            with suppress(Unusable):
+                signal_faults(whole_of(cell))
+
+
+def _faults(signal: Signal) -> list[str]:
     found: dict[str, list[str]] = {}
     for name, channel in channels_of(signal):
         for what, stretches in (

@@ -13,6 +13,7 @@ from weakref import WeakValueDictionary
 
 _ENTRY_BYTES = 500  # what Python spends on a key, its tuples and an array's header
 _scratch: ContextVar[dict[Hashable, Any] | None] = ContextVar("scratch", default=None)
+_added: ContextVar[dict[Hashable, int] | None] = ContextVar("added", default=None)
 
 
 class _Pool:
@@ -23,14 +24,14 @@ class _Pool:
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, key: Hashable) -> Any:
+    def get(self, key: Hashable, *, counted: bool = True) -> Any:
         if (own := _scratch.get()) is not None:
             return own.get((self, key))
         with self._lock:
             if key not in self._entries:
-                self.misses += 1
+                self.misses += counted
                 return None
-            self.hits += 1
+            self.hits += counted
             self._entries.move_to_end(key)
             return self._entries[key][0]
 
@@ -44,7 +45,16 @@ class _Pool:
             if nbytes <= self.limit and key not in self._entries:
                 self._entries[key] = (value, nbytes)
                 self.used += nbytes
+                if self is samples and (added := _added.get()) is not None:
+                    added[key] = nbytes
                 self._shrink()
+
+    def holds(self, key: Hashable) -> bool:
+        return key in self._entries
+
+    def drop(self, key: Hashable) -> None:
+        with self._lock:
+            self.used -= self._entries.pop(key, (None, 0))[1]
 
     def resize(self, limit: int) -> None:
         with self._lock:
@@ -68,6 +78,9 @@ results = _Pool()
 # the windows of a recording too large for the cache still reads and filters it only once.
 # A row that stands alone has its own place there, since it is cut from such a recording.
 in_use = threading.local()
+# Recordings in temporary files, for as long as one is a thread's or the process's last.
+on_disk: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+last_on_disk: list[Any] = []
 _locks: WeakValueDictionary[str, Any] = WeakValueDictionary()
 _guard = threading.Lock()
 
@@ -86,6 +99,23 @@ def scratch() -> Iterator[None]:
         yield
     finally:
         _scratch.reset(token)
+
+
+@contextmanager
+def passing_through(largest_kept: float) -> Iterator[None]:
+    """Drop the samples that the calls inside cache, where they take more than so many bytes.
+
+    In a study that is larger than the cache they would be pushed out before their next use. Memory that is given back
+    at once serves the next recording, and is much quicker to write than new memory.
+    """
+    token = _added.set(added := {})
+    try:
+        yield
+    finally:
+        _added.reset(token)
+        for key, nbytes in added.items():
+            if nbytes > largest_kept:
+                samples.drop(key)
 
 
 def set_cache_size(megabytes: float) -> None:
@@ -124,7 +154,8 @@ def clear_cache() -> None:
     """
     samples.clear()
     results.clear()
-    in_use.recording = in_use.row = None
+    in_use.recording = in_use.row = in_use.on_disk = None
+    last_on_disk.clear()
 
 
 def cache_info() -> dict[str, float]:

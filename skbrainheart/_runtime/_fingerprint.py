@@ -1,6 +1,7 @@
 """Cache keys for data and parameters."""
 
 import uuid
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,15 @@ def fingerprint(*values: Any) -> str:
     """
     digest = xxhash.xxh3_128()
     _feed(digest, values)
+    return digest.hexdigest()
+
+
+def file_fingerprint(path: Path) -> str:
+    """Of a file's bytes."""
+    digest = xxhash.xxh3_128()
+    with path.open("rb") as file:
+        while block := file.read(2**20):
+            digest.update(block)
     return digest.hexdigest()
 
 

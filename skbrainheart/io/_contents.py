@@ -27,6 +27,11 @@ class Hints(NamedTuple):
     timezone: str | None = None
     encoding: str | None = None
     shared: bool = False  # with the recording's other files, so that not each hint need fit this one
+    cache_dir: Path | None = None  # where parsed files are kept
+
+    def without_cache(self) -> tuple[Any, ...]:
+        """Those that bear on what is read."""
+        return self._replace(cache_dir=None)
 
 
 class Start(NamedTuple):

@@ -9,6 +9,7 @@ from typing import Any
 
 from .._data._channel_names import Channel
 from .._data._table import MODALITIES
+from .._runtime._output import check_writable
 from .._runtime._problems import listing
 from ._contents import SECONDS, Hints, Unreadable
 from ._units import VOLTS
@@ -31,6 +32,10 @@ def given_hints(arguments: dict[str, Any]) -> Hints:
         raise ValueError(f"time_unit is {hints.time_unit!r}. Choose from {', '.join(SECONDS)}.")
     if hints.timezone is not None and hints.timezone not in zoneinfo.available_timezones():
         raise ValueError(f"timezone is {hints.timezone!r}. Give a name such as Europe/Rome or UTC.")
+    if hints.cache_dir is not None:
+        folder = Path(hints.cache_dir).expanduser().absolute()
+        check_writable(folder / "entry")
+        return hints._replace(cache_dir=folder)
     return hints
 
 

@@ -1,6 +1,5 @@
 """Which reader takes which file."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -9,14 +8,14 @@ import numpy as np
 
 from .._data._cells import signal_from, source_of
 from .._data._signal import Signal
-from .._data._source import ArraySource
+from .._data._source import ArraySource, DerivedSource
 from .._runtime import _cache
 from .._runtime._problems import listing, warn
 from ._contents import Contents, Event, Hints, Unreadable
 from ._devices._empatica import session_files
 from ._file_source import FileSource
 from ._formats._arrays import ARRAYS, read_arrays
-from ._formats._bids_physio import read_physio
+from ._formats._bids_physio import PHYSIO, read_physio
 from ._formats._biopac import read_acq
 from ._formats._delimited import read_delimited
 from ._formats._edf import read_edf
@@ -24,9 +23,10 @@ from ._formats._intervals import read_hrm
 from ._formats._mne_files import MNE_FORMATS, read_mne_file
 from ._formats._wfdb import read_annotations, read_wfdb
 from ._formats._xdf import read_xdf
+from ._parsed_files import Reader, parsed_once
 
 TEXT = (".csv", ".tsv", ".txt", ".xlsx")
-READERS: dict[str, Callable[[Path, Hints], Contents]] = {
+READERS: dict[str, Reader] = {
     **{suffix: partial(read_mne_file, format=format) for suffix, format in MNE_FORMATS.items()},
     ".edf": partial(read_edf, format="EDF"),
     ".bdf": partial(read_edf, format="BDF"),
@@ -37,6 +37,7 @@ READERS: dict[str, Callable[[Path, Hints], Contents]] = {
     ".hrm": read_hrm,
     ".xdf": read_xdf,
 }
+_PARSED = (*TEXT, ".hrm", ".xdf")  # the formats that must be read whole, and slowly
 _COMPANIONS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set", ".dat": ".hea", ".atr": ".hea", ".mat": ".hea"}
 
 
@@ -77,7 +78,9 @@ def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Conten
         header = _COMPANIONS.get(path.suffix.lower())
         remedy = f"Give the {header} file beside it" if header else f"The formats are {', '.join(READERS)}"
         raise Unreadable(f"{path} is in no format that can be read. {remedy}.")
-    reader = read_physio if path.name.lower().endswith("_physio.tsv.gz") else READERS[suffix]
+    reader = read_physio if path.name.lower().endswith(PHYSIO) else READERS[suffix]
+    if hints.cache_dir is not None and suffix.startswith(_PARSED):
+        reader = partial(parsed_once, reader)
     contents, hints = _read(reader, path, hints)
     if not contents.cells and not contents.channels and contents.events and not any_kind:
         raise Unreadable(f"{path} holds events and no signal. Give it to io.read_events.")
@@ -94,13 +97,13 @@ def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Conten
             "column is wrong, also give time=[] (--time '')."
         )
     for kind, cell in contents.cells.items():
-        if isinstance(cell, Signal) and isinstance(source_of(cell), ArraySource):
+        if isinstance(cell, Signal) and isinstance(source_of(cell), ArraySource | DerivedSource):
             # A study holds paths. The samples wait in the cache, and are parsed again once they have left it.
             files = [path.absolute(), *(other.absolute() for other in contents.files)]
-            source = FileSource(
-                files, partial(_read_again, reader, files[0], hints, kind), source_of(cell).layout, (kind, hints)
-            )
-            _cache.samples.put(source.key, cell.data.base, cell.data.nbytes)
+            read = partial(_read_again, reader, files[0], hints, kind)
+            source = FileSource(files, read, source_of(cell).layout, (kind, hints.without_cache()))
+            if isinstance(source_of(cell), ArraySource):
+                _cache.samples.put(source.key, cell.data.base, cell.data.nbytes)
             contents.cells[kind] = cell = signal_from(source)
         if isinstance(source_of(cell), FileSource):
             source = source_of(cell)
@@ -115,7 +118,7 @@ def read_contents(path: Path, hints: Hints, *, any_kind: bool = False) -> Conten
     return contents
 
 
-def _read(reader: Callable[[Path, Hints], Contents], path: Path, hints: Hints) -> tuple[Contents, Hints]:
+def _read(reader: Reader, path: Path, hints: Hints) -> tuple[Contents, Hints]:
     """The contents, and the hints that gave them. An accelerometer that nobody asked for stops nothing."""
     try:
         return reader(path, hints), hints
@@ -134,7 +137,7 @@ def events_in(path: Path, hints: Hints) -> list[Event]:
     return read_contents(path, hints, any_kind=True).all_events()
 
 
-def _read_again(
-    reader: Callable[[Path, Hints], Contents], path: Path, hints: Hints, kind: str, part: slice | None
-) -> np.ndarray:
-    return reader(path, hints).cells[kind].data[:, part or slice(None)]
+def _read_again(reader: Reader, path: Path, hints: Hints, kind: str, part: slice | None) -> np.ndarray:
+    source = source_of(reader(path, hints).cells[kind])
+    data = source.load() if isinstance(source, ArraySource) else source.compute()  # the caller caches it
+    return data[:, part or slice(None)]

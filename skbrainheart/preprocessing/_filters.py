@@ -3,18 +3,19 @@
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from numbers import Integral
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
+import scipy  # which loads scipy.signal on first use
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.signal import butter, firwin, oaconvolve, sosfiltfilt, welch
-from scipy.signal.windows import dpss
 
 from .._data._source import Layout
 from .._data._stretches import flat_stretches, stretches_where
+from .._runtime._progress import progress_bar
 from .._runtime._sklearn import POSITIVE, Interval, StrOptions
 from ..base._signal_stage import BaseFilter
+from ._line_noise import without_lines
 
 Filter = Callable[[np.ndarray], np.ndarray]
 
@@ -174,31 +175,11 @@ class Notch(BaseFilter):
         taps = np.ones(1)
         for centre in self._centres(layout.sfreq):
             reach = self.width / 2 + 0.5
-            taps = oaconvolve(taps, _band_stop(layout.sfreq, centre - reach, centre + reach))
+            taps = scipy.signal.oaconvolve(taps, _band_stop(layout.sfreq, centre - reach, centre + reach))
         work = partial(convolved, taps)
         if self.method == "multitaper" and len(taps) > 1:
-            work = partial(_without_lines, self._centres(layout.sfreq), self.width, layout.sfreq, work)
+            work = partial(without_lines, self._centres(layout.sfreq), self.width, layout.sfreq, work)
         return by_stretch(data, layout.sfreq, work, keeps_mean=True)
-
-
-def _without_lines(freqs: list[float], width: float, sfreq: float, fallback: Filter, series: np.ndarray) -> np.ndarray:
-    """Thomson's regression, in a window that slides sample by sample.
-
-    MNE's fits only at its window's frequency bins, and leaves a sixth of a line that lies between two.
-    """
-    if len(series) < sfreq:
-        return fallback(series)
-    tapers = dpss(min(round(4 * sfreq), len(series) - 1) | 1, 2, 3)
-    window, times = tapers.sum(axis=1) @ tapers, np.arange(len(series)) / sfreq
-    reach = oaconvolve(np.ones(len(series)), window, "same")
-    grid, density = welch(
-        series, sfreq, nperseg=min(round(16 * sfreq), len(series)), nfft=next_fast_len(round(64 * sfreq))
-    )
-    for freq in freqs:
-        near = np.abs(grid - freq) <= width / 2 + grid[1]
-        carrier = np.exp(2j * np.pi * grid[near][np.argmax(density[near])] * times)
-        series = series - 2 * (oaconvolve(series * carrier.conj(), window, "same") / reach * carrier).real
-    return series
 
 
 @lru_cache(maxsize=256)
@@ -221,7 +202,9 @@ def _band_stop(sfreq: float, low: float, high: float) -> np.ndarray:
 def _low_pass(sfreq: float, passes: float, stops: float) -> np.ndarray:
     """With a Hamming window, which needs 3.3 periods of the edge's width."""
     low, high = passes / (sfreq / 2), stops / (sfreq / 2)
-    return firwin(round(3.3 / ((high - low) / 2)) | 1, (low + high) / 2)
+    reach = round(3.3 / ((high - low) / 2)) // 2
+    taps = np.sinc((low + high) / 2 * np.arange(-reach, reach + 1)) * np.hamming(2 * reach + 1)
+    return taps / taps.sum()
 
 
 def _less(taps: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -235,8 +218,9 @@ def _butterworth(
 ) -> np.ndarray:
     edges = [edge for edge in (l_freq, h_freq) if edge is not None]
     kind = "bandpass" if len(edges) == 2 else "lowpass" if l_freq is None else "highpass"
-    sections = butter(order, np.squeeze(edges), kind, fs=sfreq, output="sos")
-    return sosfiltfilt(sections, series, padtype="even", padlen=min(round(order * sfreq / edges[0]), len(series) - 1))
+    sections = scipy.signal.butter(order, np.squeeze(edges), kind, fs=sfreq, output="sos")
+    reach = min(round(order * sfreq / edges[0]), len(series) - 1)
+    return scipy.signal.sosfiltfilt(sections, series, padtype="even", padlen=reach)
 
 
 def convolved(taps: np.ndarray, series: np.ndarray) -> np.ndarray:
@@ -245,22 +229,41 @@ def convolved(taps: np.ndarray, series: np.ndarray) -> np.ndarray:
     count = -(-len(series) // max(7 * lead, 4096))
     size = next_fast_len(-(-len(series) // count) + lead, real=True)
     padded = np.zeros(count * (size - lead) + lead)
-    padded[: len(series) + lead] = np.pad(series, lead // 2, "reflect", reflect_type="odd")
+    _mirror(series, lead // 2, out=padded[: len(series) + lead])
     spectra = rfft(sliding_window_view(padded, size)[:: size - lead])
-    spectra *= rfft(taps, size)
+    spectra *= _response(taps.astype(float).tobytes(), size)
     return irfft(spectra, size)[:, lead:].ravel()[: len(series)]
+
+
+def _mirror(series: np.ndarray, reach: int, out: np.ndarray) -> None:
+    """The series with `reach` samples at each end that mirror it about its end point."""
+    if reach >= len(series):  # it takes several turns
+        out[:] = np.pad(series, reach, "reflect", reflect_type="odd")
+        return
+    out[:reach] = 2 * series[0] - series[reach:0:-1]
+    out[reach : reach + len(series)] = series
+    out[reach + len(series) :] = 2 * series[-1] - series[::-1][1 : reach + 1]
+
+
+@lru_cache(maxsize=4)  # the channels of a recording share it
+def _response(taps: bytes, size: int) -> np.ndarray:
+    return rfft(np.frombuffer(taps), size)
 
 
 def by_stretch(
     data: np.ndarray, sfreq: float, work: Filter, *, keeps_mean: bool, shape: tuple[int, ...] = ()
 ) -> np.ndarray:
     """Filter each stretch between gaps on its own, and leave the flat ones flat. Each sample may give a `shape`."""
-    filtered = np.full((len(data), *shape, data.shape[1]), np.nan)
-    for channel, out in zip(data, filtered, strict=True):
-        for start, stop in stretches_where(~np.isnan(channel)):
-            # An amplifier's offset can be 1,000 times the signal, and a stop band lets 0.2% through.
-            mean = channel[start:stop].mean()
-            out[..., start:stop] = work(channel[start:stop] - mean) + mean * keeps_mean
-        for start, stop in flat_stretches(channel, sfreq):
-            out[..., start:stop] = channel[start] * keeps_mean
+    filtered = np.empty((len(data), *shape, data.shape[1]))
+    with progress_bar(len(data), "channels") as bar:
+        for channel, out in bar.over(zip(data, filtered, strict=True)):
+            stretches: Any = [(0, len(channel))] if len(channel) else []
+            if (missing := np.isnan(channel)).any():
+                stretches, out[..., missing] = stretches_where(~missing), np.nan
+            for start, stop in stretches:
+                # An amplifier's offset can be 1,000 times the signal, and a stop band lets 0.2% through.
+                mean = channel[start:stop].mean()
+                np.add(work(channel[start:stop] - mean), mean * keeps_mean, out=out[..., start:stop])
+            for start, stop in flat_stretches(channel, sfreq):
+                out[..., start:stop] = channel[start] * keeps_mean
     return filtered

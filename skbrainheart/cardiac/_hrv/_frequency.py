@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which loads scipy.signal on first use
 from scipy.fft import next_fast_len, rfft, rfftfreq
 from scipy.interpolate import CubicSpline
-from scipy.signal import get_window, lombscargle
 
 from ..._runtime._problems import Unusable
 from ._series import Measure, Series
@@ -49,7 +49,7 @@ def _welch(stamps: np.ndarray, nn: np.ndarray, seconds: float) -> Spectrum:
     series = CubicSpline(stamps, nn - nn[0])(np.arange(stamps[0], stamps[-1], 1 / RATE))
     size = min(len(series), round(SEGMENT * RATE))
     segments = series[_starts(len(series), size).astype(int)[:, None] + np.arange(size)]
-    window, padded = get_window("hann", size), next_fast_len(max(2 * size, 512))
+    window, padded = np.hanning(size + 1)[:-1], next_fast_len(max(2 * size, 512))
     spectrum = rfft((segments - segments.mean(axis=1, keepdims=True)) * window, padded)
     return Spectrum(
         seconds, rfftfreq(padded, 1 / RATE), 2 * (np.abs(spectrum) ** 2).mean(axis=0) / (RATE * window @ window)
@@ -74,7 +74,7 @@ def _lomb(stamps: np.ndarray, nn: np.ndarray, seconds: float, slow: bool) -> Spe
         values, span = nn[part] - nn[part][:1], weights[part].sum()
         if len(values) >= 4:
             below = freqs < len(values) / span / 2  # above half the beat rate there are only aliases
-            power = lombscargle(stamps[part] - start, values - values.mean(), 2 * np.pi * freqs[below])
+            power = scipy.signal.lombscargle(stamps[part] - start, values - values.mean(), 2 * np.pi * freqs[below])
             # Scaled so that the whole density adds up to the variance, wherever the gaps fall.
             variance = values.var()
             level = 2 * span / len(values) if slow or variance == 0 else variance * 3 * size / power.sum()

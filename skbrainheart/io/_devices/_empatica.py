@@ -14,7 +14,7 @@ from .._tables._text import read_text
 from ._device import Device
 
 OTHER_FILES = ("ACC", "EDA", "HR", "IBI", "TEMP", "tags", "info")
-_FORMAT = "Empatica E4"
+FORMAT = "Empatica E4"
 _STAMP = r"(?:[1-3]\d{9}|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)(?:\.\d+)?"  # in UTC
 _END = r'"?[,;\t ]*\n(?:[",;\t ]*\n)*'  # of a row, as a spreadsheet may save it
 _HEAD = re.compile(rf'"?({_STAMP})(?:[",;\t ]+\1)*{_END}"?(\d{{1,2}}(?:\.0*)?)(?:[",;\t ]+\2)*{_END}')
@@ -39,7 +39,7 @@ def empatica(path: Path, text: str) -> tuple[Sheet, Device] | Contents | None:
         return None
     sheet, rate = parse_sheet(path, "\n\n" + re.sub(r"(?m)[,;]+$", "", text[head.end() :])), float(head[2])
     start = _seconds(head[1])
-    device = Device(_FORMAT, rate, start=Start(start, universal=True), events=_tags(path, start))
+    device = Device(FORMAT, rate, start=Start(start, universal=True), events=_tags(path, start))
     if len(sheet.names) == 3:
         for name in sheet.names:
             sheet.frame[name] = sheet.numbers(name) / _COUNTS_IN_A_G
@@ -55,9 +55,13 @@ def _seconds(stamp: str) -> float:
     return pd.Timestamp(stamp, tz="UTC").timestamp() if ":" in stamp else float(stamp)
 
 
+def tag_files(path: Path) -> list[Path]:
+    return sorted(path.parent.glob("tags*.csv"))
+
+
 def _tags(path: Path, start: float) -> list[Event]:
     """The presses of its button."""
-    files = sorted(path.parent.glob("tags*.csv"))
+    files = tag_files(path)
     stamps = re.findall(_STAMP, read_text(files[0])) if len(files) == 1 else []
     return [(round(_seconds(stamp) - start, 6), 0.0, "tag") for stamp in stamps]
 
@@ -74,7 +78,7 @@ def _intervals(path: Path, text: str, start: float) -> Contents:
     after_a_gap = np.r_[True, (ends - lengths)[1:] - ends[:-1] > 0.02]
     times = np.sort(np.r_[ends, (ends - lengths)[after_a_gap]])
     contents = Contents(
-        f"{_FORMAT}, heartbeat intervals", start=Start(start, universal=True), events=_tags(path, start)
+        f"{FORMAT}, heartbeat intervals", start=Start(start, universal=True), events=_tags(path, start)
     )
     beats = Beats(times, valid=np.isin(times[1:], ends), span=(min(times[0], 0), times[-1]))
     contents.cells["beats"] = without_dropouts(beats, contents.notes)

@@ -9,6 +9,13 @@ from .._tables._sheet import read_sheet
 from ._bids_sidecars import described, sidecars
 from ._delimited import sheet_contents
 
+PHYSIO = "_physio.tsv.gz"
+
+
+def physio_sidecars(path: Path) -> list[Path]:
+    """None for a file of another kind."""
+    return sidecars(path, "physio.json") if path.name.lower().endswith(PHYSIO) else []
+
 
 def read_physio(path: Path, hints: Hints) -> Contents:
     about = described(path, "physio.json")
@@ -29,5 +36,5 @@ def read_physio(path: Path, hints: Hints) -> Contents:
     if "cardiac" in names:  # which the standard defines as the pulse
         device.kinds["cardiac"] = "ecg" if re.search(r"(?i)e[ck]g|electrocardio", str(details["cardiac"])) else "ppg"
     contents = sheet_contents(sheet, device, hints._replace(time=[]))
-    contents.files = sidecars(path, "physio.json")
+    contents.files = physio_sidecars(path)
     return contents

@@ -53,6 +53,7 @@ def read_dataset(
     encoding: str | None = None,
     strict: bool = False,
     participants: str | os.PathLike | None = None,
+    cache_dir: str | os.PathLike | None = None,
 ) -> pd.DataFrame:
     """Read a study as a table with one row per recording. It holds paths, and no samples.
 
@@ -77,6 +78,9 @@ def read_dataset(
         Delimited text or Excel with a column ``subject`` or ``participant_id``, and a row per person, or per person and
         session. Its other columns are added. ``1``, ``01`` and ``sub-01`` are one person. A subject who is not in it
         gets missing values, and is named in a warning and in the report.
+    cache_dir : path-like, optional
+        A folder that keeps what was parsed from text, Excel and XDF files, samples included, so that a later run parses
+        only those whose contents or hints have changed. It may be the one that keeps the features.
 
     Returns
     -------
@@ -89,7 +93,7 @@ def read_dataset(
     >>> recordings = read_dataset("eegmat/", pattern="Subject{subject}_{label}.edf")  # doctest: +SKIP
     """
     hints, root = given_hints(locals()), Path(source).expanduser()
-    entries, unlisted = _with_sheets(_entries(root, pattern, encoding), root, participants, encoding)
+    entries, unlisted = _with_sheets(_entries(root, pattern, hints), root, participants, encoding)
     fields = [name for name in entries[0].cells if name not in ("subject", "recording")]
     if reserved := [name for name in fields if name in (*MODALITIES, "beats", "onset")]:
         raise ValueError(f"The name {reserved[0]!r} is reserved for the table's own use. Rename that column or field.")
@@ -156,19 +160,19 @@ def _with_sheets(
     return [entry._replace(cells=cells) for entry, cells in zip(entries, rows, strict=True)], unlisted
 
 
-def _entries(root: Path, pattern: str | None, encoding: str | None) -> list[Entry]:
+def _entries(root: Path, pattern: str | None, hints: Hints) -> list[Entry]:
     if root.is_dir() and pattern is None and is_bids(root):
         return [Entry(files, None, True, cells) for files, cells in find_recordings(root)]
     if root.is_dir() and root.suffix.lower() != ".mff":
-        return _with_sessions(_joined(find_files(root, pattern), root), whole_folders=pattern is None)
+        return _with_sessions(_joined(find_files(root, pattern), root, hints), whole_folders=pattern is None)
     if not root.exists():
         raise FileNotFoundError(f"{root} does not exist. Check the path.")
     if pattern is not None:
         raise ValueError(f"A pattern applies to a folder, but {root} is a file. Give its folder, or no pattern.")
-    listed = read_manifest(root, encoding) if root.suffix.lower() in TEXT else None
-    if listed is None and root.suffix.lower() in TEXT and names_subjects(root, encoding):
+    listed = read_manifest(root, hints.encoding) if root.suffix.lower() in TEXT else None
+    if listed is None and root.suffix.lower() in TEXT and names_subjects(root, hints.encoding):
         raise ValueError(f"{root} has no column 'path'. A manifest needs the columns path and subject.")
-    return _joined(listed or [(root, {})], root)
+    return _joined(listed or [(root, {})], root, hints)
 
 
 def _with_sessions(entries: list[Entry], whole_folders: bool) -> list[Entry]:
@@ -184,11 +188,11 @@ def _with_sessions(entries: list[Entry], whole_folders: bool) -> list[Entry]:
     return kept
 
 
-def _joined(files: list[tuple[Path, dict[str, str]]], root: Path) -> list[Entry]:
+def _joined(files: list[tuple[Path, dict[str, str]]], root: Path, hints: Hints) -> list[Entry]:
     """One entry for the files that name one recording, or that differ only in their modality."""
 
     # A user's own column of that name, such as visual or auditory, tells recordings apart.
-    is_device = _names_devices(files)
+    is_device = _names_devices(files, hints.cache_dir)
     skipped = ("modality", "start") if is_device else ("start",)
 
     def owner(number: int, cells: dict[str, str]) -> Any:
@@ -216,7 +220,7 @@ def _joined(files: list[tuple[Path, dict[str, str]]], root: Path) -> list[Entry]
     return entries
 
 
-def _names_devices(files: list[tuple[Path, dict[str, str]]]) -> bool:
+def _names_devices(files: list[tuple[Path, dict[str, str]]], cache_dir: Path | None) -> bool:
     """Whether there is a field `modality`, and it says what each file holds or what recorded it."""
     values = {cells["modality"].lower() for _, cells in files if "modality" in cells}
     if not values or any(kind in value for value in values for kind in (*SIGNALS, "rr", "ibi", "nirs")):
@@ -227,7 +231,7 @@ def _names_devices(files: list[tuple[Path, dict[str, str]]]) -> bool:
     for path in firsts.values():
         with suppress(Unreadable, OSError), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            held.append(set(read_contents(path, Hints(), any_kind=True).cells))
+            held.append(set(read_contents(path, Hints(cache_dir=cache_dir), any_kind=True).cells))
     return len(values) > 1 and not (len(held) > 1 and set.intersection(*held))
 
 

@@ -10,16 +10,20 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 from sklearn.base import BaseEstimator
+from sklearn.impute import SimpleImputer
 from sklearn.pipeline import Pipeline
+from sklearn.preprocessing import MaxAbsScaler, MinMaxScaler, RobustScaler, StandardScaler
 from sklearn.utils import get_tags
 
 from ..._data._table import is_table
 from ..._runtime._sklearn import fitted_parts, is_ensemble, take_rows
 from ...base._by_group import indexed_for, transformed
-from ...base._composition import Steps, makes_features, members_of, pools_rows, steps_of, up_to_features
+from ...base._composition import Steps, makes_features, members_of, pools_rows, split_while, steps_of, up_to_features
 from ...base._step import BaseStep
 from .._study._inner_features import prefixes_of
 from ._cross_validation import Fit, Fold, Trainer, quietly
+
+_COLUMNWISE = (SimpleImputer, MaxAbsScaler, MinMaxScaler, RobustScaler, StandardScaler)
 
 
 class FoldFeatures(NamedTuple):
@@ -36,6 +40,25 @@ def features_by_fold(features: Any, fit: Fit) -> list[FoldFeatures]:
     with quietly():
         folds = [_of_fold(features, fit.trainer, *pair) for pair in zip(fit.folds, fit.pooled.models, strict=True)]
     return folds if all(fold.names for fold in folds) else []
+
+
+def past_columnwise_steps(fold: FoldFeatures) -> tuple[FoldFeatures, Any]:
+    """The same fold, opened after its imputers and scalers, and the last step if no other is left."""
+    feed = fold.model[0] if isinstance(fold.model, Pipeline) else None
+    if not isinstance(feed, _Feed) or fold.values.dtype == object:
+        return fold, None
+    head, rest = split_while(feed.steps, _is_columnwise)
+    rows = _Feed(feed.columns, feed.dtypes, feed.index, head, None).transform(fold.values.copy())
+    if rows.shape != fold.values.shape:  # an imputer has dropped an empty column
+        return fold, None
+    opener = _Opener(feed.index)
+    model = opener.stand_in(rest, feed.last, rows, fold.names)
+    return fold._replace(values=opener.values[0], model=model), None if rest else feed.last
+
+
+def _is_columnwise(step: Any) -> bool:
+    """Whether each value that it gives depends on the one in its place alone."""
+    return type(step) in _COLUMNWISE and not getattr(step, "add_indicator", False)
 
 
 def _of_fold(features: Any, trainer: Trainer, fold: Fold, model: Any) -> FoldFeatures:
@@ -77,7 +100,7 @@ class _Opener:
             front, rows, names = front[count:], transformed(front[:count], rows, self.index), later_names
             if parts:
                 return self._wrapper(last, parts, rows, names, prefix)
-        return self._stand_in(front, last, rows, names)
+        return self.stand_in(front, last, rows, names)
 
     def _wrapper(self, wrapper: Any, parts: list[Any], rows: Any, names: list[str], prefix: str) -> Any:
         prefixes = prefixes_of(wrapper) if members_of(wrapper) else [""] * len(parts)
@@ -87,7 +110,7 @@ class _Opener:
         }
         return copy.deepcopy(wrapper, memo=stand_ins)  # which puts each in its part's place
 
-    def _stand_in(self, front: Steps, last: Any, rows: Any, names: list[str]) -> Pipeline:
+    def stand_in(self, front: Steps, last: Any, rows: Any, names: list[str]) -> Pipeline:
         rows = rows.toarray() if issparse(rows) else rows
         labels = getattr(rows, "columns", None)
         frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(np.asarray(rows), columns=labels)

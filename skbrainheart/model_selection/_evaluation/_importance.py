@@ -1,6 +1,7 @@
 """Which features the held-out score depends on."""
 
 from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from .._design._plan import Plan
 from .._study._scoring import Pooled
 from ._cross_validation import Fit, quietly
 from ._fold_features import FoldFeatures, features_by_fold
+from ._shuffled_copies import copies_of
 
 _CELLS = 4_000_000  # values in the shuffled copies that are predicted at once
 _BUDGET = 1e9  # values in all copies, beyond which repeats are cut
@@ -28,11 +30,6 @@ class _Unit(NamedTuple):
     features: list[int]
 
 
-class _Shuffle(NamedTuple):
-    features: list[int]
-    repeat: int
-
-
 def importances(plan: Plan, fit: Fit) -> pd.DataFrame:
     """The fall in the score when a feature, or a featurizer's, channel's or band's, is shuffled among held-out rows.
 
@@ -45,9 +42,8 @@ def importances(plan: Plan, fit: Fit) -> pd.DataFrame:
     units = _units(names, _band_names(plan.study.model))
     size = len(plan.study.y) * max(len(fold.names) for fold in folds)
     repeats = int(np.clip(_BUDGET / (len(units) * size), 1, 10 if plan.metric.direct else 3))
-    shuffles = [_Shuffle(unit.features, repeat) for unit in units for repeat in range(repeats)]
     with quietly(), fit.trainer.threads():
-        scores = list(_scores(plan, fit, folds, names, shuffles, repeats))
+        scores = list(_scores(plan, fit, folds, names, units, repeats))
 
     falls = fit.score - np.reshape(scores, (len(units), repeats))
     columns = {
@@ -93,33 +89,28 @@ def _columns_by_band(names: list[str], bands: list[str]) -> dict[str, list[int]]
 
 
 def _scores(
-    plan: Plan, fit: Fit, folds: list[FoldFeatures], names: list[str], shuffles: list[_Shuffle], repeats: int
+    plan: Plan, fit: Fit, folds: list[FoldFeatures], names: list[str], units: list[_Unit], repeats: int
 ) -> Iterator[float]:
     """The score after each shuffle. Many shuffled copies of a fold are stacked, and predicted in one call."""
     rng = np.random.default_rng([plan.study.seed, 2])
     orders = [[rng.permutation(len(fold.values)) for _ in range(repeats)] for fold in folds]
     sizes = np.array([len(fold.values) for fold in folds])
     features = [pd.Index(names).get_indexer(fold.names) for fold in folds]
+    columns = [[np.flatnonzero(np.isin(own, unit.features)) for unit in units] for own in features]
+    copies = [copies_of(fold, only_predicts=plan.metric.direct is not None) for fold in folds]
+    shuffles = list(product(range(len(units)), range(repeats)))
     would_mix_copies = any(fold.pools_rows for fold in folds)
-    count = 1 if would_mix_copies else max(_CELLS // sum(fold.values.size for fold in folds), 1)
+    count = 1 if would_mix_copies else max(_CELLS // sum(len(own.values) * own.width for own in copies), 1)
 
     for first in range(0, len(shuffles), count):
         batch = shuffles[first : first + count]
         inputs = [
-            _stacked(fold.values, own, batch, order) for fold, own, order in zip(folds, features, orders, strict=True)
+            own.stacked([(of_unit[unit], order[repeat]) for unit, repeat in batch])
+            for own, of_unit, order in zip(copies, columns, orders, strict=True)
         ]
-        pooled = Pooled([fold.model for fold in folds], inputs, plan.study.classes)
+        pooled = Pooled([own.model for own in copies], inputs, plan.study.classes)
         starts = (np.cumsum(sizes) - sizes) * len(batch)
         first_copy = np.concatenate([start + np.arange(size) for start, size in zip(starts, sizes, strict=True)])
         to_next_copy = np.repeat(sizes, sizes)
         for number in range(len(batch)):
             yield plan.metric(pooled, first_copy + number * to_next_copy, fit.truth)
-
-
-def _stacked(values: np.ndarray, features: np.ndarray, batch: list[_Shuffle], orders: list[np.ndarray]) -> np.ndarray:
-    """One copy of a fold's rows for each shuffle. `features` says which feature each of its columns is."""
-    copies = np.tile(values, (len(batch), 1, 1))
-    for copy, shuffle in zip(copies, batch, strict=True):
-        columns = np.isin(features, shuffle.features)
-        copy[:, columns] = values[:, columns][orders[shuffle.repeat]]
-    return copies.reshape(-1, values.shape[1])
