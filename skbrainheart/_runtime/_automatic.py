@@ -8,6 +8,8 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
@@ -24,6 +26,8 @@ _MANY = 4  # workers, from which this process only hands out tasks, since comput
 _MOST = 60  # workers, which each hold two open files and a thread here
 _COPIES = 5  # of a recording's samples that a task may hold at once, until one has been measured
 _SAFE_SHARE = 0.8  # of the free memory
+_WORTH_THREADS = 2**23  # bytes of samples
+_spare = ContextVar("spare cores", default=1)
 
 
 class _History:
@@ -49,6 +53,21 @@ def shared_out(
             yield from team.results()
     finally:
         team.disband()
+
+
+@contextmanager
+def lending_cores(cores: int, size: int) -> Iterator[None]:
+    """A task that is alone, and reads `size` bytes of samples, may use threads on the cores that workers would."""
+    fitting = int(_SAFE_SHARE * free_memory() / size) - _COPIES if size >= _WORTH_THREADS else 1
+    token = _spare.set(max(min(cores, fitting), 1))
+    try:
+        yield
+    finally:
+        _spare.reset(token)
+
+
+def spare_cores() -> int:
+    return _spare.get()
 
 
 @cache

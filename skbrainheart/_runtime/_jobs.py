@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import cache, partial
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from joblib import effective_n_jobs
@@ -15,7 +16,7 @@ from joblib.parallel import LokyBackend, get_active_backend
 from sklearn import config_context, get_config
 from sklearn.utils.parallel import Parallel, delayed
 
-from ._automatic import forget_workers, shared_out
+from ._automatic import forget_workers, lending_cores, shared_out
 from ._disk_cache import DiskCache
 from ._machine import usable_cores
 from ._problems import Unavailable
@@ -71,6 +72,13 @@ def results_of(
         raise
 
 
+def in_threads(function: Callable[..., Any], arguments: Iterable[tuple], n_threads: int) -> Iterator[Any]:
+    """The function's result for each tuple. Threads share the cache; joblib's ``parallel_config`` overrides them."""
+    if n_threads < 2:
+        return starmap(function, arguments)
+    return results_of((job(function, *own) for own in arguments), n_threads, prefer="threads")
+
+
 def stop_all() -> None:
     """Leave no process and no temporary folder behind, in a process that is about to be ended by force."""
     close_relays()
@@ -85,7 +93,10 @@ def _is_on_this_machine() -> bool:
 def _automatically(tasks: list[Job], relay: Relay, cores: int, ordered: bool) -> Iterator[Any]:
     calls = [partial(_with_config, get_config(), relay, task) for task in tasks]
     if min(cores, len(tasks)) < 2:
-        yield from (call() for call in calls)
+        for call, task in zip(calls, tasks, strict=True):
+            with lending_cores(cores, task.size):
+                result = call()
+            yield result
         return
     early, turn = {}, 0
     with closing(shared_out(calls, [task.size for task in tasks], cores)) as results:

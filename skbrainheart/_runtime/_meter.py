@@ -3,6 +3,7 @@
 import shutil
 import sys
 from collections import deque
+from contextlib import suppress
 from typing import Any
 
 from tqdm import tqdm
@@ -43,8 +44,11 @@ class Meter:
                 self._due = progress.elapsed + (_DELAY if left is None and progress.elapsed < 10 else _LOG_INTERVAL)
 
     def close(self, progress: Any, is_finished: bool) -> None:
-        if self._is_drawn:
-            self._write(_line(progress, 0.0 if is_finished else None, ""), stays=True)
+        with suppress(OSError, ValueError):  # standard error is closed
+            if self._is_drawn and is_finished:
+                self._write(_line(progress, 0.0, ""), stays=True)
+            elif self._width:
+                print(file=sys.stderr)
 
     def _is_surely_long(self, elapsed: float, left: float | None) -> bool:
         if left is None or left < LONG:

@@ -17,8 +17,9 @@ from .._data._beats import Beats
 from .._data._from_mne import epochs_in, modalities_of
 from .._data._signal import Signal
 from .._data._table import MODALITIES, cell_kinds, cells_of, channel_names
+from .._runtime._automatic import spare_cores
 from .._runtime._fingerprint import fingerprint
-from .._runtime._jobs import job, results_of
+from .._runtime._jobs import in_threads
 from .._runtime._problems import Problem, listing, report, warn
 from .._runtime._progress import progress_bar
 from .._runtime._sklearn import POSITIVE, library_of, validate_params
@@ -115,6 +116,7 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
     _sets_rate = False  # whether its signals have one rate, whatever it is given
     _rate_matters = False  # whether one signal gives other results when it is sampled at another rate
     _unit_matters = False
+    _frees_the_gil = False  # whether its time goes to long calls that let other threads run
 
     def __init__(self, *, on: str | None = None, sfreq: float | None = None) -> None:
         self.on = on
@@ -331,16 +333,13 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
             return list(bar.over(self._results(function, items)))
 
     def _results(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterable[Any]:
-        """Threads by default, which share the cache; joblib's ``parallel_config`` overrides that."""
-        if len(items) < 2 or self._n_jobs() == 1:
-            return map(function, items)
-        return results_of((job(function, item) for item in items), self._n_jobs(), prefer="threads")
+        return in_threads(function, zip(items), min(self._n_jobs(), len(items)))
 
     def _n_jobs(self) -> int:
         """No more than the share of the cores that joblib gave this process, if it is a worker."""
         n_jobs = getattr(self, "n_jobs", None)
         if n_jobs is None:
-            return 1
+            return spare_cores() if self._frees_the_gil else 1
         wanted = effective_n_jobs(n_jobs)
         share = os.environ.get("NUMBA_NUM_THREADS")
         return min(wanted, int(share)) if share else wanted
