@@ -9,6 +9,8 @@ from pathlib import Path
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
 SCRIPTS = [
     "main_job",
+    "start_up",
+    "parallel",
     "false_positives",
     "contrasts",
     "heart",

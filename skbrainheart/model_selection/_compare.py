@@ -17,6 +17,7 @@ from scipy import stats
 from .._display import _charts, _html
 from .._measures._multiplicity import holm
 from .._runtime._problems import warn
+from .._runtime._progress import progress_bar
 from ..base._findings import Finding
 from ._comparison_report import best_of, contents_of, findings_of, sentences_of, write_files
 from ._design._summary import DesignSummary
@@ -138,7 +139,7 @@ def compare(
     blocks: Any = None,
     confounds: Any = None,
     n_pairings: int = 3,
-    n_jobs: int | None = None,
+    n_jobs: int | str | None = None,
     random_state: int = 0,
     progress: bool | None = None,
     cache_dir: str | os.PathLike | None = None,
@@ -236,7 +237,7 @@ def compare_single_features(
     *,
     blocks: Any = None,
     confounds: Any = None,
-    n_jobs: int | None = None,
+    n_jobs: int | str | None = None,
     random_state: int = 0,
     progress: bool | None = None,
 ) -> pd.DataFrame:
@@ -283,10 +284,12 @@ def compare_single_features(
         "random_state": checked_seed(random_state),  # one for all, so that they share permutations and halves
         "progress": progress,
     }
-    singles = {
-        name: evaluate(model, features, y, groups, cv, scoring, n_permutations, **options)
-        for name, features in each_alone(X, [y, groups, blocks, *named_columns(confounds)])
-    }
+    tables = list(each_alone(X, [y, groups, blocks, *named_columns(confounds)]))
+    with progress_bar(len(tables), "features", progress) as bar:
+        singles = {
+            name: evaluate(model, features, y, groups, cv, scoring, n_permutations, **options)
+            for name, features in bar.over(tables)
+        }
     together = singles.pop(ALL_FEATURES)
     rows = {ALL_FEATURES: [together.score, together.z, together.pvalue, *[np.nan] * 4]}
     for name, own in sorted(singles.items(), key=lambda item: -item[1].score):

@@ -28,7 +28,7 @@ def subject_learning_curve(
     sizes: Iterable[int] | None = None,
     n_repeats: int = 10,
     random_state: int | None = 0,
-    n_jobs: int | None = None,
+    n_jobs: int | str | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
     """Score a model on held-out people, when it has learned from ever more others.

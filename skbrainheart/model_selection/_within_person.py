@@ -8,6 +8,7 @@ from sklearn.model_selection import KFold
 
 from .._data._table import group_rows, is_table, level, row_spans
 from .._runtime._problems import UnusableDataWarning, plural, warn
+from .._runtime._progress import progress_bar
 from ..base._composition import furthest_reaching
 from ._design._codes import count
 from ._design._design import ALPHA, design_of
@@ -35,7 +36,7 @@ def within_person_test(
     blocks: Any = None,
     confounds: Any = None,
     single_features: bool = False,
-    n_jobs: int | None = None,
+    n_jobs: int | str | None = None,
     random_state: int = 0,
 ) -> pd.DataFrame:
     """Test, for each person, whether a model of that person's own rows predicts their labels.
@@ -102,9 +103,9 @@ def within_person_test(
     tables = dict(each_alone(X, [])) if single_features else {"": X}
     results: dict[Any, dict[Any, list]] = {name: {} for name in tables}
     options: dict[str, Any] = {"n_jobs": n_jobs, "random_state": random_state, "progress": False}
-    for subject, rows in group_rows(X.index.get_level_values("subject").where(labels.notna(), None)).items():
-        if pd.isna(subject):
-            continue
+    people = group_rows(X.index.get_level_values("subject").where(labels.notna(), None))
+
+    def test_one(subject: Any, rows: list[int]) -> None:
         own, own_labels = X.iloc[rows], labels.iloc[rows]
         if split == "blocked":
             splits = _time_blocks(own, n_splits, gap or 0)
@@ -124,6 +125,11 @@ def within_person_test(
             inputs = table.iloc[rows]
             found = evaluate(model, inputs, own_labels, None, splits, scoring, n_permutations, **known, **options)
             results[name][subject] = _row_of(found, split)
+
+    with progress_bar(len(people), "subjects") as bar:
+        for subject, rows in bar.over(people.items()):
+            if not pd.isna(subject):
+                test_one(subject, rows)
     columns = ["score", "z", "pvalue", "outcome", "note"]
     frames = {
         name: pd.DataFrame.from_dict(by_subject, orient="index", columns=columns).rename_axis("subject")

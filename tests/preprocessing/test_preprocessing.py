@@ -115,7 +115,7 @@ def test_group_scaler_is_a_standard_scaler_per_subject_seen_or_not():
 
 
 def test_group_scaler_without_subjects_warns_and_pools():
-    with pytest.warns(UserWarning, match="set_output"):
+    with pytest.warns(UserWarning, match="found no 'subject'"):
         assert_allclose(GroupScaler().fit_transform(noise(9, 2)), StandardScaler().fit_transform(noise(9, 2)))
 
 

@@ -41,7 +41,7 @@ def audit(
     *,
     blocks: Any = None,
     confounds: Any = None,
-    n_jobs: int | None = None,
+    n_jobs: int | str | None = None,
 ) -> list[Finding]:
     """Look for leakage and for shortcuts to the label, without fitting the model.
 

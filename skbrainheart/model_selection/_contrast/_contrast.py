@@ -40,7 +40,7 @@ def contrast(
     drift: bool = True,
     n_permutations: int = 2000,
     random_state: int | None = 0,
-    n_jobs: int | None = None,
+    n_jobs: int | str | None = None,
     progress: bool | None = None,
     cache_dir: str | os.PathLike | None = None,
 ) -> Contrast:

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,10 @@ from sklearn import config_context
 from sklearn.base import clone
 from sklearn.dummy import DummyClassifier
 from sklearn.pipeline import Pipeline
-from threadpoolctl import ThreadpoolController
 
+from ..._runtime._automatic import thread_pools
 from ..._runtime._problems import Problem, collecting, listing, report
+from ..._runtime._progress import progress_bar
 from ..._runtime._remembered import remembering
 from ..._runtime._sklearn import is_ensemble, is_search, published_by, take_rows
 from ...base._by_group import fitted_in_turn, group_levels, indexed_for, transformed
@@ -114,13 +114,7 @@ class Trainer:
     def threads(self) -> AbstractContextManager:
         """Small matrix products are slower on several threads."""
         is_small = np.prod(getattr(self.features, "shape", 1)) < 2e6
-        return _thread_pools().limit(limits=1, user_api="blas") if is_small else nullcontext()
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    """Looking for them takes longer than a small model's fit."""
-    return ThreadpoolController()
+        return thread_pools().limit(limits=1, user_api="blas") if is_small else nullcontext()
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,12 +152,13 @@ def cross_validate(plan: Plan) -> Fit:
     if not trainer.blind:  # rows are also taken faster from an array
         trainer = replace(trainer, features=trainer.plain(trainer.features))
     with collecting() as in_folds, remembering(study.running.cache_dir):
-        folds = [trainer.fold(*split) for split in plan.splitter.observed]
+        with progress_bar(len(plan.splitter.observed), "folds", study.running.progress) as bar:
+            folds = [trainer.fold(*split) for split in bar.over(plan.splitter.observed)]
         if study.classes is not None:
             _require_two_classes(folds, study.y)
         rows = held_out_rows(folds)
-        with trainer.threads():
-            pooled = trainer.pooled(folds, [trainer.fitted(fold, study.y) for fold in folds])
+        with trainer.threads(), progress_bar(len(folds), "fits", study.running.progress) as bar:
+            pooled = trainer.pooled(folds, [trainer.fitted(fold, study.y) for fold in bar.over(folds)])
             score = trainer.score(pooled, study.y[rows])
     problems = list(dict.fromkeys(in_folds))  # each row is met once per fold
     report(problems, len(study.y))

@@ -38,7 +38,7 @@ def evaluate(
     blocks: Any = None,
     confounds: Any = None,
     n_pairings: int = 3,
-    n_jobs: int | None = None,
+    n_jobs: int | str | None = None,
     random_state: int | None = 0,
     progress: bool | None = None,
     cache_dir: str | os.PathLike | None = None,
@@ -81,8 +81,8 @@ def evaluate(
     n_pairings : int, default=3
         A model with coupling features is also scored with strangers' hearts from the same condition, in up to so
         many pairings. Each computes the features once more. 0 skips that.
-    n_jobs : int, optional
-        Number of processes, through joblib. It does not change the result.
+    n_jobs : int or "auto", optional
+        Number of processes, as in :func:`extract_features`. It does not change the result.
     random_state : int or None, default=0
         Seeds the permutations, the interval, and every step whose own seed is unset. With None a
         seed is drawn, and kept in the result.

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from joblib import effective_n_jobs
 
-from ..._runtime._jobs import job, results_of
+from ..._runtime._jobs import job, results_of, worker_count
 from ..._runtime._progress import progress_bar
 from ..._runtime._sklearn import take_rows
 from .._design._codes import count
@@ -72,9 +71,10 @@ def _masks(plan: Plan) -> np.ndarray:
 def _refitted(plan: Plan, fit: Fit, measures: Measures, masks: np.ndarray) -> list[dict]:
     work = _Work(fit.trainer.for_repeats(), measures, plan.study.y, fit.folds, linear_refitters(fit))
     n_jobs, progress, _ = plan.study.running
-    batches = np.array_split(masks, 2 if work.refitters else min(4 * effective_n_jobs(n_jobs), len(masks)))
+    batches = np.array_split(masks, 2 if work.refitters else min(4 * worker_count(n_jobs), len(masks)))
     found: list[dict] = []
     with progress_bar(len(masks), "halves", progress) as bar:
+        bar.step = len(batches[0])
         for some in results_of((job(_figures, work, batch) for batch in batches), n_jobs):
             found += some
             bar.update(len(some))
@@ -82,8 +82,8 @@ def _refitted(plan: Plan, fit: Fit, measures: Measures, masks: np.ndarray) -> li
 
 
 def _figures(work: _Work, masks: np.ndarray) -> list[dict]:
-    with work.trainer.repeating():
-        return [{} if found is None else work.measures.all(found) for found in _cross_validated(work, masks)]
+    with work.trainer.repeating(), progress_bar(len(masks), "fits") as bar:
+        return [{} if own is None else work.measures.all(own) for own in bar.over(_cross_validated(work, masks))]
 
 
 def _cross_validated(work: _Work, masks: np.ndarray) -> Iterator[Predicted | None]:

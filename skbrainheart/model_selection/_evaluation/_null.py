@@ -6,9 +6,8 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from joblib import effective_n_jobs
 
-from ..._runtime._jobs import job, results_of
+from ..._runtime._jobs import job, results_of, worker_count
 from ..._runtime._progress import progress_bar
 from .._design._plan import Plan
 from .._design._schemes import Scheme
@@ -72,6 +71,7 @@ def null_of(plan: Plan, fit: Fit, question: str, count: int | Sequential, observ
         for look in looks:
             bar.total = look if rule is None else max(look, rule.fewest_for_significance)
             batches = _batches(range(len(pairs), look), is_batched, n_jobs)
+            bar.step = len(batches[0])
             for found in results_of([job(_score_batch, null, batch) for batch in batches], n_jobs):
                 pairs += found
                 bar.update(len(found))
@@ -95,8 +95,8 @@ def _is_batched(null: _Null) -> bool:
     return all(test.tobytes() in known for number in range(5) for _, test in null.splitter(_arrangement(null, number)))
 
 
-def _batches(numbers: range, is_batched: bool, n_jobs: int | None) -> list[range]:
-    size = _AT_ONCE if is_batched else int(np.clip(len(numbers) // (4 * effective_n_jobs(n_jobs)), 1, _AT_ONCE))
+def _batches(numbers: range, is_batched: bool, n_jobs: int | str | None) -> list[range]:
+    size = _AT_ONCE if is_batched else int(np.clip(len(numbers) // (4 * worker_count(n_jobs)), 1, _AT_ONCE))
     return [numbers[first : first + size] for first in range(0, len(numbers), size)]
 
 
@@ -107,8 +107,8 @@ def _arrangement(null: _Null, number: int) -> np.ndarray:
 def _score_batch(null: _Null, numbers: range) -> list[tuple[float, float]]:
     arrangements = [_arrangement(null, number) for number in numbers]
     pairs = []
-    with null.trainer.repeating():
-        for found in _cross_validated(null, arrangements):
+    with null.trainer.repeating(), progress_bar(len(numbers), "fits") as bar:
+        for found in bar.over(_cross_validated(null, arrangements)):
             score = null.measures.score(found)
             pairs.append((score, score if null.question == "labels" else null.measures.of(null.question, found)))
     return pairs

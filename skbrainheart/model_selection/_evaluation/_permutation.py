@@ -28,7 +28,7 @@ def permutation_test(
     *,
     blocks: Any = None,
     confounds: Any = None,
-    n_jobs: int | None = None,
+    n_jobs: int | str | None = None,
     random_state: int | None = 0,
     progress: bool | None = None,
     cache_dir: str | os.PathLike | None = None,
