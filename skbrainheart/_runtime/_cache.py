@@ -108,7 +108,8 @@ def passing_through(largest_kept: float) -> Iterator[None]:
     In a study that is larger than the cache they would be pushed out before their next use. Memory that is given back
     at once serves the next recording, and is much quicker to write than new memory.
     """
-    token = _added.set(added := {})
+    added: dict[Hashable, int] = {}
+    token = _added.set(added)
     try:
         yield
     finally:

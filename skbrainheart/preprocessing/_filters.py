@@ -226,7 +226,8 @@ def _butterworth(
 def convolved(taps: np.ndarray, series: np.ndarray) -> np.ndarray:
     """By overlap-save, which needs fewer copies than SciPy's overlap-add. The taps are odd in number."""
     lead = len(taps) - 1
-    count = -(-len(series) // max(7 * lead, 4096))
+    count = -(-len(series) // max(10 * lead, 4096))
+    count += count % 2 if count > 1 else 0  # SciPy transforms two blocks at once
     size = next_fast_len(-(-len(series) // count) + lead, real=True)
     padded = np.zeros(count * (size - lead) + lead)
     _mirror(series, lead // 2, out=padded[: len(series) + lead])

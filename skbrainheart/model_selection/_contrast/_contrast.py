@@ -10,6 +10,7 @@ import pandas as pd
 from ..._data._table import is_table
 from ..._runtime._jobs import JobOptions
 from ..._runtime._problems import warn
+from ..._runtime._progress import showing
 from ...base._findings import Finding, gravest_first
 from .._design._design import Design, design_of
 from .._design._summary import summary_of
@@ -121,7 +122,8 @@ def contrast(
 
     shared = study_findings(inputs, design)
     topics = topics_of(study, design, inputs.factor, inputs.by, drift)
-    result, *others = (_result_of(topic, study, design, shared, settings, drift) for topic in topics)
+    with showing(progress):
+        result, *others = (_result_of(topic, study, design, shared, settings, drift) for topic in topics)
     result.related = {topic.name: own for topic, own in zip(topics[1:], others, strict=True)}
     result._sentences += [
         line for name in (WITHIN, BETWEEN) if name in result.related for line in _gist(result.related[name])

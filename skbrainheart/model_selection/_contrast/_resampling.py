@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.stats import false_discovery_control
 
+from ..._runtime._progress import progress_bar
 from .._design._codes import count
 from ._linear_model import LinearModel
 from ._questions import Question
@@ -54,12 +55,14 @@ def families_of(
     observed = [_statistics(model, model.unexplained, 1) for model in models]
     families = [Family(np.hstack(own)[0], correction) for own in zip(*observed, strict=True)]
     rng, n_clusters = np.random.default_rng([seed, 5]), count(question.clusters)
-    for done in range(0, n_draws, _DRAWS):
-        keys = rng.random((min(_DRAWS, n_draws - done), n_clusters))
-        draws = np.where(keys < 0.5, -1.0, 1.0) if question.basis is None else keys.argsort(axis=1)
-        found = [[np.vstack(own) for own in zip(*_drawn(model, draws), strict=True)] for model in models]
-        for family, own in zip(families, zip(*found, strict=True), strict=True):
-            family.add(np.hstack(own))
+    with progress_bar(n_draws, "permutations") as bar:
+        for done in range(0, n_draws, _DRAWS):
+            keys = rng.random((min(_DRAWS, n_draws - done), n_clusters))
+            draws = np.where(keys < 0.5, -1.0, 1.0) if question.basis is None else keys.argsort(axis=1)
+            found = [[np.vstack(own) for own in zip(*_drawn(model, draws), strict=True)] for model in models]
+            for family, own in zip(families, zip(*found, strict=True), strict=True):
+                family.add(np.hstack(own))
+            bar.update(len(draws))
     return families[0], families[1]
 
 

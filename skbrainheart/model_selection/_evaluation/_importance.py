@@ -10,6 +10,7 @@ import pandas as pd
 from ..._data._bands import BAND_NAMES
 from ..._data._channel_names import site_name
 from ..._data._table import group_rows
+from ..._runtime._progress import progress_bar
 from ...base._composition import own_steps
 from .._design._plan import Plan
 from .._study._scoring import Pooled
@@ -42,8 +43,9 @@ def importances(plan: Plan, fit: Fit) -> pd.DataFrame:
     units = _units(names, _band_names(plan.study.model))
     size = len(plan.study.y) * max(len(fold.names) for fold in folds)
     repeats = int(np.clip(_BUDGET / (len(units) * size), 1, 10 if plan.metric.direct else 3))
-    with quietly(), fit.trainer.threads():
-        scores = list(_scores(plan, fit, folds, names, units, repeats))
+    bar = progress_bar(len(units) * repeats, "importances", plan.study.running.progress)
+    with quietly(), fit.trainer.threads(), bar:
+        scores = list(bar.over(_scores(plan, fit, folds, names, units, repeats)))
 
     falls = fit.score - np.reshape(scores, (len(units), repeats))
     columns = {
