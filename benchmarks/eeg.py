@@ -63,7 +63,7 @@ def loop():
     apart = np.concatenate([eeg[16] for eeg in EEG[:6]])
     cases = {
         "every 0.25 s": (windows(EEG[0][16, :20_000], 0.25), "100"),
-        "without overlap": (windows(apart, 16), ""),
+        "without overlap": (windows(apart, 16), "100"),
     }
     differences = []
     for name, (X, target) in cases.items():

@@ -124,13 +124,16 @@ def curve_lengths(series: np.ndarray, k_max: int) -> np.ndarray:
     n, out = series.shape[1], np.empty((len(series), k_max))
     for lag in range(1, k_max + 1):
         # Each step's weight is 1 over the number of steps at its offset, so one straight loop adds them all.
-        weights = np.empty(n - lag)
+        # The weights repeat, and a few turns of them stay in the processor's cache.
+        weights = np.empty(32 * lag * (32 // lag + 1))
         for offset in range(lag):
             weights[offset::lag] = (n - 1) / lag**3 / ((n - 1 - offset) // lag)
         for row in range(len(series)):
-            earlier, later, total = series[row, :-lag], series[row, lag:], 0.0
-            for i in range(n - lag):
-                total += abs(later[i] - earlier[i]) * weights[i]
+            total = 0.0
+            for first in range(0, n - lag, len(weights)):
+                earlier, later = series[row, first:], series[row, first + lag :]
+                for i in range(min(len(later), len(weights))):
+                    total += abs(later[i] - earlier[i]) * weights[i]
             out[row, lag - 1] = total
     return out
 

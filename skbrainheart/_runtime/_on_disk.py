@@ -27,7 +27,7 @@ class DiskArray:
 
     def __init__(self, shape: tuple[int, int], dtype: Any) -> None:
         self.shape, self.dtype, self._lock = shape, np.dtype(dtype), threading.Lock()
-        self._file = tempfile.TemporaryFile(prefix="skbrainheart-")  # noqa: SIM115
+        self._file = tempfile.TemporaryFile(buffering=0, prefix="skbrainheart-")  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         size = shape[0] * shape[1] * self.dtype.itemsize
         if hasattr(os, "posix_fallocate"):  # a full disk then shows now, and not half way
@@ -44,19 +44,27 @@ class DiskArray:
     def __getitem__(self, index: Any) -> np.ndarray:
         offsets, length = self._places(index)
         values = np.empty((*offsets.shape, length), self.dtype)
-        with self._lock:
-            for at in np.ndindex(offsets.shape):
-                self._file.seek(offsets[at])
-                self._file.readinto(values[at].view(np.uint8).data)
+        for at in np.ndindex(offsets.shape):
+            _in_full(self._read, values[at], int(offsets[at]))
         return values
 
     def __setitem__(self, index: Any, values: Any) -> None:
         offsets, length = self._places(index)
         values = np.broadcast_to(values, (*offsets.shape, length))
+        for at in np.ndindex(offsets.shape):
+            _in_full(self._write, np.ascontiguousarray(values[at], self.dtype), int(offsets[at]))
+
+    def _read(self, buffer: memoryview, offset: int) -> int:
+        if hasattr(os, "preadv"):  # a forked process shares the file's position, so that must not be used
+            return os.preadv(self._file.fileno(), [buffer], offset)
         with self._lock:
-            for at in np.ndindex(offsets.shape):
-                self._file.seek(offsets[at])
-                self._file.write(np.ascontiguousarray(values[at], self.dtype).view(np.uint8).data)
+            self._file.seek(offset)
+            return self._file.readinto(buffer)
+
+    def _write(self, buffer: memoryview, offset: int) -> int:
+        with self._lock:  # only its maker writes
+            self._file.seek(offset)
+            return self._file.write(buffer)
 
     def _places(self, index: Any) -> tuple[np.ndarray, int]:
         """The first byte of each row's part, and the number of values in it."""
@@ -66,6 +74,15 @@ class DiskArray:
             raise IndexError("An array on disk takes only adjacent samples.")
         firsts = np.arange(len(self))[rows] * self.shape[1] + start
         return np.asarray(firsts * self.dtype.itemsize), max(stop - start, 0)
+
+
+def _in_full(transfer: Callable[[memoryview, int], int], values: np.ndarray, offset: int) -> None:
+    """One call to the system may move only some of the bytes."""
+    left = values.view(np.uint8).data
+    while len(left):
+        if not (count := transfer(left, offset)):
+            raise OSError("A temporary file ends too early. Check the disk that TMPDIR is on.")
+        left, offset = left[count:], offset + count
 
 
 Channels = np.ndarray | DiskArray

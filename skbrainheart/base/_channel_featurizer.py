@@ -16,7 +16,7 @@ from .._runtime._progress import progress_bar
 from ._containers import cells_from_rows
 from ._featurizer import BaseFeaturizer, Outcome
 
-_BLOCK = 2**17  # samples handed to a kernel at once: they stay in the processor's cache
+_BLOCK = 2**18  # samples handed to a kernel at once: they stay in the processor's cache
 
 
 class BaseChannelFeaturizer(BaseFeaturizer):

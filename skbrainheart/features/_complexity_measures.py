@@ -1,7 +1,7 @@
 """The complexity measures, as functions of many equally long series."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -105,9 +105,14 @@ def spectral_entropy(block: Block) -> np.ndarray:
     return -(power * np.log(power + 1e-300)).sum(axis=1) / np.log(power.shape[1])
 
 
+@lru_cache(maxsize=16)
+def _box_sizes(n: int) -> np.ndarray:
+    return np.unique(np.floor(4 * 1.2 ** np.arange(np.floor(np.log(0.1 * n / 4) / np.log(1.2)) + 1))).astype(np.int64)
+
+
 def dfa(block: Block) -> np.ndarray:
-    sizes = np.unique(np.floor(4 * 1.2 ** np.arange(np.floor(np.log(0.1 * block.n / 4) / np.log(1.2)) + 1)))
-    return _slopes(np.log(sizes), np.log(kernels.fluctuations(block.series, sizes.astype(np.int64))))
+    sizes = _box_sizes(block.n)
+    return _slopes(np.log(sizes), np.log(kernels.fluctuations(block.series, sizes)))
 
 
 def lziv(block: Block) -> np.ndarray:

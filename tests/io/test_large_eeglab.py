@@ -24,14 +24,14 @@ def small_files_count_as_large(monkeypatch):
     clear_cache()
 
 
-def write(path, *, nested=False, version="v6", n_times=1000, names=NAMES):
+def write(path, *, nested=False, version="v6", n_times=1000):
     export_set = pytest.importorskip("eeglabio.raw").export_set
     rng = np.random.default_rng(0)
     events = [["go", "BAD move", "a longer name"], np.array([1.0, 2.0, 5.0]), np.array([0, 0.5, 0.25])]
-    data, positions = rng.normal(0, 1e-5, (len(names), n_times)), rng.normal(0, 0.05, (len(names), 3))
+    data, positions = rng.normal(0, 1e-5, (5, n_times)), rng.normal(0, 0.05, (5, 3))
     if version == "v7.3":
         h5py = pytest.importorskip("h5py")
-        export_set(str(path), data, 100, names, positions, events, fmt="v7.3")
+        export_set(str(path), data, 100, NAMES, positions, events, fmt="v7.3")
         if nested:
             with h5py.File(path, "r+") as file:
                 fields = [name for name in file if name != "#refs#"]
@@ -39,7 +39,7 @@ def write(path, *, nested=False, version="v6", n_times=1000, names=NAMES):
                 for name in fields:
                     file.move(name, f"EEG/{name}")
         return path
-    export_set(str(path), data, 100, names, positions, events)
+    export_set(str(path), data, 100, NAMES, positions, events)
     fields = {name: value for name, value in loadmat(path).items() if not name.startswith("__")}
     savemat(path, {"EEG": fields} if nested else fields, do_compression=version == "v7", appendmat=False)
     return path

@@ -18,18 +18,29 @@ _VOLTS = 1e-6  # per unit of the file
 
 
 def open_eeglab(path: Path, verbose: str) -> Any:
+    if path.stat().st_size > _SMALL:
+        try:
+            if (raw := _without_reading_samples(path, verbose)) is not None:
+                return raw
+        except EOFError:
+            raise
+        except Exception:  # MNE knows more layouts, and has the words for what it cannot read either
+            pass
+    return mne.io.read_raw_eeglab(path, verbose=verbose)
+
+
+def _without_reading_samples(path: Path, verbose: str) -> Any:
     status = path.stat()
     version = status.st_size, status.st_mtime_ns, status.st_ctime_ns
-    parts = _taken_apart(path.absolute(), version) if status.st_size > _SMALL else None
-    if parts is None:
-        return mne.io.read_raw_eeglab(path, verbose=verbose)
+    if (parts := _taken_apart(path.absolute(), version)) is None:
+        return None
     header, samples = parts
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "header.set").write_bytes(header)
         Path(folder, NO_SAMPLES).touch()
         described = mne.io.read_raw_eeglab(Path(folder, "header.set"), verbose=verbose)
     if samples.shape != (len(described.ch_names), described.n_times):
-        raise ValueError(f"its samples have the shape {samples.shape}, unlike what its header says")
+        return None
     extras = [{"samples": samples, "version": version}]
     raw = _Raw(described.info, last_samps=[described.n_times - 1], filenames=[path], raw_extras=extras, verbose=verbose)
     return raw.set_annotations(described.annotations, verbose=verbose)

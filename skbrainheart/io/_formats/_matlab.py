@@ -39,12 +39,12 @@ class Samples(NamedTuple):
     def blocks(self, start: int, stop: int) -> Iterator[tuple[int, np.ndarray]]:
         """Each block's first time, and its samples of shape (n_channels, n_times)."""
         size = max(_PIECE // 4 // self.shape[0], 1)
-        with (self._from_hdf5 if self.dataset else self._from_variable)(start) as read:
+        with self._from_hdf5() if self.dataset else self._from_variable(start) as read:
             for first in range(start, stop, size):
                 yield first, read(first, min(size, stop - first)).T
 
     @contextmanager
-    def _from_hdf5(self, start: int) -> Iterator[Callable[[int, int], np.ndarray]]:
+    def _from_hdf5(self) -> Iterator[Callable[[int, int], np.ndarray]]:
         import h5py
 
         with h5py.File(self.path) as file:
@@ -86,10 +86,8 @@ def _of_hdf5(path: Path) -> tuple[bytes, Samples] | None:
         if not isinstance(data, h5py.Dataset) or data.ndim != 2 or data.dtype.kind != "f":
             return None
         samples = Samples(path, data.shape[::-1], data.dtype.str, data.compression is not None, data.name)
-        others = [name for name in group if name not in _HEADER_FIELDS]
     if is_nested:
-        # These names are ignored at every depth, and the events have fields of their own.
-        fields = read_mat(path, ["EEG"], [name for name in others if name != "epoch"])["EEG"]
+        fields = read_mat(path, ["EEG"], ignore_fields=["data", "times", "icaact"])["EEG"]
     else:
         fields = read_mat(path, list(_HEADER_FIELDS))
     return _header({name: _savable(fields[name]) for name in _HEADER_FIELDS if name in fields}), samples
