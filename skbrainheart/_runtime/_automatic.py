@@ -16,6 +16,7 @@ from typing import Any
 from threadpoolctl import ThreadpoolController
 
 from ._machine import free_memory, own_memory
+from ._stacks import frames_from, is_warming_up
 from ._workers import Reply, Worker, WorkerFailed, helpers, in_a_worker, stop_workers
 
 WORTH_A_WORKER = 6.0  # s of work left for each new one: about twice what its imports cost
@@ -199,12 +200,8 @@ class _Team:
 
 
 def _seconds_of_work(thread: int, processor_seconds: float) -> float:
-    """Of the last tick. Importing and compiling do not count, since later tasks are spared them."""
-    frame: Any = sys._current_frames().get(thread)
-    while frame:
-        if frame.f_code is in_a_worker.__code__:
-            return _TICK
-        if str(frame.f_globals.get("__name__")).startswith(("importlib._bootstrap", "numba.core.dispatcher")):
-            return 0.0
-        frame = frame.f_back
-    return processor_seconds
+    """Of the last tick."""
+    frame = sys._current_frames().get(thread)
+    if any(each.f_code is in_a_worker.__code__ for each in frames_from(frame)):
+        return _TICK
+    return 0.0 if is_warming_up(frame) else processor_seconds

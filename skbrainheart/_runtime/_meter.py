@@ -9,13 +9,14 @@ from typing import Any
 from tqdm import tqdm
 
 LONG = 3600.0  # s left, from which a job says so
-_STEADY = 3.0  # s for which that estimate must have held, since imports and compiling inflate the first ones
+_STEADY = 3.0  # s for which that estimate must have held, since the first ones rest on little
+_DRIFT = 0.2  # the share by which it may move meanwhile
 _DELAY = 2.0  # s of work that show nothing
 _LOG_INTERVAL = 10.0  # s between the lines in a file
 _MORE_MACHINES = "More cores (--jobs, n_jobs=) or a cluster (--scheduler) shorten it."
 _ADVICE = {
     "permutations": f"Give fewer with --permutations (n_permutations=), or auto to evaluate. {_MORE_MACHINES}",
-    "recordings": f"Ask for fewer --features, a longer --step, or --resample to a lower rate. {_MORE_MACHINES}",
+    "recordings": f"Try fewer --features, a --window without overlap, or --resample to a lower rate. {_MORE_MACHINES}",
 }
 
 
@@ -25,6 +26,7 @@ class Meter:
     def __init__(self, show: bool | None) -> None:
         self._show = show
         self._due = _DELAY
+        self._advice = ""
         self._width = 0  # of the line that is on the screen
         self._is_drawn = self._has_announced = False
         self._estimates: deque[tuple[float, float]] = deque()  # the seconds gone and left, while those are many
@@ -33,9 +35,10 @@ class Meter:
         if progress.elapsed < _DELAY or sys.stderr is None:
             return
         left, activity, advice = progress.outlook()
+        self._advice = advice or self._advice  # a costly loop may be between two of its turns
         if not self._has_announced and self._is_surely_long(progress.elapsed, left):
             self._has_announced = True
-            self._announce(left, advice or _ADVICE.get(progress.unit, _MORE_MACHINES))
+            self._announce(left, self._advice or _ADVICE.get(progress.unit, _MORE_MACHINES))
         is_live = _is_live()
         if (is_live if self._show is None else self._show) and progress.elapsed >= self._due:
             self._write(_line(progress, left, activity), stays=not is_live)
@@ -57,7 +60,7 @@ class Meter:
         self._estimates.append((elapsed, left))
         if elapsed - self._estimates[0][0] < _STEADY:
             return False
-        return left > 0.8 * self._estimates.popleft()[1]
+        return abs(left / self._estimates.popleft()[1] - 1) < _DRIFT
 
     def _announce(self, left: float, advice: str) -> None:
         """Not through `warnings`, whose filters the working thread changes meanwhile."""

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -11,6 +12,7 @@ from contextvars import ContextVar
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 from ._meter import Meter
+from ._stacks import is_warming_up
 
 SHORTER_ROWS = (
     "The cost grows with the square of a row's length, so cut the recordings with --window 30 (make_windows)."
@@ -50,7 +52,8 @@ class Progress:
         self.is_cancelled = False
         self.inner: set[Callable[[], list[Share]]] = set()  # each tells of steps that are under way
         self._outer, self._display = outer, display
-        self._started = self._updated = time.monotonic()
+        self._opened = time.monotonic()
+        self._started = self._updated = _watcher.working_time()
         # A task starts a step of its own. A loop is only the latest part of the step that it is in.
         self._step_started = outer._updated if outer and unit else self._started
 
@@ -74,7 +77,7 @@ class Progress:
     def update(self, count: float = 1) -> None:
         """Count what is done. A thread or a cluster's worker, which Ctrl-C does not reach, stops here after it."""
         self.count += count
-        self._updated = time.monotonic()
+        self._updated = _watcher.working_time()
         loop: Progress | None = self
         while loop:
             if loop.is_cancelled:
@@ -89,22 +92,24 @@ class Progress:
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return time.monotonic() - self._opened
 
     def outlook(self) -> tuple[float | None, str, str]:
         """The seconds left if they can be told, what is being done, and the innermost advice."""
         shares = [share for source in self.inner.copy() for share in source()]
         done = min(self.count + self.step * sum(share.done for share in shares), self.total)
-        left = self.elapsed * (self.total - done) / done if done else None
+        worked = _watcher.working_time() - self._started
+        left = worked * (self.total - done) / done if done and worked > 0 else None
         activity = next((share.activity for share in shares if share.activity), "")
         return left, activity, next((share.advice for share in shares if share.advice), self.advice)
 
     def shares(self) -> list[Share]:
         """Of the outer loop's step, by the time that this one has taken and will take."""
-        if self.elapsed < _TELLING:
+        now = _watcher.working_time()
+        if now - self._started < _TELLING:
             return []
         left, activity, advice = self.outlook()
-        taken = time.monotonic() - self._step_started
+        taken = now - self._step_started
         return [Share(0.0 if left is None else taken / (taken + left), self.unit or activity, advice)]
 
 
@@ -145,6 +150,11 @@ class _Watcher:
         self._displays: dict[Progress, Display] = {}
         self._thread: threading.Thread | None = None
         self._lock = threading.Lock()
+        self._warm_up = 0.0  # s
+
+    def working_time(self) -> float:
+        """A clock that stands still during imports and compilation, which would pass for a slow pace."""
+        return time.monotonic() - self._warm_up
 
     def add(self, progress: Progress, display: Display) -> None:
         with self._lock:
@@ -159,7 +169,10 @@ class _Watcher:
 
     def _watch(self) -> None:
         while True:
+            before = time.monotonic()
             time.sleep(_TICK)
+            if any(map(is_warming_up, sys._current_frames().values())):
+                self._warm_up += time.monotonic() - before
             with self._lock:
                 if not self._displays:
                     self._thread = None

@@ -1,6 +1,7 @@
 """When workers start, and that they change nothing but the time."""
 
 import os
+import sys
 import threading
 import time
 import warnings
@@ -12,6 +13,7 @@ from skbrainheart._runtime import _automatic, _jobs
 from skbrainheart._runtime._automatic import forget_workers, spare_cores
 from skbrainheart._runtime._jobs import Job, job, results_of
 from skbrainheart._runtime._progress import progress_bar
+from skbrainheart._runtime._stacks import is_warming_up
 from skbrainheart._runtime._workers import Reply, WorkerFailed, helpers, in_a_worker
 from skbrainheart.cli._parser import build_parser
 
@@ -91,11 +93,10 @@ def test_workers_fit_in_memory_beside_a_recording_that_is_yet_to_come(with_threa
 
 
 def test_importing_does_not_count_as_work(tmp_path, monkeypatch):
-    lines = "import threading\nfrom skbrainheart._runtime._automatic import _seconds_of_work as f\n"
-    (tmp_path / "slow_import.py").write_text(lines + "counted = f(threading.get_ident(), 1.0)")
+    (tmp_path / "slow_import.py").write_text("import sys\nframe = sys._getframe()")
     monkeypatch.syspath_prepend(tmp_path)
-    assert __import__("slow_import").counted == 0
-    assert _automatic._seconds_of_work(threading.get_ident(), 1.0) == 1
+    assert is_warming_up(__import__("slow_import").frame)
+    assert not is_warming_up(next(results_of([job(sys._getframe)], "auto")))
 
 
 def test_a_task_that_fails_in_a_worker_is_done_here(with_threads):

@@ -1,5 +1,6 @@
 """Classical convergent cross mapping (Sugihara et al. 2012)."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..._kernels import simplex
 from ..._runtime._progress import progress_bar
 
 _QUERY = 2**20  # neighbours asked of the tree at once
+_STATES = 256  # and states, since the tree does not look for Ctrl-C and is slow in many dimensions
 _CURVE_ROWS, _RANKED = 2000, 48  # states predicted for a curve, and neighbours listed for each
 
 
@@ -24,7 +26,7 @@ class NeighbourMap:
     def _nearest(self, rows: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         asked, parts = count + 2 * self.theiler + 1, []
         with progress_bar(len(rows), "neighbours") as bar:
-            for part in np.array_split(rows, -(-len(rows) * asked // _QUERY)):
+            for part in np.array_split(rows, math.ceil(len(rows) / min(_QUERY / asked, _STATES))):
                 distances, found = self.tree.query(self.states[part], asked)
                 kept = np.argsort(np.abs(found - part[:, None]) <= self.theiler, axis=1, kind="stable")[:, :count]
                 parts.append([np.take_along_axis(each, kept, 1) for each in (found, distances)])
