@@ -13,6 +13,7 @@ from skbrainheart.io._formats import _edf
 from skbrainheart.io._formats._mne_files import read_mne_file
 
 from helpers import noise, public_data, write_edf
+from writers import edf_plus
 
 NOTES = [(2.5, None, "stop"), (0.1234567, 0.5, "go ü"), (4.0, 1.25, "BAD_move"), (7.0, 0, "boundary")]
 
@@ -70,3 +71,9 @@ def test_an_excerpt_of_a_pickled_signal_is_that_part_of_the_whole(tmp_path, star
 )
 def test_unusual_files_equal_mnes_too(tmp_path, odd):
     assert_as_by_mne(written(tmp_path, **odd))
+
+
+@pytest.mark.parametrize("starts", [[0.25, 1.25, 2.25], [0, 0, 0], [0, 1, 7]])
+def test_records_that_begin_late_or_are_wrongly_stamped_equal_mnes(tmp_path, starts):
+    path = edf_plus(tmp_path / "a.edf", {"Fz": np.arange(300)}, starts, [(1.5, 0.5, "BAD")], kind="EDF+C")
+    assert assert_as_by_mne(path).events

@@ -90,7 +90,7 @@ def test_the_report_reads_no_eeg_again_although_the_cache_cannot_hold_it(files, 
     monkeypatch.setattr(_Reading, "__call__", counted)
     set_cache_size(10 * 8 * 32 * 128 * len(files["eeg"].iloc[0].ch_names) / 1e6)  # holds half of them
     features = make_union(HRVFeatures(["MeanNN"]), BandPower("log"))
-    model = make_pipeline(BandPass(), ECGBeats(), features, LogisticRegression())
+    model = make_pipeline(BandPass(), ECGBeats(), features, RidgeClassifier())
     assert len(evaluate(model, files, "label", n_permutations=0).quality) == 10
     assert list(reads.values()) == [1] * 10
 

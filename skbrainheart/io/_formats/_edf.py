@@ -97,7 +97,8 @@ def _plain_events(path: Path, header: EDFHeader) -> list[Event] | None:
     events, end = annotations_in(path, header), header.n_records * header.record_seconds
     if events is None or any("@@" in text or onset < 0 or onset + duration > end for onset, duration, text in events):
         return None
-    return sorted(((round(onset, 6), *rest) for onset, *rest in events), key=lambda event: event[:2])  # type: ignore[misc]
+    rounded = [(round(onset, 6), duration, text) for onset, duration, text in events]  # MNE keeps microseconds
+    return sorted(rounded, key=lambda event: event[:2])
 
 
 def _add_signal(

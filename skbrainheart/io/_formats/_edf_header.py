@@ -162,11 +162,15 @@ def _began(fixed: bytes) -> datetime | None:
 
 
 def annotations_in(path: Path, header: EDFHeader) -> list[Event] | None:
-    """Those of all records. None where a record has no time stamp, or a damaged one."""
+    """Those of all records. None unless each record begins with its own time, as the standard has it."""
+    if not header.records.notes:
+        return []
     try:
-        return _annotations(path, header.records, header.n_records)[1] if header.records.notes else []
+        stamps, events = _annotations(path, header.records, header.n_records)
     except Unreadable:
         return None
+    is_timed = 0 <= stamps[0] < 1 and np.allclose(np.diff(stamps), header.record_seconds, atol=1e-3)
+    return events if is_timed else None
 
 
 def _annotations(path: Path, records: Records, n_records: int) -> tuple[list[float], list[Event]]:
