@@ -11,6 +11,8 @@ from .._data._cells import position, signal_from, source_of
 from .._data._signal import Signal
 from .._data._stretches import flat_stretches
 from .._data._table import channel_names, group_rows
+from .._runtime._automatic import spare_cores
+from .._runtime._jobs import in_threads
 from .._runtime._problems import Unusable, listing
 from .._runtime._progress import progress_bar
 from ._containers import cells_from_rows
@@ -136,16 +138,23 @@ class BaseChannelFeaturizer(BaseFeaturizer):
         values = np.full((len(cells) * len(names), len(measures)), np.nan)
         usable = np.empty(len(values), bool)
         refusals: dict[int, list[str]] = {}  # by row
+
+        def measure(first: int, block: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, dict[int, str]]:
+            good = self._usable(block, sfreq)
+            places = first + np.arange(len(block))
+            if not good.any():
+                return places, good, np.empty((0, len(measures))), {}
+            return places, good, *self._of_block(block if good.all() else block[good], sfreq, measures)
+
+        # A row that is alone cannot be shared out among threads, but its channels can.
+        n_threads = spare_cores() if len(cells) == 1 and self._frees_the_gil else 1
         with progress_bar(len(values), "series") as bar:
-            for first, block in _blocks(cells):
-                bar.step = len(block)
-                good = usable[first : first + len(block)] = self._usable(block, sfreq)
-                if good.any():
-                    places = first + np.flatnonzero(good)
-                    values[places], refused = self._of_block(block if good.all() else block[good], sfreq, measures)
-                    for number, reason in refused.items():
-                        refusals.setdefault(places[number] // len(names), []).append(reason)
-                bar.update(len(block))
+            bar.step = min(max(_BLOCK // cells[0].n_times, 1), len(values))
+            for places, good, found, refused in in_threads(measure, _blocks(cells), n_threads):
+                usable[places], values[places[good]] = good, found
+                for number, reason in refused.items():
+                    refusals.setdefault(places[good][number] // len(names), []).append(reason)
+                bar.update(len(places))
 
         by_row = values.reshape(len(cells), len(names), -1)
         for row, good in enumerate(usable.reshape(len(cells), -1)):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._runtime._problems import Unusable
-from .._runtime._progress import progress_bar
+from .._runtime._progress import SHORTER_ROWS, progress_bar
 from ..base._channel_featurizer import BaseChannelFeaturizer
 from ._complexity_measures import MEASURES, Block
 
@@ -51,6 +51,7 @@ class Complexity(BaseChannelFeaturizer):
 
     needs_sfreq = False
     _rate_matters = True
+    _frees_the_gil = True
 
     def __init__(
         self,
@@ -76,7 +77,7 @@ class Complexity(BaseChannelFeaturizer):
         block, values = Block(series), np.full((len(series), len(measures)), np.nan)
         # The share of the time that each takes, by which the time left is told.
         costs = [1 + block.n / 20_000 * _SQUARED.get(name, 0) for name in measures]
-        with progress_bar(sum(costs), "measures") as bar:
+        with progress_bar(sum(costs), "measures", advice=SHORTER_ROWS if block.is_long else "") as bar:
             for column, name in enumerate(measures):
                 _, shortest, function = MEASURES[name]
                 bar.step = costs[column]

@@ -25,6 +25,7 @@ class Block:
 
     def __init__(self, series: np.ndarray) -> None:
         self.series, self.n = frozen(series), series.shape[1]
+        self.is_long = self.n > _LONG
 
     def uncut(self, function: Callable[[np.ndarray], Any], array: np.ndarray) -> Any:
         """Make a call that never looks for Ctrl-C. If it would take long, it goes to a process that can be ended."""
@@ -32,7 +33,7 @@ class Block:
 
     @cached_property
     def order(self) -> np.ndarray:
-        if self.n > _LONG:
+        if self.is_long:
             return self.uncut(np.argsort, self.series)
         order = np.empty(self.series.shape, np.int64)
         return order if templates.sort_order(self.series, order) else np.argsort(self.series, axis=1)
@@ -75,7 +76,7 @@ def app_entropy(block: Block) -> np.ndarray:
 
 
 def _template_entropies(block: Block, tolerances: np.ndarray, approximate: bool) -> np.ndarray:
-    if block.n <= _LONG:
+    if not block.is_long:
         return templates.template_entropies(block.series, block.order, tolerances, approximate)
     each = zip(block.series, block.order, tolerances, strict=True)
     return np.array([_in_pieces(*arguments, approximate) for arguments in each])
