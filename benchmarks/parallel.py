@@ -12,9 +12,10 @@ from pathlib import Path
 import mne
 import numpy as np
 import psutil
+from dask import config
 from distributed import Client, LocalCluster
 from joblib import parallel_config
-from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.ensemble import RandomForestClassifier
 from threadpoolctl import threadpool_limits
 
 from skbrainheart import extract_features, make_windows
@@ -66,21 +67,22 @@ def default():
 
 
 def dask():
-    """59 permutations of gradient boosting on the band powers of 12 simulated people, in this process and on a local
-    cluster of two workers that have done one test before. The null scores must be equal."""
+    """99 permutations of a random forest on the band powers of 12 simulated people, in this process and on a local
+    cluster of two workers, without Dask's profiler, that have done one test before. The null scores must be equal."""
     rows = make_windows(simulate_study(12, duration=60, sfreq=128, random_state=0), length=4)
-    X, model = extract_features(BandPower(), rows), HistGradientBoostingClassifier(max_iter=15)
+    X, model = extract_features(BandPower(), rows), RandomForestClassifier(random_state=0)
 
     def null(count, n_jobs):
         test = permutation_test(model, X, rows["label"], n_permutations=count, n_jobs=n_jobs, random_state=0)
         return test.null_scores
 
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    config.set({"distributed.worker.profile.enabled": False, "distributed.admin.system-monitor.gil.enabled": False})
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster), parallel_config(backend="dask"):
         null(4, -1)
-        shared, parallel = timed(null, 59, -1)
+        shared, parallel = timed(null, 99, -1)
     with threadpool_limits(1):
-        alone, serial = timed(null, 59, None)
+        alone, serial = timed(null, 99, None)
     assert np.array_equal(alone, shared), "the results differ"
     show("Permutations on two Dask workers, beside one core", serial, parallel, "s", "above 1")
 

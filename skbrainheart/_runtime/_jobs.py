@@ -16,7 +16,7 @@ from joblib.parallel import LokyBackend, get_active_backend
 from sklearn import config_context, get_config
 from sklearn.utils.parallel import Parallel, delayed
 
-from ._automatic import forget_workers, lending_cores, shared_out
+from ._automatic import forget_workers, lending_cores, shared_out, thread_pools
 from ._disk_cache import DiskCache
 from ._machine import usable_cores
 from ._problems import Unavailable
@@ -150,7 +150,9 @@ def _end_with(parent: int) -> None:
 
 def _numbered(number: int, function: Callable[[Any], Any], item: Any) -> tuple[int, Any, bool]:
     before = Unavailable.count
-    return number, function(item), Unavailable.count == before
+    # The rounding of a matrix product depends on its threads, and so would on the number of jobs.
+    with thread_pools().limit(limits=1, user_api="blas"):
+        return number, function(item), Unavailable.count == before
 
 
 def each_recording(
