@@ -39,7 +39,7 @@ def refitted(fitted: Any, X: np.ndarray, labels: np.ndarray, used: np.ndarray | 
         is_whole = (has_class & used[:, None, :]).any(axis=2).all(axis=1)
 
     models: list[Any] = [None] * len(labels)
-    keys = (own.tobytes() if whole else None for own, whole in zip(weights, is_whole, strict=True))
+    keys = (own.tobytes() if whole else None for own, whole in zip(weights, np.ravel(is_whole), strict=True))
     for alike in group_rows(keys).values():
         columns = targets[alike].reshape(-1, len(X)).T
         coefs = _solved(X, columns, weights[alike[0]], fitted.alpha).reshape(X.shape[1] + 1, len(alike), -1)

@@ -6,7 +6,7 @@ private and may change, so these classes stand in only once they have reproduced
 
 import math
 from numbers import Integral
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from sklearn.base import clone, is_classifier
@@ -32,7 +32,7 @@ class _Grower:
 
     trees_: list[Any] | None = None
 
-    def fit(self: Any, X: Any, y: Any, sample_weight: Any = None) -> Self:
+    def fit(self: Any, X: Any, y: Any, sample_weight: Any = None) -> Any:
         rows = _dense(X)
         if sample_weight is not None or rows is None or np.ndim(y) != 1 or not _is_plain(self):
             return super().fit(X, y, sample_weight)  # type: ignore[misc]
@@ -41,7 +41,7 @@ class _Grower:
         self.trees_ = _grown(self, rows, np.asarray(y))
         return self
 
-    def _mean(self: Any, X: Any) -> np.ndarray:
+    def _mean(self: Any, X: Any) -> Any:
         rows = np.ascontiguousarray(X, np.float32)
         return sum(tree.predict(rows) for tree in self.trees_) / len(self.trees_)
 
