@@ -18,7 +18,8 @@ from ._sequential import LOOKS, Sequential
 from ._statistics import Measures, measures_of
 
 _USUAL_COUNT = 1000
-_AT_ONCE = 25  # arrangements in a task
+_IN_A_TASK = 25  # arrangements
+_LABELS_AT_ONCE = 250_000  # in a task that solves its arrangements together, which is quicker for more of them
 
 
 class NullScores(NamedTuple):
@@ -70,7 +71,7 @@ def null_of(plan: Plan, fit: Fit, question: str, count: int | Sequential, observ
     with progress_bar(looks[0], "permutations", progress) as bar:
         for look in looks:
             bar.total = look if rule is None else max(look, rule.fewest_for_significance)
-            batches = _batches(range(len(pairs), look), is_batched, n_jobs)
+            batches = _batches(range(len(pairs), look), len(study.y) if is_batched else None, n_jobs)
             bar.step = len(batches[0])
             for found in results_of([job(_score_batch, null, batch) for batch in batches], n_jobs):
                 pairs += found
@@ -95,8 +96,11 @@ def _is_batched(null: _Null) -> bool:
     return all(test.tobytes() in known for number in range(5) for _, test in null.splitter(_arrangement(null, number)))
 
 
-def _batches(numbers: range, is_batched: bool, n_jobs: int | str | None) -> list[range]:
-    size = _AT_ONCE if is_batched else int(np.clip(len(numbers) // (4 * worker_count(n_jobs)), 1, _AT_ONCE))
+def _batches(numbers: range, n_rows_at_once: int | None, n_jobs: int | str | None) -> list[range]:
+    if n_rows_at_once:
+        size = int(np.clip(_LABELS_AT_ONCE // n_rows_at_once, _IN_A_TASK, 10 * _IN_A_TASK))
+    else:
+        size = int(np.clip(len(numbers) // (4 * worker_count(n_jobs)), 1, _IN_A_TASK))
     return [numbers[first : first + size] for first in range(0, len(numbers), size)]
 
 
