@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft, rfftfreq
+
+from .._kernels import frozen
+from .._kernels.segments import band_sums, tapered
 
 _BATCH = 2**15  # samples transformed at once: small enough for the processor's cache
 
@@ -36,18 +38,10 @@ def segment_powers(data: np.ndarray, starts: np.ndarray, windows: np.ndarray, bi
 
     Shape (n_segments, n_channels, n_bands). NaN for a segment that has a gap or is constant.
     """
-    size, highest = windows.shape[1], max(band.stop for band in bins)
-    weights = np.full(highest, 2 / size)
-    weights[0] /= 2
-    views, count = sliding_window_view(data, size, axis=1), max(_BATCH // windows.size, 1)
+    data, windows = frozen(data), frozen(windows)
+    edges, count = np.array([(band.start, band.stop) for band in bins]), max(_BATCH // windows.size, 1)
     at, channels = np.repeat(starts, len(data)), np.tile(np.arange(len(data)), len(starts))
     powers = np.empty((len(at), len(bins)))
     for part in (slice(first, first + count) for first in range(0, len(at), count)):
-        segments = views[channels[part], at[part]]
-        segments -= segments[:, :1].copy()  # makes a constant segment exactly zero
-        segments -= segments.mean(axis=1, keepdims=True)
-        spectra = rfft(segments[:, None] * windows)[..., :highest]
-        density = (spectra.real**2 + spectra.imag**2).sum(axis=1) * weights
-        density[~density.any(axis=1)] = np.nan
-        powers[part] = np.stack([density[:, band].sum(axis=1) for band in bins], 1)
+        powers[part] = band_sums(rfft(tapered(data, channels[part], at[part], windows)), edges, windows.shape[1])
     return powers.reshape(len(starts), len(data), len(bins))
