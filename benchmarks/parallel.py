@@ -45,11 +45,11 @@ def written(*words, name=""):
 
 def default():
     """Whole commands on `eegmat` without a cache, with `--jobs 1` and then with the default. The long job is
-    complexity and catch22 of 16 s windows, and the short one is the README's `evaluate`."""
+    the complexity of 16 s windows every 2 s, and the short one is the README's `evaluate`."""
     public_files("eegmat/*.edf")
     windows = ["--window", "16", "--step", "4"]
     jobs = {
-        "long": (["features", *EEGMAT, "--window", "16", "--step", "8", "--features", "complexity,catch22"], ""),
+        "long": (["features", *EEGMAT, "--window", "16", "--step", "2", "--features", "complexity"], ""),
         "short": (["evaluate", *EEGMAT, *windows, "--target", "label"], "predictions.csv"),
     }
     for length, (words, name) in jobs.items():

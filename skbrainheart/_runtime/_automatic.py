@@ -15,7 +15,7 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from ._machine import free_memory, own_memory
+from ._machine import free_memory, free_temporary_space, own_memory
 from ._stacks import frames_from, is_warming_up
 from ._workers import Reply, Worker, WorkerFailed, helpers, in_a_worker, stop_workers
 
@@ -26,6 +26,8 @@ _TICK = 0.05  # s between two decisions
 _MANY = 4  # workers, from which this process only hands out tasks, since computing would delay that
 _MOST = 60  # workers, which each hold two open files and a thread here
 _COPIES = 5  # of a recording's samples that a task may hold at once, until one has been measured
+_ON_DISK = 2**29  # bytes of samples, beyond which cleaning goes through temporary files
+_DISK_COPIES = 2.2  # that those hold
 _SAFE_SHARE = 0.8  # of the free memory
 _WORTH_THREADS = 2**23  # bytes of samples
 _spare = ContextVar("spare cores", default=1)
@@ -36,6 +38,7 @@ class _History:
 
     seconds = 0.0  # of work that could have been shared
     room = 0.0  # bytes for all processes together, as they were before any worker took its part
+    disk = 0.0  # the same for temporary files
 
 
 def forget_workers() -> None:
@@ -168,9 +171,13 @@ class _Team:
         held, peak = own_memory()
         if not helpers.count:
             _History.room = _SAFE_SHARE * free_memory() + held
+            _History.disk = free_temporary_space()
         largest = max(self._sizes)
         measured = max((self._sizes[number] for number in self._begun[:-1]), default=0)
-        return int(_History.room // (peak + _COPIES * (largest - measured))) - 1
+        processes = _History.room // (peak + _COPIES * (largest - measured))
+        if largest > _ON_DISK:  # a recording that finds no room there is held in memory
+            processes = min(processes, _History.disk // (_DISK_COPIES * largest))
+        return int(processes) - 1
 
     def _feed(self, worker: Worker, is_new: bool) -> None:
         number = None

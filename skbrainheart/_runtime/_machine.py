@@ -3,7 +3,9 @@
 import math
 import os
 import re
+import shutil
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -33,6 +35,13 @@ def usable_cores() -> int:
 def free_memory() -> float:
     """The bytes that this process and its workers may yet take."""
     return max(min([_machine_memory(), *_group_memory(), *_granted_memory()]), 0)
+
+
+def free_temporary_space() -> float:
+    try:
+        return shutil.disk_usage(tempfile.gettempdir()).free
+    except OSError:
+        return 0
 
 
 def own_memory() -> tuple[float, float]:

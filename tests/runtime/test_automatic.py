@@ -72,6 +72,13 @@ def test_long_work_is_shared_among_all_cores_and_keeps_its_order(with_threads):
     assert places[0] == threading.get_ident()
 
 
+def test_with_many_workers_this_process_still_gets_every_result(with_threads):
+    with_threads.setattr(_jobs, "usable_cores", lambda: 12)
+    numbers, places = zip(*results_of([job(where, number) for number in range(100)], "auto"), strict=True)
+    assert numbers == tuple(range(100))
+    assert len(set(places) - {threading.get_ident()}) == 12
+
+
 def test_short_work_starts_no_worker(with_threads):
     with_threads.setattr(_automatic, "WORTH_A_WORKER", 6)
     assert len(list(results_of([job(where, number) for number in range(5)], "auto"))) == 5
@@ -86,8 +93,9 @@ def test_many_short_calls_get_workers_in_the_end(with_threads):
     assert helpers.count > 0
 
 
-@pytest.mark.parametrize(("gigabytes", "workers"), [(1, 1), (3, 0)])
-def test_workers_fit_in_memory_beside_a_recording_that_is_yet_to_come(with_threads, gigabytes, workers):
+@pytest.mark.parametrize(("gigabytes", "disk", "workers"), [(1, 100, 1), (3, 100, 0), (1, 4, 0)])
+def test_workers_leave_room_for_a_recording_that_is_yet_to_come(with_threads, gigabytes, disk, workers):
+    with_threads.setattr(_automatic, "free_temporary_space", lambda: disk * GB)
     tasks = [Job(where, (number,), 1000) for number in range(20)] + [Job(where, (20,), gigabytes * GB)]
     assert len({place for _, place in results_of(tasks, "auto")}) == 1 + workers
 
