@@ -12,6 +12,7 @@ from .._runtime._jobs import JobOptions
 from .._runtime._problems import collecting
 from ..base._beat_stage import BaseBeatStage
 from ..base._composition import Steps, learns_nothing, leaves, paths, split_while
+from ..base._cut_rows import CutsRows
 from ..base._extract import extract_features
 from ..base._table_stage import BaseTableStage
 from ._quality import CardiacQuality
@@ -37,6 +38,8 @@ def beat_quality(model: Any, table: pd.DataFrame, owners: list[tuple], running: 
     unused = "ecg" if any(stage.reads.column == "ppg" for stage in detectors) else "ppg"
     if {"ecg", "ppg"} <= set(recordings.columns):
         recordings = recordings.drop(columns=unused)
+    if all(stage._choose_column(table) != "eeg" for stage in detectors):  # spare the EEG from being cleaned again
+        stages = [stage for stage in stages if stage._choose_column(table) != "eeg" or isinstance(stage, CutsRows)]
     steps = [clone(stage) for stage in stages if stage.on != unused or unused in recordings.columns]
     with collecting():
         found = extract_features(make_pipeline(*steps, CardiacQuality()), recordings, **running._asdict())
