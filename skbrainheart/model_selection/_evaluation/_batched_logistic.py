@@ -3,8 +3,7 @@
 Fitting them one by one spends most of its time outside the arithmetic, and is most of a permutation test.
 """
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -14,6 +13,7 @@ from sklearn.linear_model import LogisticRegression
 from ._linear_model import LinearModel, row_weights
 
 _TOLERANCE = 1e-6  # of the mean loss's gradient: a hundredth of scikit-learn's default
+_ROUGH = 1e-6  # the gradient down to which single precision finds the way
 _STEPS, _MEMORY = 80, 8
 
 
@@ -52,44 +52,62 @@ def refitted(fitted: Any, X: np.ndarray, labels: np.ndarray, used: np.ndarray | 
     penalty = np.r_[np.ones(X.shape[1]), 0] / (fitted.C * sizes)
     # Two classes take one set of coefficients, and more take one each.
     truth, curvature = (has_class[:, 1:], 1 / 4) if len(classes) == 2 else (has_class, 1 / len(classes))
-    shape = len(labels), truth.shape[1], design.shape[1]
-    signs = 2.0 * truth - 1
-
-    def gradient(coefs: np.ndarray) -> np.ndarray:
-        values = (coefs.reshape(-1, shape[2]) @ design.T).reshape(truth.shape)
-        errors = np.tanh(values / 2) if len(classes) == 2 else 2 * softmax(values, axis=1) - 1  # 2 probability - 1
-        errors -= signs
-        errors *= weights
-        return (errors.reshape(-1, len(X)) @ design).reshape(shape) / 2 + penalty * coefs
-
     hessian = design.T @ design * curvature / len(X) + np.diag(penalty.mean(axis=0)[0] + 1e-12)
-    coefs, converged = _minimised(gradient, hessian, shape, is_whole)
+    root = np.linalg.cholesky(hessian)
+    inverse = solve_triangular(root, np.eye(len(root)), lower=True)
+    shrink = inverse[:, :-1] @ inverse[:, :-1].T / fitted.C
+    exact = _Problems(design @ inverse.T, shrink, 2.0 * truth - 1, weights / 2, 1 / sizes)
+
+    found, converged = _minimised(exact, root, is_whole)
+    coefs = (found.reshape(-1, len(root)) @ inverse).reshape(len(labels), -1, len(root))
     models = [_Logistic(classes, own[0] if len(own) == 1 else own.T) for own in coefs]
     return [model if done else None for model, done in zip(models, converged, strict=True)]
 
 
-def _minimised(
-    gradient: Callable[[np.ndarray], np.ndarray], hessian: np.ndarray, shape: tuple[int, ...], wanted: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each problem's coefficients, and whether they converged. In the coordinates used, the first step is Newton's."""
-    inverse = solve_triangular(np.linalg.cholesky(hessian), np.eye(len(hessian)), lower=True)
+class _Problems(NamedTuple):
+    """In coordinates where the Hessian starts as the identity: the first step is Newton's, and all sizes are alike."""
 
-    def times(values: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-        return (values.reshape(-1, len(matrix)) @ matrix).reshape(shape[0], -1)
+    design: np.ndarray
+    shrink: np.ndarray  # the penalty's Hessian, times the number of rows
+    signs: np.ndarray  # by arrangement, class and row: 1 or -1
+    weights: np.ndarray
+    shares: np.ndarray  # of one row in each arrangement's mean
 
-    coefs = np.zeros(shape)
-    slope, history = gradient(coefs), []  # type: ignore[var-annotated]
-    for _ in range(_STEPS):
-        going = wanted & ~(np.abs(slope).max(axis=(1, 2)) < _TOLERANCE)
-        if not going.any():
-            break
-        step = -_direction(times(slope, inverse.T), history[-_MEMORY:]) * going[:, None]
-        coefs += times(step, inverse).reshape(shape)
-        before, slope = slope, gradient(coefs)
-        change = times(slope - before, inverse.T)
-        curvature = _dots(step, change)
-        history.append((step, change, 1 / np.where(curvature > 1e-200, curvature, np.inf)))
-    return coefs, wanted & (np.abs(slope).max(axis=(1, 2)) < _TOLERANCE)
+    def gradient(self, flat: np.ndarray) -> np.ndarray:
+        """Each arrangement's coefficients are one row, and so is its gradient."""
+        coefs = flat.reshape(-1, len(self.shrink)).astype(self.design.dtype)
+        if self.signs.shape[1] == 1:
+            errors = (coefs / 2 @ self.design.T).reshape(self.signs.shape)
+            np.tanh(errors, out=errors)  # twice the probability, less 1
+        else:
+            errors = 2 * softmax((coefs @ self.design.T).reshape(self.signs.shape), axis=1) - 1
+        errors -= self.signs
+        errors *= self.weights
+        of_penalty = (coefs @ self.shrink).reshape(flat.shape) * self.shares[:, 0]
+        return (errors.reshape(len(coefs), -1) @ self.design).reshape(flat.shape) + of_penalty
+
+
+def _minimised(exact: _Problems, root: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each problem's coefficients, and whether they converged. Far from that, single precision is enough."""
+    problems = _Problems(*(own.astype(np.float32) for own in exact))
+    coefs = np.zeros((len(wanted), exact.signs.shape[1] * len(root)))
+    slope, history = problems.gradient(coefs).astype(float), []  # type: ignore[var-annotated]
+    going = wanted
+    for number in range(_STEPS):
+        if problems is not exact and (np.abs(slope[wanted]).max(initial=0) < _ROUGH or number == _STEPS // 2):
+            problems = exact
+            slope = exact.gradient(coefs)
+        if problems is exact:
+            steepest = np.abs(slope.reshape(-1, len(root)) @ root.T).reshape(len(wanted), -1).max(axis=1)
+            going = wanted & ~(steepest < _TOLERANCE)
+            if not going.any():
+                break
+        step = -_direction(slope, history[-_MEMORY:]) * going[:, None]
+        coefs += step
+        before, slope = slope, problems.gradient(coefs).astype(float, copy=False)
+        curvature = _dots(step, slope - before)
+        history.append((step, slope - before, 1 / np.where(curvature > 1e-200, curvature, np.inf)))
+    return coefs, wanted & ~going
 
 
 def _dots(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -71,7 +71,7 @@ def null_of(plan: Plan, fit: Fit, question: str, count: int | Sequential, observ
     with progress_bar(looks[0], "permutations", progress) as bar:
         for look in looks:
             bar.total = look if rule is None else max(look, rule.fewest_for_significance)
-            batches = _batches(range(len(pairs), look), len(study.y) if is_batched else None, n_jobs)
+            batches = _batches(range(len(pairs), look), null, is_batched, n_jobs)
             bar.step = len(batches[0])
             for found in results_of([job(_score_batch, null, batch) for batch in batches], n_jobs):
                 pairs += found
@@ -96,11 +96,13 @@ def _is_batched(null: _Null) -> bool:
     return all(test.tobytes() in known for number in range(5) for _, test in null.splitter(_arrangement(null, number)))
 
 
-def _batches(numbers: range, n_rows_at_once: int | None, n_jobs: int | str | None) -> list[range]:
-    if n_rows_at_once:
-        size = int(np.clip(_LABELS_AT_ONCE // n_rows_at_once, _IN_A_TASK, 10 * _IN_A_TASK))
+def _batches(numbers: range, null: _Null, is_batched: bool, n_jobs: int | str | None) -> list[range]:
+    """What is solved together must not depend on the number of jobs, or the rounding would."""
+    if is_batched:
+        size = int(np.clip(_LABELS_AT_ONCE // len(null.trainer.groups), _IN_A_TASK, 10 * _IN_A_TASK))
     else:
-        size = int(np.clip(len(numbers) // (4 * worker_count(n_jobs)), 1, _IN_A_TASK))
+        n_tasks = 8 if null.refitters else 4 * worker_count(n_jobs)
+        size = int(np.clip(len(numbers) // n_tasks, 1, _IN_A_TASK))
     return [numbers[first : first + size] for first in range(0, len(numbers), size)]
 
 
