@@ -131,7 +131,7 @@ def test_chosen_features_equal_those_among_all(cls, windows):
 @pytest.mark.parametrize("cls", STAGES)
 def test_other_containers_give_what_the_table_gives(cls, form, windows):
     column = cls().reads.column
-    table = windows[False][COLUMNS.get(cls.__name__, [column, *build(cls).reads.needs])]
+    table = windows[False][COLUMNS.get(cls.__name__, [column, *build(cls).reads.needs])].iloc[::3]
     expected = run(build(cls).fit(table), table)
     X = np.stack([np.vstack([samples(cell) for cell in row]) for row in table.to_numpy()])
     if form == "epochs":

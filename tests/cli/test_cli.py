@@ -114,6 +114,7 @@ def test_real_study_is_predicted_and_its_recordings_without_a_heartbeat_are_name
 @pytest.mark.parametrize("pipeline", ["cognitive_load", "cross_modal"])
 def test_a_papers_pipeline_runs_by_name(folder, tmp_path, pipeline):
     options = ["--pipeline", pipeline, "--classifier", "svm", "--features", "bandpower", "--scale-by", "subject"]
+    options += ["--where", "subject<=6"]  # with fewer than 8, the interval needs no further fits
     assert (
         run(
             "evaluate",

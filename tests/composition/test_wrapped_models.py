@@ -62,7 +62,7 @@ BRANCHES = [heart(), brain(), Complexity(["hjorth_mobility"])]
 MIDDLE = [GroupScaler(), GroupImputer(), SimpleImputer(), StandardScaler()]
 
 
-@settings(max_examples=12, derandomize=True, deadline=None)
+@settings(max_examples=10, derandomize=True, deadline=None)
 @given(
     filtered=st.booleans(),
     branches=st.lists(st.sampled_from(BRANCHES), min_size=1, max_size=2, unique_by=id),

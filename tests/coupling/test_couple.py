@@ -3,6 +3,7 @@
 import json
 import pickle
 from functools import cache
+from unittest.mock import patch
 
 import edfio
 import numpy as np
@@ -99,7 +100,9 @@ def test_the_maximum_statistic_keeps_its_error_rate_and_one_person_decides_nothi
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=12))
 def test_holms_correction_equals_statsmodels(pvalues):
-    assert_allclose(holm(np.r_[np.nan, pvalues]), np.r_[np.nan, multipletests(pvalues, method="holm")[1]])
+    with patch("gc.collect"):  # which statsmodels calls, at a second each
+        expected = multipletests(pvalues, method="holm")[1]
+    assert_allclose(holm(np.r_[np.nan, pvalues]), np.r_[np.nan, expected])
 
 
 def test_one_recording_gets_the_estimators_own_tests_and_says_that_it_stands_alone():

@@ -77,9 +77,7 @@ def _intervals(path: Path, text: str, start: float) -> Contents:
     check_size(path, ends[-1], 1, 1.0)
     after_a_gap = np.r_[True, (ends - lengths)[1:] - ends[:-1] > 0.02]
     times = np.sort(np.r_[ends, (ends - lengths)[after_a_gap]])
-    contents = Contents(
-        f"{FORMAT}, heartbeat intervals", start=Start(start, universal=True), events=_tags(path, start)
-    )
+    contents = Contents(f"{FORMAT}, heartbeat intervals", start=Start(start, universal=True), events=_tags(path, start))
     beats = Beats(times, valid=np.isin(times[1:], ends), span=(min(times[0], 0), times[-1]))
     contents.cells["beats"] = without_dropouts(beats, contents.notes)
     return contents
