@@ -1,15 +1,15 @@
 """Sets of 512 bits in one vector register, for kernels. LLVM splits them up on narrower processors."""
 
-from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic
 
-_WORD = ir.IntType(64)
-_VECTOR = ir.VectorType(_WORD, 8)
+from ._vectors import WORD, address, emitting, register, repeated
+
+_VECTOR = ir.VectorType(WORD, 8)
 _DOUBLES = ir.VectorType(ir.DoubleType(), 8)
 
 
@@ -18,7 +18,7 @@ class _Bits(types.Type):
 
 
 BITS = _Bits("skbrainheart_bits")
-register_model(_Bits)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+register(_Bits, _VECTOR)
 
 
 def _call(builder: Any, name: str, result: Any, vector: Any) -> Any:
@@ -27,25 +27,9 @@ def _call(builder: Any, name: str, result: Any, vector: Any) -> Any:
     )
 
 
-def _emitting(emit: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda context, builder, signature, args: emit(builder, *args)
-
-
-def _repeated(builder: Any, value: Any) -> Any:
-    """A vector with this value in each place."""
-    lanes = ir.VectorType(value.type, 8)(None)
-    first = builder.insert_element(lanes, value, _WORD(0))
-    return builder.shuffle_vector(first, lanes, ir.VectorType(ir.IntType(32), 8)(None))
-
-
-def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, vector: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
-
-
 def _places(builder: Any, member: Any) -> Any:
     """A member's place, counted from the start of each word."""
-    return builder.sub(_repeated(builder, member), _VECTOR(list(range(0, 512, 64))))
+    return builder.sub(repeated(builder, member), _VECTOR(list(range(0, 512, 64))))
 
 
 def _shifted(builder: Any, word: int, places: Any) -> Any:
@@ -59,8 +43,8 @@ def load(typing: Any, table: Any, row: Any) -> Any:
     """A row of a contiguous array of uint64, eight to a row. The row number is not checked."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        offset = builder.mul(args[1], _WORD(8))
-        return builder.load(_address(context, builder, table, args[0], offset, _VECTOR), align=8)
+        offset = builder.mul(args[1], WORD(8))
+        return builder.load(address(context, builder, table, args[0], offset, _VECTOR), align=8)
 
     return BITS(table, types.int64), emit
 
@@ -70,8 +54,8 @@ def store(typing: Any, table: Any, row: Any, bits: Any) -> Any:
     """The reverse of `load`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        offset = builder.mul(args[1], _WORD(8))
-        builder.store(args[2], _address(context, builder, table, args[0], offset, _VECTOR), align=8)
+        offset = builder.mul(args[1], WORD(8))
+        builder.store(args[2], address(context, builder, table, args[0], offset, _VECTOR), align=8)
 
     return types.void(table, types.int64, BITS), emit
 
@@ -79,7 +63,7 @@ def store(typing: Any, table: Any, row: Any, bits: Any) -> Any:
 @intrinsic
 def only(typing: Any, member: Any) -> Any:
     """The set of one member. It is empty if that is not from 0 to 511."""
-    return BITS(types.int64), _emitting(lambda builder, member: _shifted(builder, 1, _places(builder, member)))
+    return BITS(types.int64), emitting(lambda builder, member: _shifted(builder, 1, _places(builder, member)))
 
 
 @intrinsic
@@ -91,41 +75,41 @@ def upward(typing: Any, lowest: Any) -> Any:
         is_below = builder.icmp_signed("<", places, _VECTOR(None))
         return _shifted(builder, -1, builder.select(is_below, _VECTOR(None), places))
 
-    return BITS(types.int64), _emitting(emit)
+    return BITS(types.int64), emitting(emit)
 
 
 @intrinsic
 def differing(typing: Any, first: Any, second: Any) -> Any:
-    return BITS(BITS, BITS), _emitting(lambda builder, a, b: builder.xor(a, b))
+    return BITS(BITS, BITS), emitting(lambda builder, a, b: builder.xor(a, b))
 
 
 @intrinsic
 def common(typing: Any, first: Any, second: Any) -> Any:
-    return BITS(BITS, BITS), _emitting(lambda builder, a, b: builder.and_(a, b))
+    return BITS(BITS, BITS), emitting(lambda builder, a, b: builder.and_(a, b))
 
 
 @intrinsic
 def tallied(typing: Any, tally: Any, bits: Any) -> Any:
     """Eight running counts, with the number of members in each word added."""
-    return BITS(BITS, BITS), _emitting(
+    return BITS(BITS, BITS), emitting(
         lambda builder, a, b: builder.add(a, _call(builder, "llvm.ctpop.v8i64", _VECTOR, b))
     )
 
 
 @intrinsic
 def total(typing: Any, tally: Any) -> Any:
-    return types.int64(BITS), _emitting(lambda builder, a: _call(builder, "llvm.vector.reduce.add.v8i64", _WORD, a))
+    return types.int64(BITS), emitting(lambda builder, a: _call(builder, "llvm.vector.reduce.add.v8i64", WORD, a))
 
 
 @intrinsic
 def ones(typing: Any, word: Any) -> Any:
     """The number of bits that are set in one word."""
-    return types.uint64(types.uint64), _emitting(lambda builder, word: builder.ctpop(word))
+    return types.uint64(types.uint64), emitting(lambda builder, word: builder.ctpop(word))
 
 
 @intrinsic
 def leading_zeros(typing: Any, word: Any) -> Any:
-    return types.int64(types.uint64), _emitting(lambda builder, word: builder.ctlz(word, cgutils.false_bit))
+    return types.int64(types.uint64), emitting(lambda builder, word: builder.ctlz(word, cgutils.false_bit))
 
 
 @intrinsic
@@ -133,9 +117,9 @@ def count_within(typing: Any, values: Any, start: Any, origin: Any, limit: Any) 
     """How many of the eight contiguous doubles from `start` exceed `origin` by at most `limit`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        eight = builder.load(_address(context, builder, values, args[0], args[1], _DOUBLES), align=8)
-        excess = builder.fsub(eight, _repeated(builder, args[2]))
-        within = builder.fcmp_ordered("<=", excess, _repeated(builder, args[3]))
-        return builder.ctpop(builder.zext(builder.bitcast(within, ir.IntType(8)), _WORD))
+        eight = builder.load(address(context, builder, values, args[0], args[1], _DOUBLES), align=8)
+        excess = builder.fsub(eight, repeated(builder, args[2]))
+        within = builder.fcmp_ordered("<=", excess, repeated(builder, args[3]))
+        return builder.ctpop(builder.zext(builder.bitcast(within, ir.IntType(8)), WORD))
 
     return types.uint64(values, types.uint64, types.float64, types.float64), emit

@@ -1,32 +1,24 @@
-"""The steps of Welch's method before and after the Fourier transform."""
+"""Welch's method: whole, and as the steps before and after SciPy's transform, for the sizes that ours lacks."""
 
 import numpy as np
 
 from ._compile import kernel, strict_kernel
-
-
-@kernel
-def mean_of(values: np.ndarray) -> float:
-    total = 0.0
-    for i in range(len(values)):
-        total += values[i]
-    return total / len(values)
+from .fourier import transform
+from .lanes import LANES, empty_rows
 
 
 @strict_kernel
-def tapered(data: np.ndarray, channels: np.ndarray, starts: np.ndarray, windows: np.ndarray) -> np.ndarray:
+def tapered(samples: np.ndarray, starts: np.ndarray, windows: np.ndarray) -> np.ndarray:
     """Each segment less its mean, under each window. A constant one is exactly zero."""
     count, size = windows.shape
-    out, shifted = np.empty((len(starts), count, size)), np.empty(size)
+    out = np.empty((len(starts), count, size))
     for number in range(len(starts)):
-        segment = data[channels[number], starts[number] : starts[number] + size]
+        segment = samples[starts[number] : starts[number] + size]
         origin = segment[0]
-        for i in range(size):
-            shifted[i] = segment[i] - origin
-        mean = mean_of(shifted)
+        mean = _mean_above(segment, origin)
         for taper in range(count):
             for i in range(size):
-                out[number, taper, i] = (shifted[i] - mean) * windows[taper, i]
+                out[number, taper, i] = (segment[i] - origin - mean) * windows[taper, i]
     return out
 
 
@@ -43,3 +35,85 @@ def band_sums(spectra: np.ndarray, bins: np.ndarray, size: int) -> np.ndarray:
         for band in range(len(bins)):
             out[number, band] = density[bins[band, 0] : bins[band, 1]].sum() if is_alive else np.nan
     return out
+
+
+@strict_kernel
+def band_powers(
+    samples: np.ndarray,
+    starts: np.ndarray,
+    windows: np.ndarray,
+    bins: np.ndarray,
+    radices: np.ndarray,
+    roots: np.ndarray,
+    places: np.ndarray,
+) -> np.ndarray:
+    """What `tapered`, the transform and `band_sums` give, for segments of one series. The plan is for half their size.
+
+    A segment's even samples are the real parts of a lane, and its odd samples the imaginary ones.
+    """
+    size, half = windows.shape[1], len(places)
+    out, rows = np.empty((len(starts), len(bins))), empty_rows(half)
+    density, firsts = np.empty((bins.max(), LANES)), np.empty(LANES, np.uint64)
+    origins, means, sums = np.empty(LANES), np.empty(LANES), np.empty(LANES)
+    turns = np.exp(-2j * np.pi * np.arange(len(density)) / size)
+    for number in range(0, len(starts), LANES):
+        count = min(LANES, len(starts) - number)
+        for lane in range(LANES):
+            first = firsts[lane] = starts[number + min(lane, count - 1)]
+            origins[lane] = samples[first]
+            means[lane] = _mean_above(samples[first : first + size], origins[lane])
+        density[:] = 0.0
+        for window in windows:
+            for row in range(half):
+                even, odd = np.uint64(2 * row), np.uint64(2 * row + 1)
+                for lane in range(LANES):
+                    rows[row, lane] = (samples[firsts[lane] + even] - origins[lane] - means[lane]) * window[even]
+                    rows[row, LANES + lane] = (samples[firsts[lane] + odd] - origins[lane] - means[lane]) * window[odd]
+            transform(rows, radices, roots)
+            _add_density(rows, places, turns, density)
+        for band in range(len(bins)):
+            _add_up(density, bins[band, 0], bins[band, 1], sums)
+            for lane in range(count):
+                out[number + lane, band] = sums[lane]
+        _add_up(density, 0, len(density), sums)
+        for lane in range(count):
+            if sums[lane] == 0:
+                out[number + lane] = np.nan
+    return out
+
+
+@kernel
+def _mean_above(values: np.ndarray, origin: float) -> float:
+    """Exactly zero where all values are the origin."""
+    total = 0.0
+    for i in range(len(values)):
+        total += _less(values[i], origin)
+    return total / len(values)
+
+
+@strict_kernel
+def _less(value: float, origin: float) -> float:
+    """A difference that is not reordered into the sum around it."""
+    return value - origin
+
+
+@strict_kernel
+def _add_density(rows: np.ndarray, places: np.ndarray, turns: np.ndarray, density: np.ndarray) -> None:
+    """A frequency and its mirror image give the spectra of the even and of the odd samples, and so the whole one."""
+    half = len(places)
+    for frequency in range(len(density)):
+        at, mirrored = np.uint64(places[frequency % half]), np.uint64(places[-frequency % half])
+        turn, scale = turns[frequency], (2 if frequency else 1) / (8 * half)
+        for lane in range(LANES):
+            own = complex(rows[at, lane], rows[at, LANES + lane])
+            image = complex(rows[mirrored, lane], -rows[mirrored, LANES + lane])
+            doubled = own + image - 1j * turn * (own - image)
+            density[frequency, lane] += (doubled.real**2 + doubled.imag**2) * scale
+
+
+@strict_kernel
+def _add_up(density: np.ndarray, start: int, stop: int, sums: np.ndarray) -> None:
+    sums[:] = 0.0
+    for frequency in range(start, stop):
+        for lane in range(LANES):
+            sums[lane] += density[frequency, lane]

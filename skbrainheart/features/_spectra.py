@@ -7,9 +7,12 @@ import numpy as np
 from scipy.fft import rfft, rfftfreq
 
 from .._kernels import frozen
-from .._kernels.segments import band_sums, tapered
+from .._kernels.fourier import plan_for
+from .._kernels.segments import band_powers, band_sums, tapered
 
 _BATCH = 2**15  # samples transformed at once: small enough for the processor's cache
+_LONGEST = 2**15  # samples in a segment, beyond which eight at once no longer fit there
+_AT_ONCE = 2**23  # samples in one call of our own transform, which does not hear Ctrl-C
 
 
 def band_bins(bands: Sequence[tuple[float, float]], size: int, sfreq: float) -> list[slice]:
@@ -39,9 +42,14 @@ def segment_powers(data: np.ndarray, starts: np.ndarray, windows: np.ndarray, bi
     Shape (n_segments, n_channels, n_bands). NaN for a segment that has a gap or is constant.
     """
     data, windows = frozen(data), frozen(windows)
-    edges, count = np.array([(band.start, band.stop) for band in bins]), max(_BATCH // windows.size, 1)
-    at, channels = np.repeat(starts, len(data)), np.tile(np.arange(len(data)), len(starts))
-    powers = np.empty((len(at), len(bins)))
-    for part in (slice(first, first + count) for first in range(0, len(at), count)):
-        powers[part] = band_sums(rfft(tapered(data, channels[part], at[part], windows)), edges, windows.shape[1])
-    return powers.reshape(len(starts), len(data), len(bins))
+    edges, size = np.array([(band.start, band.stop) for band in bins]), windows.shape[1]
+    plan = plan_for(size // 2) if size % 2 == 0 and size <= _LONGEST else None
+    count = max((_BATCH if plan is None else _AT_ONCE) // windows.size, 1)
+    firsts = (data.shape[1] * np.arange(len(data))[:, None] + starts).ravel()
+    samples, powers = data.ravel(), np.empty((len(firsts), len(bins)))
+    for part in (slice(first, first + count) for first in range(0, len(firsts), count)):
+        if plan is None:
+            powers[part] = band_sums(rfft(tapered(samples, firsts[part], windows)), edges, size)
+        else:
+            powers[part] = band_powers(samples, firsts[part], windows, edges, *plan)
+    return np.ascontiguousarray(powers.reshape(len(data), len(starts), len(bins)).swapaxes(0, 1))

@@ -7,14 +7,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 import scipy  # which loads scipy.signal on first use
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.fft import irfft, next_fast_len, rfft
 
 from .._data._source import Layout
 from .._data._stretches import flat_stretches, stretches_where
 from .._runtime._progress import progress_bar
 from .._runtime._sklearn import POSITIVE, Interval, StrOptions
 from ..base._signal_stage import BaseFilter
+from ._convolution import convolved
 from ._line_noise import without_lines
 
 Filter = Callable[[np.ndarray], np.ndarray]
@@ -221,34 +220,6 @@ def _butterworth(
     sections = scipy.signal.butter(order, np.squeeze(edges), kind, fs=sfreq, output="sos")
     reach = min(round(order * sfreq / edges[0]), len(series) - 1)
     return scipy.signal.sosfiltfilt(sections, series, padtype="even", padlen=reach)
-
-
-def convolved(taps: np.ndarray, series: np.ndarray) -> np.ndarray:
-    """By overlap-save, which needs fewer copies than SciPy's overlap-add. The taps are odd in number."""
-    lead = len(taps) - 1
-    count = -(-len(series) // max(10 * lead, 4096))
-    count += count % 2 if count > 1 else 0  # SciPy transforms two blocks at once
-    size = next_fast_len(-(-len(series) // count) + lead, real=True)
-    padded = np.zeros(count * (size - lead) + lead)
-    _mirror(series, lead // 2, out=padded[: len(series) + lead])
-    spectra = rfft(sliding_window_view(padded, size)[:: size - lead])
-    spectra *= _response(taps.astype(float).tobytes(), size)
-    return irfft(spectra, size)[:, lead:].ravel()[: len(series)]
-
-
-def _mirror(series: np.ndarray, reach: int, out: np.ndarray) -> None:
-    """The series with `reach` samples at each end that mirror it about its end point."""
-    if reach >= len(series):  # it takes several turns
-        out[:] = np.pad(series, reach, "reflect", reflect_type="odd")
-        return
-    out[:reach] = 2 * series[0] - series[reach:0:-1]
-    out[reach : reach + len(series)] = series
-    out[reach + len(series) :] = 2 * series[-1] - series[::-1][1 : reach + 1]
-
-
-@lru_cache(maxsize=4)  # the channels of a recording share it
-def _response(taps: bytes, size: int) -> np.ndarray:
-    return rfft(np.frombuffer(taps), size)
 
 
 def by_stretch(

@@ -14,7 +14,8 @@ from .._data._source import Layout
 from .._data._stretches import bridged, flat_stretches, stretches_where
 from .._runtime._sklearn import POSITIVE
 from ..base._signal_stage import BaseFilter
-from ._filters import by_stretch, convolved
+from ._convolution import convolved
+from ._filters import by_stretch
 
 
 class Resample(BaseFilter):

@@ -1,0 +1,105 @@
+"""Eight complex numbers that are worked on as one, for kernels. Each lane's result depends on that lane alone.
+
+In memory they are a row of 16 doubles: the real parts, and then the imaginary ones. They have ``+`` and ``-``, and
+``*`` with a real or complex number on the right.
+"""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, overload
+
+from ._compile import kernel
+from ._vectors import WORD, address, emitting, register, repeated
+
+LANES = 8
+ROW = 2 * LANES
+_VECTOR = ir.VectorType(ir.DoubleType(), ROW)
+_FUSED = ("contract",)  # a product and a sum may be one instruction
+
+
+class _Lanes(types.Type):
+    pass
+
+
+_TYPE = _Lanes("skbrainheart_lanes")
+register(_Lanes, _VECTOR)
+
+
+@kernel
+def empty_rows(count: int) -> np.ndarray:
+    """They start on a line of the processor's cache, so that no load spans two."""
+    room = np.empty(count * ROW + LANES)
+    first = -np.int64(room.ctypes.data) % 64 // 8
+    return room[first : first + count * ROW].reshape(count, ROW)
+
+
+@intrinsic
+def load(typing: Any, rows: Any, number: Any) -> Any:
+    """One of `empty_rows`. Its number is not checked."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        offset = builder.mul(args[1], WORD(ROW))
+        return builder.load(address(context, builder, rows, args[0], offset, _VECTOR), align=8)
+
+    return _TYPE(rows, types.int64), emit
+
+
+@intrinsic
+def store(typing: Any, rows: Any, number: Any, lanes: Any) -> Any:
+    """The reverse of `load`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        offset = builder.mul(args[1], WORD(ROW))
+        builder.store(args[2], address(context, builder, rows, args[0], offset, _VECTOR), align=8)
+
+    return types.void(rows, types.int64, _TYPE), emit
+
+
+@intrinsic
+def times_i(typing: Any, lanes: Any) -> Any:
+    def emit(builder: Any, lanes: Any) -> Any:
+        places = [*range(ROW + LANES, 2 * ROW), *range(LANES)]  # the negated imaginary parts, and the real ones
+        return builder.shuffle_vector(lanes, builder.fneg(lanes), ir.VectorType(ir.IntType(32), ROW)(places))
+
+    return _TYPE(_TYPE), emitting(emit)
+
+
+@intrinsic
+def _sum(typing: Any, first: Any, second: Any) -> Any:
+    return _TYPE(_TYPE, _TYPE), emitting(lambda builder, a, b: builder.fadd(a, b, flags=_FUSED))
+
+
+@intrinsic
+def _difference(typing: Any, first: Any, second: Any) -> Any:
+    return _TYPE(_TYPE, _TYPE), emitting(lambda builder, a, b: builder.fsub(a, b, flags=_FUSED))
+
+
+@intrinsic
+def _scaled(typing: Any, lanes: Any, factor: Any) -> Any:
+    def emit(builder: Any, lanes: Any, factor: Any) -> Any:
+        return builder.fmul(lanes, repeated(builder, factor, ROW), flags=_FUSED)
+
+    return _TYPE(_TYPE, types.float64), emitting(emit)
+
+
+@overload(operator.add, strict=False)
+def _add(a: Any, b: Any) -> Any:
+    return (lambda a, b: _sum(a, b)) if a == b == _TYPE else None
+
+
+@overload(operator.sub, strict=False)
+def _subtract(a: Any, b: Any) -> Any:
+    return (lambda a, b: _difference(a, b)) if a == b == _TYPE else None
+
+
+@overload(operator.mul, strict=False)
+def _multiply(a: Any, b: Any) -> Any:
+    if a != _TYPE:
+        return None
+    if isinstance(b, types.Complex):
+        return lambda a, b: _sum(_scaled(a, b.real), _scaled(times_i(a), b.imag))
+    return lambda a, b: _scaled(a, b)
