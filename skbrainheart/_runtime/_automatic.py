@@ -15,7 +15,7 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from ._machine import free_memory, free_temporary_space, own_memory
+from ._machine import free_memory, free_temporary_space, own_memory, usable_cores
 from ._stacks import frames_from, is_warming_up
 from ._workers import Reply, Worker, WorkerFailed, helpers, in_a_worker, stop_workers
 
@@ -41,16 +41,32 @@ class _History:
     disk = 0.0  # the same for temporary files
 
 
+def fork_a_worker() -> None:
+    """For a command that has its imports and has done nothing else. A copy of it is a worker for even a short job."""
+    if sys.platform == "linux" and usable_cores() > 1:
+        _measure_room()
+        helpers.fork_one()
+
+
+def _measure_room() -> None:
+    _History.room = _SAFE_SHARE * free_memory() + own_memory()[0]
+    _History.disk = free_temporary_space()
+
+
 def forget_workers() -> None:
     stop_workers()
     _History.seconds = 0.0
 
 
 def shared_out(
-    tasks: Sequence[Callable[[], Any]], sizes: Sequence[int], cores: int
+    tasks: Sequence[Callable[[], Any]], sizes: Sequence[int], cores: int, in_order: bool
 ) -> Generator[tuple[int, Any], None, None]:
-    """Each task's number and result, as they come. `sizes` are the bytes of the samples that each reads."""
-    team = _Team(tasks, sizes, cores)
+    """Each task's number and result, as they come. `sizes` are the bytes of the samples that each reads.
+
+    Unless they are to start `in_order`, workers take them from the far end. In a second pass over the same recordings,
+    each process then meets mostly those that its cache knows.
+    """
+    team = _Team(tasks, sizes, cores, in_order)
     try:
         # One thread each from the start, so that no sum's rounding depends on when the workers came.
         with thread_pools().limit(limits=1):
@@ -83,8 +99,8 @@ def thread_pools() -> ThreadpoolController:
 class _Team:
     """This thread works, a second decides on workers, and one more for each worker feeds it."""
 
-    def __init__(self, tasks: Sequence[Callable[[], Any]], sizes: Sequence[int], cores: int) -> None:
-        self._tasks, self._sizes, self._cores = tasks, sizes, cores
+    def __init__(self, tasks: Sequence[Callable[[], Any]], sizes: Sequence[int], cores: int, in_order: bool) -> None:
+        self._tasks, self._sizes, self._cores, self._in_order = tasks, sizes, cores, in_order
         self._waiting = deque(range(len(tasks)))
         self._failed: deque[int] = deque()  # in a worker, and so to be done here
         self._replies: deque[tuple[int, Reply]] = deque()
@@ -98,6 +114,9 @@ class _Team:
         self._is_over = threading.Event()
 
     def results(self) -> Iterator[tuple[int, Any]]:
+        if helpers.count:  # those that are at hand need not wait for the first tick
+            with self._changed:
+                self._take_on_workers()
         threading.Thread(target=self._supervise, args=(threading.get_ident(),), daemon=True).start()
         for _ in self._tasks:
             number, reply = self._next()
@@ -168,10 +187,9 @@ class _Team:
 
     def _fitting_in_memory(self) -> int:
         """Each may need as much as this process has, and more if larger recordings are to come."""
-        held, peak = own_memory()
+        _, peak = own_memory()
         if not helpers.count:
-            _History.room = _SAFE_SHARE * free_memory() + held
-            _History.disk = free_temporary_space()
+            _measure_room()
         largest = max(self._sizes)
         measured = max((self._sizes[number] for number in self._begun[:-1]), default=0)
         processes = _History.room // (peak + _COPIES * (largest - measured))
@@ -203,7 +221,7 @@ class _Team:
             if not self._waiting:
                 return None
             self._busy.add(worker)
-            return self._waiting.popleft()
+            return self._waiting.popleft() if self._in_order else self._waiting.pop()
 
 
 def _seconds_of_work(thread: int, processor_seconds: float) -> float:

@@ -99,7 +99,7 @@ def _automatically(tasks: list[Job], relay: Relay, cores: int, ordered: bool) ->
             yield result
         return
     early, turn = {}, 0
-    with closing(shared_out(calls, [task.size for task in tasks], cores)) as results:
+    with closing(shared_out(calls, [task.size for task in tasks], cores, ordered)) as results:
         for number, result in results:
             early[number if ordered else turn] = result
             while turn in early:

@@ -17,6 +17,8 @@ from typing import IO, Any, NamedTuple
 
 from joblib import ParallelBackendBase, wrap_non_picklable_objects
 
+from ._fork import Fork
+
 _IDLE = 300.0  # s without a task, after which a worker gives its memory back
 # Ctrl-C is for the parent, which then kills its workers. They import from where it does.
 _START = (
@@ -42,13 +44,15 @@ class Reply(NamedTuple):
 
 
 class Worker:
-    def __init__(self) -> None:
+    def __init__(self, *, forked: bool = False) -> None:
+        """One that is `forked` is ready at once, but see `Fork` for when that is safe."""
         one_thread = dict.fromkeys(ParallelBackendBase.MAX_NUM_THREADS_VARS, "1")
-        words = [sys.executable, "-c", _START, *map(str, sys.path)]
+        words, pipe = [sys.executable, "-c", _START, *map(str, sys.path)], subprocess.PIPE
         try:
-            self._process: Any = subprocess.Popen(
-                words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | one_thread
-            )
+            if forked:
+                self._process: Any = Fork(serve, one_thread)
+            else:
+                self._process = subprocess.Popen(words, stdin=pipe, stdout=pipe, env=os.environ | one_thread)
         except OSError as error:
             raise WorkerFailed from error
         self.was_stopped = False
@@ -104,6 +108,12 @@ class Pool:
         worker = Worker()
         self._all.add(worker)
         return worker
+
+    def fork_one(self) -> None:
+        with suppress(WorkerFailed):
+            worker = Worker(forked=True)
+            self._all.add(worker)
+            self.release(worker)
 
     def idle(self) -> Worker | None:
         with suppress(IndexError):

@@ -10,7 +10,7 @@ from typing import Any
 
 from ._interrupt import INTERRUPTED, end_soon_after_interrupt
 from ._parser import build_parser
-from ._start import command_named
+from ._start import command_named, prepare_worker
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -45,6 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         end_soon_after_interrupt()
     try:
         command = command_named(args.command, owns_process=argv is None)
+        if argv is None:
+            prepare_worker(args)
         with warnings.catch_warnings():
             warnings.showwarning = show_once
             command(args)

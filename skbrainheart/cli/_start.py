@@ -13,6 +13,14 @@ def command_named(name: str, *, owns_process: bool) -> Callable[[Namespace], Non
         return getattr(import_module("._inspect" if name == "inspect" else "._commands", __package__), name)
 
 
+def prepare_worker(args: Namespace) -> None:
+    """Only in a process that is the command's own, straight after its imports."""
+    if getattr(args, "jobs", None) == "auto" and args.scheduler is None:
+        from .._runtime._automatic import fork_a_worker
+
+        fork_a_worker()
+
+
 @contextmanager
 def _never_collected() -> Iterator[None]:
     """The libraries' objects stay to the end, and searching them for garbage takes a fifth of a short command."""

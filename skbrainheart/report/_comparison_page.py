@@ -4,7 +4,8 @@ from typing import Any
 
 from .. import viz
 from ..base._findings import metric_in_words
-from ._page import image_of, template
+from ._page import template
+from ._pictures import image_of
 
 
 def render_comparison(comparison: Any, content: dict[str, Any]) -> str:

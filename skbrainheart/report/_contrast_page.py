@@ -12,7 +12,8 @@ from .. import viz
 from .._data._montage import placed
 from ..base._feature_names import by_measure_and_site
 from ..viz._map_grid import draw_map_grid
-from ._page import image_of, template
+from ._page import template
+from ._pictures import image_of
 
 _ALPHA = 0.05
 _IN_FOREST, _IN_CLOUDS, _IN_TABLE = 25, 6, 40

@@ -7,7 +7,8 @@ import pandas as pd
 
 from .. import viz
 from ..viz._map_grid import draw_map_grid
-from ._page import image_of, template
+from ._page import template
+from ._pictures import image_of
 
 _ALPHA = 0.05
 _LISTED = 25  # tests in a table

@@ -80,13 +80,13 @@ def versions() -> dict[str, str]:
     return {"skbrainheart": __version__, "python": platform.python_version(), **libraries}
 
 
-def write_files(result: Any, content: dict[str, Any], folder: Path) -> Path:
-    from ...report._page import render_report  # only now, since it loads matplotlib
+def write_files(result: Any, content: dict[str, Any], folder: Path, n_jobs: int | str | None) -> Path:
+    from ...report._page import render_report  # only now, since it loads Jinja
 
     files = {
         "predictions.csv": csv_text(result.predictions.reset_index(allow_duplicates=True)),
         "results.json": json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n",
-        "report.html": render_report(result, content, important_differences(result)),
+        "report.html": render_report(result, content, important_differences(result), n_jobs),
     }
     write_whole({folder / name: text.encode(errors="replace") for name, text in files.items()})
     return folder / "report.html"

@@ -209,7 +209,7 @@ class Evaluation:
         content = self.to_dict()
         content["command"] = command
         content["robustness"] = plain(self.robustness.to_dict("records")) if robustness else None
-        return write_files(self, content, Path(directory).expanduser())
+        return write_files(self, content, Path(directory).expanduser(), self._plan.study.running.n_jobs)
 
     def __repr__(self) -> str:
         return f"<Evaluation: {self.verdict}>"
