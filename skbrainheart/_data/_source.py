@@ -19,7 +19,10 @@ PUT_TO_PANEL = (
     "Put skbrainheart.features.ToPanel() before it for an array of shape (n_rows, n_channels, n_times), as CSP, "
     "pyRiemann and sktime take, or a featurizer such as BandPower() or HRVFeatures() for a row of features."
 )
-NEEDS_ARRAY = f"A step that needs numbers was given a table of signals or beats. {PUT_TO_PANEL}"
+NEEDS_ARRAY = (
+    f"A step that needs numbers was given a table of signals or beats. {PUT_TO_PANEL} "
+    "Outside evaluate, a wrapper such as BaggingClassifier needs that before it, not inside it."
+)
 
 
 @dataclass(frozen=True)

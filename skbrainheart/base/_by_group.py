@@ -10,8 +10,9 @@ from sklearn.base import clone
 from .._data._table import group_rows, is_table
 from .._runtime._fingerprint import fingerprint
 from .._runtime._problems import Problem, report, warn
+from .._runtime._sklearn import is_search
 from ._callers import callers_of
-from ._composition import Steps, makes_features, own_steps, parts_as_given
+from ._composition import Steps, leaves, makes_features, members_of, own_steps, parts_as_given
 from ._containers import ArrayWithTable
 from ._indexed_array import with_index
 from ._row_index import has_level, traced_index
@@ -71,9 +72,28 @@ def in_baseline(scaler: ScalesByGroup, X: pd.DataFrame) -> np.ndarray:
     return scaler._in_baseline(X.index)
 
 
+def has_baseline(step: Any) -> bool:
+    """Whether it is a scaler with a baseline, or a union or column transformer that holds one."""
+    return any(isinstance(leaf, ScalesByGroup) and leaf.baseline is not None for leaf in leaves(step))
+
+
 def group_levels(model: Any) -> list[str]:
     """The index levels by which the model's steps group their rows."""
     return list(dict.fromkeys(step.by for step in own_steps(model) if isinstance(step, ByGroup) and step.by))
+
+
+def in_one_process(model: Any) -> Any:
+    """A copy in which no wrapper sends a step that groups its rows to a worker, where it could not trace their index.
+
+    An outermost search or ensemble may, since it passes on the frame that it is given.
+    """
+    model = clone(model)
+    for part in parts_as_given(model):
+        keeps_index = part is model and (is_search(part) or members_of(part))
+        is_wrapper = not isinstance(part, BaseStep) and "n_jobs" in part.get_params(deep=False)
+        if is_wrapper and not keeps_index and group_levels(part):
+            part.n_jobs = 1
+    return model
 
 
 def unscaled(steps: Steps) -> Steps:
@@ -111,7 +131,7 @@ def fitted_in_turn(steps: Steps, X: Any, index: pd.Index | None, baseline: Any) 
     baseline_index = _own_index(baseline)
     for name, step in steps:
         X = indexed_for(step, X, index)
-        if baseline is not None and isinstance(step, ScalesByGroup) and step.baseline is not None:
+        if baseline is not None and has_baseline(step):
             step.fit(pd.concat([X, indexed_for(step, baseline, baseline_index)]))
             X, baseline = step.transform(X), None
         else:

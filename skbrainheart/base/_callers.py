@@ -19,6 +19,15 @@ def callers_of(step: Any) -> Iterator[tuple[Any, str, Any]]:
                 yield caller, frame.f_code.co_name, given
 
 
+def earlier_steps(step: Any) -> Iterator[Any]:
+    """Those that came before this one in the running pipelines, the nearest first."""
+    for caller, _, _ in callers_of(step):
+        steps = [own for _, own in caller.steps] if isinstance(caller, Pipeline) else []
+        place = next((number for number, own in enumerate(steps) if own is step), 0)
+        yield from reversed(steps[:place])
+        step = caller
+
+
 def following_step(step: Any) -> Any:
     """The one to which the running pipeline hands this step's result. None if there is none."""
     for caller, _, _ in callers_of(step):

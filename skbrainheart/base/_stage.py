@@ -24,6 +24,7 @@ from .._runtime._problems import Problem, listing, report, warn
 from .._runtime._progress import progress_bar
 from .._runtime._sklearn import POSITIVE, library_of, validate_params
 from .._runtime._user_code import dependencies
+from ._callers import earlier_steps
 from ._containers import carried_table, cells_from_rows, panel_instances
 from ._resampled_array import rate_of
 from ._step import BaseStep
@@ -233,6 +234,8 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
     def _array_input(self, X: Any, column: str, reset: bool) -> Input:
         epochs = epochs_in(X)
         rate = epochs[0].info["sfreq"] if epochs else rate_of(X) or self.sfreq
+        if not epochs and rate_of(X) is None:
+            self._refuse_old_rate()
         if panel := panel_instances(X):
             rows, names, index = panel
             form = "3d" if rate is None else "labelled"
@@ -249,6 +252,16 @@ class BaseStage(TransformerMixin, BaseStep, auto_wrap_output_keys=None):  # type
                 rows, index = rows[:1], index[:1]
         columns = self._split_channels(rows, names, rate or 1.0, column)
         return Input(pd.DataFrame(columns, index=index), form, rate)
+
+    def _refuse_old_rate(self) -> None:
+        """A resampled array loses its new rate in another library's step."""
+        earlier = earlier_steps(self) if self.sfreq is not None and self.needs_sfreq else ()
+        resampler = next((step for step in earlier if getattr(step, "_new_rate", None)), None)
+        if resampler is not None and resampler.sfreq == self.sfreq != resampler._new_rate:
+            raise ValueError(
+                f"{type(self).__name__} has sfreq={self.sfreq:g}, but {type(resampler).__name__} has changed the rate "
+                f"before it. Give sfreq={resampler._new_rate:g}."
+            )
 
     def _split_channels(self, rows: Any, names: Any, sfreq: float, column: str) -> dict[str, np.ndarray]:
         """Share an array's channels out among the columns that the stage reads."""

@@ -8,7 +8,7 @@ import pandas as pd
 from .._data._beats import Beats
 from .._data._signal import Signal
 from .._data._table import cells_of, object_array
-from .._runtime._problems import Unusable
+from .._runtime._problems import Unusable, warn
 from ._array_steps import check_takes_table
 from ._callers import following_step
 from ._containers import stacked
@@ -69,6 +69,7 @@ class BaseTableStage(BaseStage, auto_wrap_output_keys=None):
             return result
         column, cells = stage._output_column(), cells_of(table, stage.on_, stage._kind)
         stage._fill_with_gaps(result, column, cells)
+        stage._warn_if_reordered(cells[0], result[column].iloc[0], following_step(self))
         rates = (cell.sfreq for cell in (*cells[:1], *table.iloc[0]) if isinstance(cell, Signal))
         rate = next(rates, sfreq or 1.0)
         array = stacked(result, column, rate, flat=form == "2d", carry=form == "labelled")
@@ -172,6 +173,17 @@ class BaseTableStage(BaseStage, auto_wrap_output_keys=None):
         if isinstance(like, Signal) and any(cell is None for cell in cells):
             gap = Signal(np.full(like.data.shape, np.nan), like.sfreq, like.ch_names)
             result[column] = object_array([gap if cell is None else cell for cell in cells])
+
+    def _warn_if_reordered(self, cell: Any, new: Any, following: Any) -> None:
+        """Our stages match channels by name, but another library's step sees only their places in the array."""
+        fitted = getattr(self, "channels_in_", [])
+        given, passed_on = (getattr(own, "ch_names", []) for own in (cell, new))
+        is_foreign = following is not None and not isinstance(following, BaseStage)
+        if is_foreign and given == passed_on != fitted and sorted(given) == sorted(fitted):
+            warn(
+                f"The channels come in another order than in fit, and {type(following).__name__} cannot tell. "
+                "Put ToPanel() before it, which restores the order."
+            )
 
     def _without_rate(self, table: pd.DataFrame, form: str) -> np.ndarray:
         """NaN in the shape of the result, and the reason."""

@@ -11,11 +11,12 @@ from sklearn.pipeline import Pipeline
 from .._data._signal import Signal
 from .._data._table import cell_kinds
 from .._runtime._problems import listing
+from ..base._by_group import in_baseline
 from ..base._composition import parts_as_given, parts_of
 from ..base._rates import sensitivity_of
 from ..cardiac import BeatCorrector, ECGBeats, PPGBeats
 from ..pipelines import eeg_cleaning_pipeline
-from ..preprocessing import Resample
+from ..preprocessing import GroupScaler, Resample
 
 
 def resampled(model: Any, recordings: pd.DataFrame, rate: float | None) -> Any:
@@ -50,6 +51,11 @@ def baseline_of(flag: str, recordings: pd.DataFrame, extent: tuple[float, float]
         if extent is None or stop - start <= extent[1] - extent[0]:
             raise ValueError(f"--baseline has {stop - start:g} s. Give a --window that fits into them at least twice.")
         baseline["onset"] = (start - extent[0], stop - extent[1] + 1e-6)
+        if not in_baseline(GroupScaler(baseline=baseline), recordings).any() and "event" in recordings:
+            raise ValueError(
+                f"No row lies wholly in the seconds of --baseline {flag!r}. Add an event of that time to --events: "
+                "its rows set the scale, and are not scored."
+            )
     return baseline
 
 

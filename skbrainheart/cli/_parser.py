@@ -141,7 +141,7 @@ def _evaluate(parser: Parser) -> None:
         "--permutations",
         type=permutations,
         metavar="N",
-        help="a number, or auto to stop once the decision is clear; default: 1000 for the linear model, else auto",
+        help="a number, or auto to stop once the decision is clear; default: 1000 where they take seconds, else auto",
     )
     add("--pairings", type=int, default=3, metavar="N", help="of coupling features with strangers; default: 3")
     add("--robustness", action="store_true", help="add a section on how far artifacts move the predictions")

@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from .._runtime._problems import listing
+
 _SUBJECT_PREFIX = re.compile(r"^sub(ject)?[-_ ]?(?=\d)|^sub-")
 _PADDING = re.compile(r"(?<![\d.])0+(?=\d)")
 _NUMBERED = re.compile(r"(\D*)(\d+)")
@@ -26,6 +28,13 @@ def matching(pattern: str, names: Iterable[str]) -> list[str]:
         return [pattern]
     expression = re.compile(re.escape(_squeezed(pattern)).replace(r"\*", ".*").replace(r"\?", "."))
     return [name for name in names if expression.fullmatch(_squeezed(name))]
+
+
+def other_spellings(taken: Iterable[str], left: Iterable[str]) -> str:
+    """In words, the names that were left although only case or spacing sets them apart from one that was taken."""
+    spellings = {_squeezed(name): name for name in taken}
+    twins = [name for name in dict.fromkeys(left) if _squeezed(name) in spellings]
+    return listing([f"{name!r} is not taken for {spellings[_squeezed(name)]!r}" for name in twins]) if twins else ""
 
 
 def _squeezed(name: str) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 from .._data._notes import note
 from .._data._table import LEVELS, cell_kinds, level
 from .._runtime._problems import listing
-from ._names import as_text, matching, same_ids
+from ._names import as_text, matching, other_spellings, same_ids
 from ._tables._text import MISSING
 
 _CONDITION = re.compile(r"([^<>=!]+)(!=|<=|>=|==?|<|>)(.*)")
@@ -62,16 +62,20 @@ def select_rows(table: pd.DataFrame, where: str | Sequence[str]) -> pd.DataFrame
         everywhere, values = (pd.Series(level(rows, name)) for rows in (table, chosen))
         unknown: list[Any]
         if condition.sign in _ORDERS:
-            meets, unknown = _compared(values, condition), []
+            meets, unknown, twins = _compared(values, condition), [], ""
         else:
             wanted, unknown = _values_named(everywhere, condition.value, is_id=name == "subject")
-            meets = values.map(as_text).isin(wanted).to_numpy() != (condition.sign == "!=")
+            texts = values.map(as_text)
+            meets = texts.isin(wanted).to_numpy() != (condition.sign == "!=")
+            twins = other_spellings(wanted, texts[~texts.isin(wanted)])
         present = f"{name} is one of {listing(_distinct(values if meets.any() or not unknown else everywhere), 12)}"
         if not meets.any():
             raise ValueError(f"No row is left that meets {text!r}: {present}. Change that condition.")
         chosen = chosen[meets]
         if unknown:
             note(chosen, "unknown_value", f"In {text!r}, no row has {listing(list(map(repr, unknown)))}: {present}.")
+        if twins:
+            note(chosen, "other_spelling", f"In {text!r}, {twins}. If they mean the same, name each, with commas.")
     return chosen
 
 

@@ -11,7 +11,7 @@ from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._data._table import is_table
-from .._runtime._problems import Problem, report
+from .._runtime._problems import Problem, listing, report, warn
 from .._runtime._sklearn import validate_params
 from ..base._by_group import ScalesByGroup
 from ..base._findings import Finding, HeldOut, Section, StudyView
@@ -19,6 +19,8 @@ from ._scaling_findings import scaled_by_one_class, scaling_findings, unequal_sc
 
 Moments = tuple[np.ndarray, np.ndarray]
 _ROUND_OFF = 1e-12  # of a feature's size
+_SLIGHT = 0.05  # of the interquartile range between groups
+_FEWEST_TO_COMPARE = 4  # groups
 
 
 class GroupScaler(OneToOneFeatureMixin, TransformerMixin, ScalesByGroup):
@@ -33,7 +35,8 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, ScalesByGroup):
 
     It also warns where a new subject gives too little to scale by: one recording where the training subjects had
     several, or under half the rows of any of them. A column that describes the person, such as age, does not vary
-    within them, and is scaled over all training rows instead.
+    within them, and is scaled over all training rows instead. One that barely varies, as the age at each visit
+    does, gets a warning.
 
     Parameters
     ----------
@@ -118,6 +121,7 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, ScalesByGroup):
         self.constant_in_group_ = _constant_in_group(values, list(groups.values()))
         if index is None:
             return self
+        self._warn_of_creeping(values, index, groups)
         weights = self._weights(index)
         if not weights.any():
             raise ValueError(f"baseline={self.baseline!r} matches no row. The first row is {index[0]}.")
@@ -160,6 +164,20 @@ class GroupScaler(OneToOneFeatureMixin, TransformerMixin, ScalesByGroup):
         reasons = self._poorly_scaled(index, groups) | reasons
         report([Problem("GroupScaler", index[row], reason) for row, reason in reasons.items()], len(values))
         return values
+
+    def _warn_of_creeping(self, values: np.ndarray, index: pd.Index, groups: dict[Any, list[int]]) -> None:
+        """Of columns such as the age at each visit, which have one value per recording and barely move in a person."""
+        suspects = np.flatnonzero(_nearly_constant(values, list(groups.values())) & ~self.constant_in_group_)
+        recordings = list(self._recordings(index).values()) if len(suspects) else []
+        if not recordings:
+            return
+        low, high = _extremes(values[:, suspects], recordings)
+        if len(columns := suspects[~(high > low).any(axis=0)]):
+            names = listing(self.get_feature_names_out()[columns].tolist())
+            warn(
+                f"GroupScaler leaves of {names} only its slight change between a {self.by}'s recordings. For an age, "
+                f"that is the order of the visits. Give one value per {self.by}, or add that column after the scaler."
+            )
 
     def _poorly_scaled(self, index: pd.Index, groups: dict[Any, list[int]]) -> dict[int, str]:
         """The rows of new groups that give much less than those in training did, with the reason."""
@@ -233,13 +251,29 @@ def _constant_in_group(values: np.ndarray, groups: list[list[int]]) -> np.ndarra
     """The features with one value in every group, or in most if those differ: an age may have a birthday in it."""
     if not groups:
         return np.zeros(values.shape[1], bool)
-    low, high = (np.array([pick.reduce(values[rows]) for rows in groups]) for pick in (np.fmin, np.fmax))
+    low, high = _extremes(values, groups)
     can_tell = np.array([np.count_nonzero(~np.isnan(values[rows]), axis=0) > 1 for rows in groups])
     constant = can_tell & (high - low <= _ROUND_OFF * np.abs(high))
     levels = np.where(constant, low, np.nan)
     differ = np.fmax.reduce(levels) > np.fmin.reduce(levels)
     n_constant, n_groups = constant.sum(axis=0), can_tell.sum(axis=0)
     return (n_constant > n_groups / 2) & (differ | (n_constant == n_groups))
+
+
+def _nearly_constant(values: np.ndarray, groups: list[list[int]]) -> np.ndarray:
+    """The features whose range within most groups is slight beside the differences between groups."""
+    if len(groups) < _FEWEST_TO_COMPARE:
+        return np.zeros(values.shape[1], bool)
+    low, high = _extremes(values, groups)
+    first, third = np.percentile(low, [25, 75], axis=0)
+    usual = np.median(high - low, axis=0)
+    return (usual > 0) & (usual < _SLIGHT * (third - first))
+
+
+def _extremes(values: np.ndarray, groups: list[list[int]]) -> tuple[np.ndarray, np.ndarray]:
+    """Each group's lowest and highest values."""
+    ordered, starts = values[np.concatenate(groups)], np.cumsum([0, *map(len, groups[:-1])])
+    return np.fmin.reduceat(ordered, starts), np.fmax.reduceat(ordered, starts)
 
 
 def _moments(values: np.ndarray, weights: np.ndarray, with_std: bool) -> Moments:

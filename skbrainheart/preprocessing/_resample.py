@@ -50,6 +50,10 @@ class Resample(BaseFilter):
         self.on = on
         self.sfreq = sfreq
 
+    @property
+    def _new_rate(self) -> float:
+        return self.new_sfreq
+
     def _ratio(self, layout: Layout) -> Fraction:
         if not 1e-4 <= self.new_sfreq / layout.sfreq <= 1e3:
             raise ValueError(f"new_sfreq={self.new_sfreq:g} is too far from {layout.sfreq:g} Hz. Give it in Hz.")

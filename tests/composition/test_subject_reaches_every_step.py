@@ -215,3 +215,21 @@ def test_the_audit_says_so_where_a_scaler_got_no_subjects():
     with pytest.warns(UserWarning, match="found no 'site'"):
         codes = {own.code for own in evaluate(steps, X, y, n_permutations=0).findings}
     assert "groups_not_reached" in codes and "scaled_by_subject" not in codes
+
+
+def test_the_old_rate_is_refused_where_another_librarys_step_has_dropped_the_new_one():
+    waves = np.tile(np.sin(2 * np.pi * 6 * np.arange(4000) / 500), (2, 1))
+    front = Resample(125, sfreq=500), BARE
+    with pytest.raises(ValueError, match="Give sfreq=125"):
+        make_pipeline(*front, make_union(BandPower(sfreq=500))).fit_transform(waves)
+    assert make_pipeline(*front, BandPower(sfreq=125)).fit_transform(waves)[0].argmax() == 1
+
+
+def test_the_age_at_each_visit_is_warned_of_and_a_steady_measure_is_not():
+    index = pd.MultiIndex.from_product(
+        [list("abcdef"), ["pre", "post"], [0, 1]], names=["subject", "recording", "onset"]
+    )
+    ages = np.repeat(20 + 5.0 * np.arange(6), 4)
+    X = pd.DataFrame({"age": ages + np.tile([0, 0, 0.1, 0.1], 6), "steady": ages + np.tile([0, 0.1, 0, 0.1], 6)}, index)
+    with pytest.warns(UserWarning, match="leaves of age only"):
+        GroupScaler().fit(X)

@@ -12,7 +12,7 @@ from sklearn.base import clone
 from sklearn.calibration import CalibratedClassifierCV
 from sklearn.compose import ColumnTransformer
 from sklearn.dummy import DummyClassifier
-from sklearn.ensemble import StackingClassifier, VotingClassifier
+from sklearn.ensemble import BaggingClassifier, StackingClassifier, VotingClassifier
 from sklearn.feature_selection import SelectFromModel, SelectKBest
 from sklearn.frozen import FrozenEstimator
 from sklearn.impute import SimpleImputer
@@ -27,7 +27,7 @@ from skbrainheart import evaluate, load_model, save_model
 from skbrainheart.cardiac import ECGBeats
 from skbrainheart.features import Complexity, ToPanel
 from skbrainheart.pipelines import fit_model
-from skbrainheart.preprocessing import BandPass, GroupImputer, GroupScaler, PickChannels
+from skbrainheart.preprocessing import BandPass, Crop, GroupImputer, GroupScaler, PickChannels
 
 pytestmark = [
     pytest.mark.filterwarnings("error:.*found no 'subject'"),
@@ -155,6 +155,38 @@ def test_a_baseline_inside_an_ensemble_is_set_aside_and_the_model_can_be_kept(tm
     assert np.array_equal(
         load_model(save_model(fitted, tmp_path / "a.model")).predict_proba(X), fitted.predict_proba(X)
     )
+
+
+def with_baseline(how):
+    """The same model, however its scaler is wrapped."""
+    scaler, last = GroupScaler(baseline=CALM_START), LogisticRegression()
+    scaled, plain = make_pipeline(brain(), scaler), make_pipeline(Crop(10), brain(), scaler, last)
+    return {
+        "plain": plain,
+        "union": make_pipeline(make_union(scaled), last),
+        "columns": make_pipeline(ColumnTransformer([("eeg", scaled, ["eeg"])]), last),
+        "length": GridSearchCV(plain, {"crop__length": [10]}, cv=INNER, error_score="raise"),
+        "features": make_pipeline(Crop(10), swapping_its_first_step(plain[1:])),
+        "scaler": make_pipeline(brain(), swapping_its_first_step(plain[2:])),
+        "nested": WRAPPERS["vote"](make_pipeline(Crop(10), swapping_its_first_step(plain[1:]))),
+    }[how]
+
+
+@pytest.mark.parametrize("how", ["union", "columns", "length", "features", "scaler", "nested"])
+def test_a_baseline_is_set_aside_wherever_its_scaler_is(how, tmp_path):
+    found, expected = (result_of(with_baseline(own), scoring="neg_log_loss") for own in (how, "plain"))
+    assert found.score == pytest.approx(expected.score) and found.findings == expected.findings
+    assert len(found.importances) == len(expected.importances)
+    X, y, _ = study()
+    fitted, plain = (fit_model(with_baseline(own), X, y) for own in (how, "plain"))
+    kept = load_model(save_model(fitted, tmp_path / "a.model"))
+    np.testing.assert_allclose(kept.predict_proba(X), plain.predict_proba(X))
+
+
+def test_a_wrapper_with_two_jobs_loses_no_subject():
+    inner = make_pipeline(GroupScaler(), LogisticRegression())
+    models = (make_pipeline(brain(), BaggingClassifier(inner, 2, n_jobs=n_jobs)) for n_jobs in (1, 2))
+    assert len({result_of(own, scoring="neg_log_loss").score for own in models}) == 1
 
 
 def test_a_baseline_that_cannot_be_set_aside_is_named():

@@ -11,7 +11,7 @@ from sklearn.dummy import DummyClassifier
 
 from skbrainheart import Signal, UnusableDataWarning, evaluate, make_table, make_windows, read_dataset
 from skbrainheart.datasets import load_digit_span
-from skbrainheart.io import cut_epochs, cut_stretches
+from skbrainheart.io import cut_epochs, cut_stretches, select_rows
 
 from helpers import noise, public_data, write_edf
 
@@ -230,3 +230,27 @@ def test_a_missing_stage_is_unscored(tmp_path):
     (tmp_path / "stages.txt").write_text("N2\nn/a\nREM\n")
     rows = cut_stretches(clocks("a", seconds=90), events=tmp_path / "stages.txt")
     assert "n/a" not in rows["event"].tolist() and spans(rows)[-1] == ("REM", 60, 90)
+
+
+def test_another_spelling_of_a_name_or_value_is_named_unless_it_is_given_too():
+    table, events = clocks("a", "b", excluded=["yes", "Yes"]), marks(go=[10], Go=[20])
+    with pytest.warns(UnusableDataWarning, match="'Go' is not taken for 'go'"):
+        rows = cut_epochs(table, "go", 0, 1, events=events)
+    assert [code for code, *_ in rows.attrs["findings"]] == ["other_spelling"]
+    with pytest.warns(UnusableDataWarning, match="'Yes' is not taken for 'yes'"):
+        select_rows(table, "excluded!=yes")
+    rows = select_rows(cut_epochs(table, "go=go,go=Go", 0, 1, events=events), "excluded=yes,Yes")
+    assert rows["event"].tolist() == ["go"] * 4 and "findings" not in rows.attrs
+
+
+def test_ids_that_could_be_people_or_codes_are_refused_and_a_running_number_is_not():
+    table, events = clocks("01", "02"), marks(go=[10, 20], stop=[30, 40])
+    with pytest.raises(ValueError, match="Call it subject"):
+        cut_epochs(table, "*", 0, 1, events=events.assign(ID=[1, 2, 1, 2]))
+    assert len(cut_epochs(table, "*", 0, 1, events=events.assign(ID=[1, 2, 3, 4]))) == 8
+
+
+def test_bad_marks_in_a_file_of_events_are_not_ignored_in_silence(tmp_path):
+    marks(go=[10], BAD_move=[10.5]).to_csv(tmp_path / "events.csv", index=False)
+    with pytest.warns(UnusableDataWarning, match="under BAD_move in a file of events are kept"):
+        cut_epochs(clocks("a"), "go", 0, 1, events=tmp_path / "events.csv")

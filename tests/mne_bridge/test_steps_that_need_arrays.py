@@ -98,3 +98,10 @@ def test_steps_that_can_take_a_table_are_left_alone():
     X, y = study(effect=0)
     for steps in ([DummyClassifier()], [FunctionTransformer(), BandPower(), LogisticRegression()]):
         assert len(make_pipeline(BandPass(8, 30), *steps).fit(X, y).predict(X)) == len(y)
+
+
+def test_epochs_whose_channels_come_in_another_order_are_warned_of_before_csp():
+    epochs = mne.EpochsArray(1e-5 * noise(8, 3, 400), mne.create_info(["C3", "C4", "Cz"], 100, "eeg"))
+    model = make_pipeline(BandPass(8, 30), *steps_of("mne")).fit(epochs, np.arange(8) % 2)
+    with pytest.warns(UserWarning, match="another order than in fit, and CSP"):
+        model.predict(epochs.copy().reorder_channels(["C4", "C3", "Cz"]))

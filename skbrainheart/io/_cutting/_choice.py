@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._runtime._problems import listing
-from .._names import as_text, matching
+from .._names import as_text, matching, other_spellings
 from .._studies._bids import BAD
 from ._study_events import StudyEvents
 
@@ -37,6 +37,9 @@ def chosen(events: StudyEvents, names: str | Sequence[str]) -> np.ndarray:
         if not labels.any():
             raise ValueError(f"{message} Give one of those, with * for any text.")
         events.notes.append(("unknown_event", message))
+    if twins := other_spellings(columns[0][labels != ""], columns[0][labels == ""]):
+        remedy = 'If they mean the same, give each spelling under one name, as in "go=go,go=Go".'
+        events.notes.append(("other_spelling", f"Among the events, {twins}. {remedy}"))
     return labels
 
 

@@ -19,8 +19,9 @@ from ..._runtime._problems import listing, warn
 from .._events import read_events
 from .._names import as_text, same_ids
 from .._selection import column_for, plain_columns
+from .._studies._bids import BAD
 from .._studies._manifest import column_named
-from .._studies._participants import PERSON
+from .._studies._participants import MAYBE_PERSON, PERSON
 from ._event_files import FIELD, events_of_file, file_beside, on_clock_of
 
 _NAMES = ("event", "trialtype", "stage", "sleepstage", "description", "label", "condition", "marker", "type", "value")
@@ -54,6 +55,10 @@ def study_events(table: pd.DataFrame, source: Any, stage_length: float, encoding
         causes = [f"The first, {recording_names(table)[row]}: {fault}" for row, fault in found.faults.items()]
         raise ValueError(f"No recording has events. {next(iter(causes), 'Give a file of them (--events-file).')}")
     found.frame = _beside(table, pd.concat(frames).droplevel(1))
+    if isinstance(source, str | os.PathLike) and (marks := found.frame["event"].str.match(BAD)).any():
+        names = listing(found.frame["event"][marks].unique().tolist())
+        remedy = "To remove those samples, mark them in the recording itself or in its BIDS events."
+        found.notes.append(("events_doubtful", f"The samples under {names} in a file of events are kept. {remedy}"))
     return found
 
 
@@ -122,6 +127,8 @@ def _shared_out(
     """Each row's events: those that agree with it in the columns that both have, such as subject and run."""
     if "subject" not in events and (name := column_named(list(map(str, events)), PERSON)):
         events = events.rename(columns={name: "subject"})
+    if is_for_all and "subject" not in events:
+        _refuse_doubtful_ids(table, events)
     keys, ours, theirs = [], [[""] * len(table)], [[""] * len(events)]
     for name in events.columns.difference(_OWN, sort=False):
         if column := column_for(table, str(name)):
@@ -139,6 +146,18 @@ def _shared_out(
             raise ValueError(f"{message} The recordings are {listing(recording_names(table), 3)}.")
         warn(message)
     return {row: events.iloc[by_owner.get(owners[row], [])].drop(columns=keys) for row in rows}
+
+
+def _refuse_doubtful_ids(table: pd.DataFrame, events: pd.DataFrame) -> None:
+    """If they are people's, everyone would get all events. If they are codes, most events would go to the wrong one."""
+    if name := column_named(list(map(str, events)), MAYBE_PERSON):
+        written = events[name].map(as_text)
+        subjects = same_ids(written, map(as_text, identities(table)[0]))
+        if len(subjects) > 1 and not written.is_unique:
+            raise ValueError(
+                f"The events' column {name!r} has the subjects {listing(list(subjects.values()), 3)}, or codes that "
+                "look like them. Call it subject if it says whose each event is, or else code."
+            )
 
 
 def _with_names(events: pd.DataFrame) -> pd.DataFrame:

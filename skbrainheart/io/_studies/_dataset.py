@@ -93,7 +93,8 @@ def read_dataset(
     >>> recordings = read_dataset("eegmat/", pattern="Subject{subject}_{label}.edf")  # doctest: +SKIP
     """
     hints, root = given_hints(locals()), Path(source).expanduser()
-    entries, unlisted = _with_sheets(_entries(root, pattern, hints), root, participants, encoding)
+    listed = _entries(root, pattern, hints)
+    entries, unlisted = _with_sheets(listed, root, participants, encoding)
     fields = [name for name in entries[0].cells if name not in ("subject", "recording")]
     if reserved := [name for name in fields if name in (*MODALITIES, "beats", "onset")]:
         raise ValueError(f"The name {reserved[0]!r} is reserved for the table's own use. Rename that column or field.")
@@ -131,7 +132,8 @@ def read_dataset(
         **{kind: [cells.get(kind) for cells in signals.values()] for kind in kinds},
     )
     for name in fields:
-        table[name] = typed([entries[number].cells[name] for number in signals], f"Column {name!r} of {root}")
+        where = f"Column {name!r} of {root if name in listed[0].cells else participants or root / 'participants.tsv'}"
+        table[name] = typed([entries[number].cells[name] for number in signals], where)
     if left_out:
         table.attrs["left_out"] = left_out
         causes = " ".join(cause for _, _, cause in left_out[:10]) + (" And more." if len(left_out) > 10 else "")

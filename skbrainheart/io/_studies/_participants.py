@@ -11,7 +11,8 @@ from .._tables._text import MISSING, read_cells
 from ._manifest import SUBJECT, column_named
 
 PERSON = ("participantid", *SUBJECT, "subjid", "subj", "sub", "subid", "patientid", "patient")
-_ID = (*PERSON, "id", "pid")  # the last two may be a running number
+MAYBE_PERSON = ("id", "pid")  # or a running number, or a code
+_ID = (*PERSON, *MAYBE_PERSON)
 _RESERVED = (*LEVELS, *MODALITIES, "beats")
 
 Cells = dict[str, str]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._runtime._problems import listing, plural
 from ..._runtime._sklearn import published_by, takes_groups
-from ...base._by_group import NO_GROUPS
+from ...base._by_group import NO_GROUPS, has_baseline
 from ...base._composition import own_steps, walk
 from ...base._findings import Finding
 from ...base._inner_splits import splitting_parts
@@ -15,7 +15,7 @@ from .._design._design import Design
 from .._design._scaling import classes_beside_baseline, length_follows_rating
 from .._study._hand_over import steps_to_run
 from .._study._inputs import Study
-from .._study._steps import baseline_scaler, has_baseline, is_linear
+from .._study._steps import baseline_scaler, is_linear
 
 
 def inner_splits(study: Study) -> Iterator[Finding]:
@@ -38,7 +38,7 @@ def baseline_findings(study: Study) -> Iterator[Finding]:
             "baseline_scored",
             "warning",
             "The baseline's rows cannot be set aside in this model, so people are scored on the rows that set their "
-            "scale. Put GroupScaler straight after the features, the same in each member, and search neither.",
+            "scale. Put GroupScaler before any step that uses the labels, with one baseline throughout the model.",
         )
     if study.baseline is None:
         return

@@ -19,12 +19,13 @@ from ..._runtime._problems import Problem, collecting, listing, report
 from ..._runtime._progress import progress_bar
 from ..._runtime._remembered import remembering
 from ..._runtime._sklearn import is_ensemble, is_search, published_by, take_rows
-from ...base._by_group import fitted_in_turn, group_levels, indexed_for, transformed
+from ...base._by_group import fitted_in_turn, group_levels, has_baseline, in_one_process, indexed_for, transformed
 from ...base._composition import Steps, members_of, pipeline_like, rewritten, split_while, walk
 from ...base._inner_splits import fit_with_groups, splitting_parts
 from ...base._labels import for_any_labels
 from ...base._step import BaseStep
 from .._design._plan import Plan
+from .._study._given_baseline import given_baseline
 from .._study._scoring import Metric, Pooled
 from .._study._steps import ignores_labels
 
@@ -186,15 +187,18 @@ def _trainer(plan: Plan) -> Trainer:
     # A wrapper that turns its rows into an array drops their index, which its parts can trace to a pipeline's rows.
     drops_index = group_levels(last) and not (isinstance(last, BaseStep) or is_search(last) or members_of(last))
     model = pipeline_like(study.model, [*rest, (name, last)]) if rest or drops_index else last
+    baseline = None if study.baseline is None else study.baseline.features
+    if baseline is not None and not any(has_baseline(step) for _, step in blind):
+        blind, model = [], given_baseline(Pipeline([*front, (name, last)]) if front else last, baseline)
     return Trainer(
         features=study.features,
         classes=study.classes,
         groups=study.given_groups,
         metric=plan.metric,
         blind=blind,
-        model=model,
+        model=in_one_process(model) if group_levels(model) else model,
         splits_inside=bool(splitting_parts(model)),
-        baseline=None if study.baseline is None else study.baseline.features,
+        baseline=baseline,
         index=study.row_index,
     )
 

@@ -12,6 +12,7 @@ from sklearn.base import TransformerMixin, clone
 from sklearn.pipeline import FeatureUnion, Pipeline
 
 from ..._runtime._sklearn import is_search, library_of, published_by, settings_of
+from ...base._by_group import has_baseline
 from ...base._composition import (
     Steps,
     gives_features,
@@ -23,7 +24,7 @@ from ...base._composition import (
     steps_of,
 )
 from ...base._step import BaseStep
-from ._steps import has_baseline, ignores_labels, is_same_model
+from ._steps import ignores_labels, is_same_model
 
 
 class _Split(NamedTuple):

@@ -5,14 +5,19 @@ from typing import Any
 import numpy as np
 from sklearn import preprocessing
 from sklearn.feature_selection import VarianceThreshold
+from sklearn.pipeline import Pipeline
 
-from ..._runtime._sklearn import published_by
-from ...base._by_group import ScalesByGroup
+from ..._runtime._sklearn import is_search, published_by
+from ...base._by_group import ScalesByGroup, has_baseline
 from ...base._composition import (
     Steps,
     leaves,
+    members_of,
+    own_steps,
     paths,
+    predicts,
     split_while,
+    walk,
 )
 from ...base._step import BaseStep
 
@@ -32,13 +37,27 @@ _BLIND = (
 
 
 def baseline_scaler(steps: Steps) -> ScalesByGroup | None:
-    """A scaler with a baseline, where only steps that ignore labels come before it."""
-    blind, _ = split_while(steps[:-1], ignores_labels)
-    return next((step for _, step in blind if has_baseline(step)), None)
+    """A scaler with a baseline, where only steps that ignore labels come before it, on each way through the model."""
+    if scalers := _baseline_scalers(_first_blind(steps)):
+        return scalers[0]
+    wrappers = [part for part in walk(steps[-1][1]) if predicts(part) and any(map(has_baseline, own_steps(part)))]
+    if not wrappers or not all(type(part) is Pipeline or is_search(part) or members_of(part) for part in wrappers):
+        return None  # others may not pass on the rows' index
+    for path in paths(Pipeline(steps)):
+        found = _baseline_scalers(_first_blind(path))
+        if len(found) < len(_baseline_scalers(path)):
+            return None
+        scalers += found
+    are_alike = all((own.by, own.baseline) == (scalers[0].by, scalers[0].baseline) for own in scalers)
+    return scalers[0] if scalers and are_alike else None
 
 
-def has_baseline(step: Any) -> bool:
-    return isinstance(step, ScalesByGroup) and step.baseline is not None
+def _first_blind(steps: Steps) -> Steps:
+    return split_while(steps[:-1], ignores_labels)[0]
+
+
+def _baseline_scalers(steps: Steps) -> list[ScalesByGroup]:
+    return [leaf for _, step in steps for leaf in leaves(step) if has_baseline(leaf)]
 
 
 def is_same_model(*models: Steps) -> bool:
