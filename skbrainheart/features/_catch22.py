@@ -6,11 +6,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._runtime._problems import Unusable
+from .._runtime._problems import Unusable, warn
 from .._runtime._workers import in_a_worker
 from ..base._channel_featurizer import BaseChannelFeaturizer
 
 _LONG = 2**18  # samples, beyond which pycatch22 would leave Ctrl-C unheard for a second
+_SLOW = 2**19  # samples, beyond which a channel takes from seconds to many minutes, depending on its values
 
 
 class Catch22(BaseChannelFeaturizer):
@@ -81,6 +82,11 @@ class Catch22(BaseChannelFeaturizer):
     def compute_block(self, series: np.ndarray, sfreq: float, measures: list[str]) -> np.ndarray:
         if series.shape[1] < 10:
             raise Unusable("under 10 samples, too short")
+        if series.shape[1] > _SLOW:
+            warn(
+                f"Catch22 can take many minutes for each channel of a row with over {_SLOW:,} samples, and the time "
+                "left is unknown until one is done. Cut the recordings with --window 30 (make_windows)."
+            )
         values = np.full((len(series), len(measures)), np.nan)
         for samples, out in zip(series, values, strict=True):
             out[:] = in_a_worker(_catch22, samples, measures) if len(samples) > _LONG else _catch22(samples, measures)

@@ -152,3 +152,9 @@ def test_the_map_is_highest_where_the_value_is(study):
     with pytest.raises(ValueError, match="three channels"):
         plot_topomap({"a": 1, "Fz": 2})
     plt.close("all")
+
+
+def test_catch22_of_a_very_long_row_warns_before_it_starts(monkeypatch):
+    monkeypatch.setattr("skbrainheart.features._catch22._SLOW", 100)
+    with pytest.warns(UserWarning, match="many minutes.*--window"):
+        Catch22().fit_transform(np.random.default_rng(0).normal(size=(1, 200)))

@@ -94,8 +94,26 @@ def test_the_null_equals_that_of_plain_refits(model, scoring, n_classes, n_featu
     plain = type("Plain", (type(model),), {})(**model.get_params())  # a class that no shortcut knows
     inputs = (*study(0.5, n_classes, n_features), 2, scoring, 4)
     quick, usual = evaluate(model, *inputs), evaluate(plain, *inputs)
-    assert len(refitters(quick._fit)) == 2 and not refitters(usual._fit)
+    assert len(refitters(quick._fit, inputs[1])) == 2 and not refitters(usual._fit, inputs[1])
     np.testing.assert_allclose(quick.null_scores, usual.null_scores, atol=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("model", "change"),
+    [
+        (LogisticRegression(), lambda X: 1e-5 * X),
+        (LogisticRegression(), lambda X: 1e8 * X[:, [0, 0, 1]]),
+        (RidgeClassifier(), lambda X: 1e8 * X[:, [0, 0, 1]]),
+        (SVC(kernel="linear", tol=1e-6), lambda X: (X + 100).astype(np.float32)),
+    ],
+    ids=["volts", "repeated", "ridge", "float32"],
+)
+def test_unscaled_features_get_the_null_of_plain_refits(model, change):
+    X, y, subjects = study(0.5, 3)
+    plain = type("Plain", (type(model),), {})(**model.get_params())
+    quick, usual = (permutation_test(own, change(X), y, subjects, 2, n_permutations=5) for own in (model, plain))
+    np.testing.assert_allclose(quick.null_scores, usual.null_scores, atol=1e-9)
 
 
 def test_the_interval_of_a_ridge_equals_that_of_plain_refits():

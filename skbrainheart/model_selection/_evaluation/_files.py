@@ -3,6 +3,7 @@
 import json
 import math
 import platform
+import re
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -16,6 +17,7 @@ from ..._version import __version__
 from .._design._plan import Plan
 
 FORMAT = 1  # of results.json; keys may be added without changing it
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+>")  # of a function, which differs between runs
 _IMPORTANT = 15  # features, as many as the plot of importances has
 _LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "mne", "numba")
 _AS_THEY_ARE = "verdict outcome target metric score chance interval pvalue z scheme n_groups seed fold_scores transfer"
@@ -44,7 +46,7 @@ def contents_of(result: Any, plan: Plan) -> dict[str, Any]:
             name: {"title": section.title, "text": section.text, "values": dict(section.values)}
             for name, section in result.sections.items()
         },
-        "model": plan.study.model.__repr__(N_CHAR_MAX=100_000),
+        "model": _ADDRESS.sub(">", plan.study.model.__repr__(N_CHAR_MAX=100_000)),
         "cv": plan.splitter.description,
         "versions": versions(),
         "subject_scores": {str(name): score for name, score in result.subject_scores.items()},

@@ -69,7 +69,8 @@ def _masks(plan: Plan) -> np.ndarray:
 
 
 def _refitted(plan: Plan, fit: Fit, measures: Measures, masks: np.ndarray) -> list[dict]:
-    work = _Work(fit.trainer.for_repeats(), measures, plan.study.y, fit.folds, linear_refitters(fit))
+    y = plan.study.y
+    work = _Work(fit.trainer.for_repeats(), measures, y, fit.folds, linear_refitters(fit, y))
     n_jobs, progress, _ = plan.study.running
     batches = np.array_split(masks, 2 if work.refitters else min(4 * worker_count(n_jobs), len(masks)))
     found: list[dict] = []

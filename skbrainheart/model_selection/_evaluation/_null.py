@@ -59,7 +59,7 @@ def null_of(plan: Plan, fit: Fit, question: str, count: int | Sequential, observ
         floor=study.y.min() if study.classes is None and study.y.min() >= 0 else None,
         seed=study.seed,
         folds=fit.folds,
-        refitters=refitters(fit),
+        refitters=refitters(fit, study.y),
     )
     is_batched = _is_batched(null)
     if isinstance(count, Sequential) and count.only_if_slow and is_batched:

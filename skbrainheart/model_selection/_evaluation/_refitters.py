@@ -12,16 +12,17 @@ from ._shared_distances import KernelMachine, Neighbours, is_plain_kernel_machin
 
 # From a row of training labels for each arrangement to its model, or to None where the usual fit must do.
 Refitter = Callable[..., list[Any]]
+_AGREEMENT = 0.05  # of the spread of a model's decision values
 
 
-def linear_refitters(fit: Fit) -> dict[int, Refitter]:
+def linear_refitters(fit: Fit, y: np.ndarray) -> dict[int, Refitter]:
     """By fold. These also take flags for the training rows that each arrangement uses."""
-    return _by_fold(fit, _linear)
+    return _by_fold(fit, partial(_linear, y=y))
 
 
-def refitters(fit: Fit) -> dict[int, Refitter]:
+def refitters(fit: Fit, y: np.ndarray) -> dict[int, Refitter]:
     """By fold, for its own training and held-out rows."""
-    return _by_fold(fit, lambda model, fold: _linear(model, fold) or _sharing_distances(model, fold))
+    return _by_fold(fit, lambda model, fold: _linear(model, fold, y) or _sharing_distances(model, fold))
 
 
 def solves_at_once(refitter: Refitter) -> bool:
@@ -33,12 +34,28 @@ def _by_fold(fit: Fit, refitter_of: Callable[[Any, Fold], Refitter | None]) -> d
     return {number: refitter for number, refitter in enumerate(found) if refitter is not None}
 
 
-def _linear(model: Any, fold: Fold) -> Refitter | None:
-    if _batched_logistic.is_plain_logistic(model, fold.train_input):
-        return partial(_batched_logistic.refitted, model, fold.train_input)
-    if _batched_ridge.is_plain_ridge(model, fold.train_input):
-        return partial(_batched_ridge.refitted, model, fold.train_input)
-    return None
+def _linear(model: Any, fold: Fold, y: np.ndarray) -> Refitter | None:
+    """Only where it finds the true labels' model too. On unscaled features, scikit-learn stops far from the optimum."""
+    X = fold.train_input
+    if _batched_logistic.is_plain_logistic(model, X):
+        refitter = partial(_where_solvable, _batched_logistic.refitted, model, X)
+    elif _batched_ridge.is_plain_ridge(model, X):
+        refitter = partial(_where_solvable, _batched_ridge.refitted, model, X)
+    else:
+        return None
+    (found,) = refitter(y[None, fold.train])
+    if found is None:
+        return None
+    ours = found.decision_function(X)
+    theirs = (X @ model.coef_.T + model.intercept_).reshape(ours.shape)
+    return refitter if np.abs(ours - theirs).mean() <= _AGREEMENT * theirs.std(axis=0).mean() else None
+
+
+def _where_solvable(refitted: Callable[..., list[Any]], model: Any, X: Any, labels: np.ndarray, *used: Any) -> list:
+    try:
+        return refitted(model, X, labels, *used)
+    except np.linalg.LinAlgError:  # large features that repeat each other
+        return [None] * len(labels)
 
 
 def _sharing_distances(model: Any, fold: Fold) -> Refitter | None:

@@ -60,12 +60,12 @@ class _Answers:
 
 class KernelMachine:
     def __init__(self, fitted: Any, X: np.ndarray, held_out: np.ndarray) -> None:
+        X, held_out = X.astype(float), held_out.astype(float)  # as libsvm does
         variance = X.var()
         by_rule = {"scale": 1 / (X.shape[1] * variance) if variance else 1.0, "auto": 1 / X.shape[1]}
         options = {"gamma": by_rule.get(fitted.gamma, fitted.gamma), "degree": fitted.degree, "coef0": fitted.coef0}
-        self.train, self.test = (
-            pairwise_kernels(rows, X, metric=fitted.kernel, filter_params=True, **options) for rows in (X, held_out)
-        )
+        options |= {"filter_params": True, "n_jobs": 1}  # a cluster's number of workers would change the rounding
+        self.train, self.test = (pairwise_kernels(rows, X, metric=fitted.kernel, **options) for rows in (X, held_out))
         self.model = clone(fitted).set_params(kernel="precomputed")
 
     def __call__(self, labels: np.ndarray) -> list[Any]:
