@@ -5,6 +5,7 @@ import numpy as np
 from ._compile import kernel, strict_kernel
 from .bits import leading_zeros
 from .fractal import box_variances
+from .segments import mean_of
 
 _TIER = 16  # box sizes within this factor share their running sums
 
@@ -138,14 +139,6 @@ def curve_lengths(series: np.ndarray, k_max: int) -> np.ndarray:
     return out
 
 
-@kernel
-def _mean_of(values: np.ndarray) -> float:
-    total = 0.0
-    for i in range(len(values)):
-        total += values[i]
-    return total / len(values)
-
-
 @strict_kernel
 def _add_residuals(series: np.ndarray, sizes: np.ndarray, residuals: np.ndarray, energies: np.ndarray) -> None:
     """Add up the walk's squares about each box's trend, and the squares from which those are left.
@@ -159,7 +152,7 @@ def _add_residuals(series: np.ndarray, sizes: np.ndarray, residuals: np.ndarray,
     while stop < n:
         stop = min(first + reach, n)
         stretch = series[first:stop]
-        mean = _mean_of(stretch)
+        mean = mean_of(stretch)
         walk = once = twice = squares = 0.0
         for i in range(len(stretch)):
             walk += stretch[i] - mean

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._compile import kernel
-from .lanes import ROW, empty_rows, load, store, times_i
+from .lanes import LANES, ROW, empty_rows, load, store, times_i, transpose
 
 _SIN_THIRD = sin(2 * pi / 3)
 _COS_FIFTH, _SIN_FIFTH = cos(2 * pi / 5), sin(2 * pi / 5)
@@ -87,22 +87,24 @@ def overlap_save(
 ) -> np.ndarray:
     """Multiply the spectra of blocks that start `hop` apart by `response`, and join the last `hop` samples of each.
 
-    The number of blocks must be a multiple of 16. A real filter keeps the real and the imaginary part apart, so each
-    lane takes two blocks.
+    The number of blocks must be a multiple of 16, and `hop` at least 8. A real filter keeps the real and the imaginary
+    part apart, so each lane takes two blocks.
     """
     size = len(places)
     out = np.empty(len(padded) - (size - hop))
     rows, filtered = empty_rows(size), empty_rows(size)
+    blocks, times, kept = hop * np.arange(LANES), ROW * np.arange(LANES), ROW * places[size - hop :]
     for first in range(0, len(out), ROW * hop):
-        for time in range(size):
-            for block in range(ROW):
-                rows[time, block] = padded[np.uint64(first + block * hop + time)]
+        for step in range(0, size, LANES):
+            time = min(step, size - LANES)  # the last eight may overlap those before
+            for part in (0, LANES):
+                transpose(padded, blocks, first + part * hop + time, rows, times, time * ROW + part)
         transform(rows, radices, roots)
         for frequency in range(size):  # in reverse order, which turns the next transform into the inverse
             store(filtered, (size - frequency) if frequency else 0, load(rows, places[frequency]) * response[frequency])
         transform(filtered, radices, roots)
-        for time in range(hop):
-            place = np.uint64(places[size - hop + time])
-            for block in range(ROW):
-                out[np.uint64(first + block * hop + time)] = filtered[place, block]
+        for step in range(0, hop, LANES):
+            time = min(step, hop - LANES)
+            for part in (0, LANES):
+                transpose(filtered, kept[time:], part, out, blocks, first + part * hop + time)
     return out

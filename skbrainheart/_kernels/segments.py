@@ -4,21 +4,30 @@ import numpy as np
 
 from ._compile import kernel, strict_kernel
 from .fourier import transform
-from .lanes import LANES, empty_rows
+from .lanes import LANES, empty_rows, load, real_parts, store, times_i, transpose, weighted
+
+
+@kernel
+def mean_of(values: np.ndarray) -> float:
+    total = 0.0
+    for i in range(len(values)):
+        total += values[i]
+    return total / len(values)
 
 
 @strict_kernel
 def tapered(samples: np.ndarray, starts: np.ndarray, windows: np.ndarray) -> np.ndarray:
     """Each segment less its mean, under each window. A constant one is exactly zero."""
     count, size = windows.shape
-    out = np.empty((len(starts), count, size))
+    out, shifted = np.empty((len(starts), count, size)), np.empty(size)
     for number in range(len(starts)):
         segment = samples[starts[number] : starts[number] + size]
-        origin = segment[0]
-        mean = _mean_above(segment, origin)
+        for i in range(size):
+            shifted[i] = segment[i] - segment[0]
+        mean = mean_of(shifted)
         for taper in range(count):
             for i in range(size):
-                out[number, taper, i] = (segment[i] - origin - mean) * windows[taper, i]
+                out[number, taper, i] = (shifted[i] - mean) * windows[taper, i]
     return out
 
 
@@ -47,28 +56,28 @@ def band_powers(
     roots: np.ndarray,
     places: np.ndarray,
 ) -> np.ndarray:
-    """What `tapered`, the transform and `band_sums` give, for segments of one series. The plan is for half their size.
+    """What `tapered`, the transform and `band_sums` give, for segments of one series. The plan is for half their size,
+    which is at least 8.
 
     A segment's even samples are the real parts of a lane, and its odd samples the imaginary ones.
     """
     size, half = windows.shape[1], len(places)
-    out, rows = np.empty((len(starts), len(bins))), empty_rows(half)
-    density, firsts = np.empty((bins.max(), LANES)), np.empty(LANES, np.uint64)
-    origins, means, sums = np.empty(LANES), np.empty(LANES), np.empty(LANES)
+    out, rows, segments = np.empty((len(starts), len(bins))), empty_rows(half), empty_rows(half)
+    density, sums = np.empty((bins.max(), LANES)), np.empty(LANES)
+    firsts, times = np.empty(LANES, np.int64), LANES * np.arange(LANES)
     turns = np.exp(-2j * np.pi * np.arange(len(density)) / size)
     for number in range(0, len(starts), LANES):
         count = min(LANES, len(starts) - number)
         for lane in range(LANES):
-            first = firsts[lane] = starts[number + min(lane, count - 1)]
-            origins[lane] = samples[first]
-            means[lane] = _mean_above(samples[first : first + size], origins[lane])
+            firsts[lane] = starts[number + min(lane, count - 1)]
+        for step in range(0, size, LANES):
+            time = min(step, size - LANES)  # the last eight may overlap those before
+            transpose(samples, firsts, time, segments, times, time * LANES)
+        _centre(segments)
         density[:] = 0.0
         for window in windows:
             for row in range(half):
-                even, odd = np.uint64(2 * row), np.uint64(2 * row + 1)
-                for lane in range(LANES):
-                    rows[row, lane] = (samples[firsts[lane] + even] - origins[lane] - means[lane]) * window[even]
-                    rows[row, LANES + lane] = (samples[firsts[lane] + odd] - origins[lane] - means[lane]) * window[odd]
+                store(rows, row, weighted(load(segments, row), window[2 * row], window[2 * row + 1]))
             transform(rows, radices, roots)
             _add_density(rows, places, turns, density)
         for band in range(len(bins)):
@@ -82,19 +91,16 @@ def band_powers(
     return out
 
 
-@kernel
-def _mean_above(values: np.ndarray, origin: float) -> float:
-    """Exactly zero where all values are the origin."""
-    total = 0.0
-    for i in range(len(values)):
-        total += _less(values[i], origin)
-    return total / len(values)
-
-
 @strict_kernel
-def _less(value: float, origin: float) -> float:
-    """A difference that is not reordered into the sum around it."""
-    return value - origin
+def _centre(segments: np.ndarray) -> None:
+    """Take each lane's mean from it. That of a constant one is exact, since its first sample is taken first."""
+    origin = real_parts(load(segments, 0))
+    total = origin - origin
+    for row in range(len(segments)):
+        total = total + (load(segments, row) - origin)
+    mean = real_parts(total - times_i(total)) * (0.5 / len(segments))
+    for row in range(len(segments)):
+        store(segments, row, load(segments, row) - origin - mean)
 
 
 @strict_kernel

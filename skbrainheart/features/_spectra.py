@@ -8,6 +8,7 @@ from scipy.fft import rfft, rfftfreq
 
 from .._kernels import frozen
 from .._kernels.fourier import plan_for
+from .._kernels.lanes import LANES
 from .._kernels.segments import band_powers, band_sums, tapered
 
 _BATCH = 2**15  # samples transformed at once: small enough for the processor's cache
@@ -43,7 +44,7 @@ def segment_powers(data: np.ndarray, starts: np.ndarray, windows: np.ndarray, bi
     """
     data, windows = frozen(data), frozen(windows)
     edges, size = np.array([(band.start, band.stop) for band in bins]), windows.shape[1]
-    plan = plan_for(size // 2) if size % 2 == 0 and size <= _LONGEST else None
+    plan = plan_for(size // 2) if size % 2 == 0 and LANES <= size <= _LONGEST else None
     count = max((_BATCH if plan is None else _AT_ONCE) // windows.size, 1)
     firsts = (data.shape[1] * np.arange(len(data))[:, None] + starts).ravel()
     samples, powers = data.ravel(), np.empty((len(firsts), len(bins)))

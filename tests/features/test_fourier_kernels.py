@@ -40,7 +40,7 @@ def test_convolution_is_scipys_on_the_mirrored_series(reach, n_times):
     np.testing.assert_allclose(convolved(taps, series), expected, rtol=0, atol=1e-11 * np.abs(expected).max())
 
 
-@pytest.mark.parametrize("size", [4, 6, 30, 154, 250, 375, 1024, 2000])
+@pytest.mark.parametrize("size", [4, 8, 10, 30, 154, 250, 375, 1024, 2000])
 def test_segments_have_the_power_of_scipys_periodogram_up_to_the_last_bin(size):
     data = 1e3 + np.random.default_rng(size).normal(size=(3, 4 * size))
     starts, last = np.arange(7) * (size // 2), (size + 1) // 2
