@@ -12,6 +12,10 @@ from .._kernels.lanes import ROW
 
 _MOST_TAPS = 8192  # beyond which 16 blocks at once no longer fit in the processor's cache
 
+# glibc gives freed memory back to the system until it has once freed a larger block (see M_MMAP_THRESHOLD in
+# mallopt(3)). Taking it again for each channel costs three times the convolution. This block is never written.
+np.empty(30 * 2**20, np.uint8)
+
 
 def convolved(taps: np.ndarray, series: np.ndarray) -> np.ndarray:
     """Without delay, and with each end mirrored about its last sample. The taps are odd in number."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,16 +14,19 @@ from ._shared_distances import KernelMachine, Neighbours, is_plain_kernel_machin
 # From a row of training labels for each arrangement to its model, or to None where the usual fit must do.
 Refitter = Callable[..., list[Any]]
 _AGREEMENT = 0.05  # of the spread of a model's decision values
+_linear_by_fit: WeakKeyDictionary[Fit, dict[int, Refitter]] = WeakKeyDictionary()  # for the test and the interval
 
 
 def linear_refitters(fit: Fit, y: np.ndarray) -> dict[int, Refitter]:
     """By fold. These also take flags for the training rows that each arrangement uses."""
-    return _by_fold(fit, partial(_linear, y=y))
+    if fit not in _linear_by_fit:
+        _linear_by_fit[fit] = _by_fold(fit, partial(_linear, y=y))
+    return _linear_by_fit[fit]
 
 
 def refitters(fit: Fit, y: np.ndarray) -> dict[int, Refitter]:
     """By fold, for its own training and held-out rows."""
-    return _by_fold(fit, lambda model, fold: _linear(model, fold, y) or _sharing_distances(model, fold))
+    return _by_fold(fit, _sharing_distances) | linear_refitters(fit, y)
 
 
 def solves_at_once(refitter: Refitter) -> bool:
