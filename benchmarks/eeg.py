@@ -9,9 +9,11 @@ from functools import partial
 
 import antropy
 import fooof.analysis
+import mne
 import mne_features.feature_extraction
 import mne_features.univariate
 import numpy as np
+from scipy.fft import fft
 from scipy.signal import welch
 from sklearn.linear_model import RidgeClassifier
 from sklearn.model_selection import GridSearchCV, GroupKFold
@@ -19,9 +21,11 @@ from sklearn.pipeline import make_pipeline, make_union
 from threadpoolctl import threadpool_limits
 
 from skbrainheart import Signal, clear_cache, make_table, make_windows, read_dataset, set_cache_size
+from skbrainheart._kernels.fourier import plan_for, transform
+from skbrainheart._kernels.lanes import empty_rows
 from skbrainheart.features import Aperiodic, BandPower, Catch22, Complexity, Summary
 from skbrainheart.pipelines import eeg_cleaning_pipeline
-from skbrainheart.preprocessing import Resample
+from skbrainheart.preprocessing import BandPass, Resample
 
 from _common import figure, public_files, run, seconds, show
 
@@ -71,6 +75,25 @@ def loop():
         theirs, ours = (1e3 * seconds(partial(side, X), 3, time.process_time) / len(X) for side in (by_hand, wearable))
         show(f"A loop over antropy and SciPy beside ours, per window, {name}", theirs, ours, "ms", target)
     figure("Largest relative difference", f"{max(differences):.0e}")
+
+
+def fourier():
+    """The package's own transform of eight complex series at once, and the filter that uses it, on one thread. MNE's
+    `filter_data` makes the same filter. Each side is warmed up, and gets the best CPU time of 20 runs."""
+
+    def compared(name, theirs, ours, target=""):
+        times = [1e3 * seconds(side, 20, time.process_time) for side in (theirs, ours)]
+        show(name, *times, "ms", target)
+
+    for size in (1000, 4096):
+        plan, rows, series = plan_for(size), empty_rows(size), np.zeros((8, size), complex)
+        rows[:] = 0
+        sides = partial(fft, series), partial(transform, rows, plan.radices, plan.roots)
+        hundred_times = (lambda side=side: [side() is None for _ in range(100)] for side in sides)
+        compared(f"SciPy's `fft` beside ours, 800 series of {size:,} samples", *hundred_times, "at least 3")
+    theirs = partial(mne.filter.filter_data, EEG[0], 250, 1, 40, verbose="error")
+    ours = partial(BandPass(1, 40, sfreq=250).fit_transform, EEG[0][None])
+    compared("MNE beside `BandPass`, 168 s of 19 channels", theirs, ours)
 
 
 def peers():
@@ -237,4 +260,4 @@ def aperiodic():
 if __name__ == "__main__":
     set_cache_size(0)
     threadpool_limits(1)
-    run([loop, peers, search, scaling, cleaning, aperiodic])
+    run([loop, fourier, peers, search, scaling, cleaning, aperiodic])

@@ -48,7 +48,7 @@ def eegmat():
     dimension. The script, `_peer_job.py`, uses MNE, NeuroKit, antropy and scikit-learn; ours also audits the design.
     NeuroKit's `hrv_time` cannot be asked for five features, so the script pays for all of them.
     The commands write their report, use no cache, and may use both cores, while the script uses one.
-    The script and the papers' pipelines run once, and our other times are the best of three.
+    The papers' pipelines run once, and all other times are the best of three.
     The regularisation was chosen on these recordings.
     Python's bytecode must be compiled, as pip leaves it: without it, slower imports lower the ratio.
     """
@@ -79,7 +79,7 @@ def job(script, features, repeats):
 
 @cache
 def peer(features):
-    return job("_peer_job.py", features, 1)
+    return job("_peer_job.py", features, 3)
 
 
 def peer_time():

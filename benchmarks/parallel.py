@@ -56,13 +56,12 @@ def default():
         alone, serial = written(*words, "--jobs", "1", name=name)
         shared, automatic = written(*words, name=name)
         assert shared == alone, "the results differ"
-        target = "above 1" if length == "long" else "about 1"
         show(
             f"A {length} command on {os.cpu_count()} cores, by default beside `--jobs 1`",
             serial,
             automatic,
             "s",
-            target,
+            "above 1",
         )
 
 
