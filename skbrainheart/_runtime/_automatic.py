@@ -43,7 +43,8 @@ class _History:
 
 def fork_a_worker() -> None:
     """For a command that has its imports and has done nothing else. A copy of it is a worker for even a short job."""
-    if sys.platform == "linux" and usable_cores() > 1:
+    has_streams = sys.stdin and sys.stdout and sys.stderr  # or else a pipe would get the number of one
+    if sys.platform == "linux" and has_streams and usable_cores() > 1:
         _measure_room()
         helpers.fork_one()
 

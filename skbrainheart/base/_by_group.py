@@ -12,7 +12,7 @@ from .._runtime._fingerprint import fingerprint
 from .._runtime._problems import Problem, report, warn
 from .._runtime._sklearn import is_search
 from ._callers import callers_of
-from ._composition import Steps, leaves, makes_features, members_of, own_steps, parts_as_given
+from ._composition import Steps, makes_features, members_of, own_steps, parts_as_given
 from ._containers import ArrayWithTable
 from ._indexed_array import with_index
 from ._row_index import has_level, traced_index
@@ -72,11 +72,6 @@ def in_baseline(scaler: ScalesByGroup, X: pd.DataFrame) -> np.ndarray:
     return scaler._in_baseline(X.index)
 
 
-def has_baseline(step: Any) -> bool:
-    """Whether it is a scaler with a baseline, or a union or column transformer that holds one."""
-    return any(isinstance(leaf, ScalesByGroup) and leaf.baseline is not None for leaf in leaves(step))
-
-
 def group_levels(model: Any) -> list[str]:
     """The index levels by which the model's steps group their rows."""
     return list(dict.fromkeys(step.by for step in own_steps(model) if isinstance(step, ByGroup) and step.by))
@@ -123,20 +118,6 @@ def transformed(steps: Steps, X: Any, index: pd.Index | None = None) -> Any:
     index = _own_index(X) if index is None else index
     for _, step in steps:
         X = step.transform(indexed_for(step, X, index)) if hasattr(step, "transform") else X
-    return X
-
-
-def fitted_in_turn(steps: Steps, X: Any, index: pd.Index | None, baseline: Any) -> Any:
-    """Fit steps that ignore labels, and transform `X`. The first with a baseline is given those rows as well."""
-    baseline_index = _own_index(baseline)
-    for name, step in steps:
-        X = indexed_for(step, X, index)
-        if baseline is not None and has_baseline(step):
-            step.fit(pd.concat([X, indexed_for(step, baseline, baseline_index)]))
-            X, baseline = step.transform(X), None
-        else:
-            X = step.fit_transform(X)
-            baseline = None if baseline is None else transformed([(name, step)], baseline, baseline_index)
     return X
 
 

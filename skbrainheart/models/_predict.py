@@ -11,7 +11,8 @@ from .._data._table import cell_kinds, cells_of, identities, require_table, row_
 from .._data._windows import make_windows
 from .._runtime._jobs import JobOptions
 from .._runtime._problems import UnusableDataWarning, collecting, listing, plural, warn
-from ..base._by_group import fitted_in_turn, has_baseline, in_baseline, transformed
+from ..base._baselines import drop_baseline, fitted_in_turn, give_baseline
+from ..base._by_group import in_baseline, transformed
 from ..base._composition import (
     Steps,
     fitted_paths,
@@ -27,10 +28,9 @@ from ..base._inner_splits import fit_with_groups, put_back
 from ..base._labels import for_any_labels
 from ..io import cut_epochs
 from ..model_selection._study._features import with_features, without_gaps
-from ..model_selection._study._given_baseline import drop_baseline, given_baseline
 from ..model_selection._study._hand_over import steps_to_run
 from ..model_selection._study._inputs import make_study
-from ..model_selection._study._steps import ignores_labels
+from ..model_selection._study._steps import ignores_labels, needs_baseline_in_each_fit
 from ..preprocessing._channels import find_channel
 from ._contents import fitted_scalers, reachable
 from ._conversion import converted
@@ -88,11 +88,12 @@ def fit_model(
     if study.baseline is not None:
         blind, others = split_while(rest.steps[:-1], ignores_labels)
         baseline = study.baseline.features if head else study.baseline.X
-        if any(has_baseline(step) for _, step in blind):
+        if needs_baseline_in_each_fit(rest.steps):
+            last = rest = Pipeline(rest.steps)
+            give_baseline(rest, baseline)
+        else:
             X = fitted_in_turn(blind, X, study.row_index, baseline)
             last = type(rest)(others + rest.steps[-1:])
-        else:
-            last = rest = given_baseline(Pipeline(rest.steps), baseline)
     fit_with_groups(last, X, study.y, study.given_groups, study.classes)
     drop_baseline(reachable(rest))
     put_back(reachable(rest))

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from sklearn.base import clone
 from sklearn.calibration import CalibratedClassifierCV
 from sklearn.compose import ColumnTransformer
+from sklearn.decomposition import PCA
 from sklearn.dummy import DummyClassifier
 from sklearn.ensemble import BaggingClassifier, StackingClassifier, VotingClassifier
 from sklearn.feature_selection import SelectFromModel, SelectKBest
@@ -190,8 +191,21 @@ def test_a_wrapper_with_two_jobs_loses_no_subject():
 
 
 def test_a_baseline_that_cannot_be_set_aside_is_named():
-    late = make_pipeline(brain(), SelectKBest(k=3), GroupScaler(baseline=CALM_START), LogisticRegression())
-    assert "baseline_scored" in {own.code for own in result_of(late).findings}
+    scalers = make_union(GroupScaler(baseline=CALM_START), GroupScaler(baseline=(0, 15)))
+    two = make_pipeline(brain(), scalers, LogisticRegression())
+    assert "baseline_scored" in {own.code for own in result_of(two).findings}
+
+
+@pytest.mark.parametrize("step", [PCA(2), SelectKBest(k=2)], ids=["blind", "with labels"])
+@pytest.mark.parametrize("order", [1, -1], ids=["after", "before"])
+def test_no_other_step_of_a_branch_learns_from_the_baseline(step, order):
+    steps = [brain(), *[GroupScaler(baseline=CALM_START), step][::order]]
+    columns = ColumnTransformer([("eeg", make_pipeline(*steps), ["eeg"])])
+    flat, wrapped = (
+        result_of(make_pipeline(*front, LogisticRegression()), scoring="neg_log_loss") for front in (steps, [columns])
+    )
+    assert wrapped.score == pytest.approx(flat.score)
+    assert "baseline" in {own.code for own in wrapped.findings}
 
 
 def test_a_search_between_feature_sets_has_the_importances_of_those_that_it_chose():

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..._runtime._problems import listing, plural
 from ..._runtime._sklearn import published_by, takes_groups
-from ...base._by_group import NO_GROUPS, has_baseline
-from ...base._composition import own_steps, walk
+from ...base._baselines import baseline_scalers
+from ...base._by_group import NO_GROUPS
+from ...base._composition import walk
 from ...base._findings import Finding
 from ...base._inner_splits import splitting_parts
 from ...base._scorers import needs_positive_class, positive_class
@@ -32,13 +33,12 @@ def inner_splits(study: Study) -> Iterator[Finding]:
 
 
 def baseline_findings(study: Study) -> Iterator[Finding]:
-    has_one = any(map(has_baseline, own_steps(study.model)))
-    if has_one and baseline_scaler(steps_to_run(study.model)) is None:
+    if baseline_scalers(study.model) and baseline_scaler(steps_to_run(study.model)) is None:
         yield Finding(
             "baseline_scored",
             "warning",
             "The baseline's rows cannot be set aside in this model, so people are scored on the rows that set their "
-            "scale. Put GroupScaler before any step that uses the labels, with one baseline throughout the model.",
+            "scale. Use one baseline throughout, and put its GroupScaler before any sampler and outside wrappers.",
         )
     if study.baseline is None:
         return

@@ -19,15 +19,15 @@ from ..._runtime._problems import Problem, collecting, listing, report
 from ..._runtime._progress import progress_bar
 from ..._runtime._remembered import remembering
 from ..._runtime._sklearn import is_ensemble, is_search, published_by, take_rows
-from ...base._by_group import fitted_in_turn, group_levels, has_baseline, in_one_process, indexed_for, transformed
+from ...base._baselines import fitted_in_turn, give_baseline
+from ...base._by_group import group_levels, in_one_process, indexed_for, transformed
 from ...base._composition import Steps, members_of, pipeline_like, rewritten, split_while, walk
 from ...base._inner_splits import fit_with_groups, splitting_parts
 from ...base._labels import for_any_labels
 from ...base._step import BaseStep
 from .._design._plan import Plan
-from .._study._given_baseline import given_baseline
 from .._study._scoring import Metric, Pooled
-from .._study._steps import ignores_labels
+from .._study._steps import ignores_labels, needs_baseline_in_each_fit
 
 _NAMELESS = [f"sklearn.{name}" for name in ("linear_model", "svm", "neighbors", "discriminant_analysis", "naive_bayes")]
 
@@ -188,8 +188,9 @@ def _trainer(plan: Plan) -> Trainer:
     drops_index = group_levels(last) and not (isinstance(last, BaseStep) or is_search(last) or members_of(last))
     model = pipeline_like(study.model, [*rest, (name, last)]) if rest or drops_index else last
     baseline = None if study.baseline is None else study.baseline.features
-    if baseline is not None and not any(has_baseline(step) for _, step in blind):
-        blind, model = [], given_baseline(Pipeline([*front, (name, last)]) if front else last, baseline)
+    if baseline is not None and needs_baseline_in_each_fit(study.learners):
+        blind, model = [], clone(Pipeline([*front, (name, last)]))
+        give_baseline(model, baseline)
     return Trainer(
         features=study.features,
         classes=study.classes,

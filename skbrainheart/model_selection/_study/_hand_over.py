@@ -12,7 +12,7 @@ from sklearn.base import TransformerMixin, clone
 from sklearn.pipeline import FeatureUnion, Pipeline
 
 from ..._runtime._sklearn import is_search, library_of, published_by, settings_of
-from ...base._by_group import has_baseline
+from ...base._baselines import baseline_scalers
 from ...base._composition import (
     Steps,
     gives_features,
@@ -56,7 +56,7 @@ def steps_to_run(model: Any) -> Steps:
     """The model's steps. A wrapper at their end hands over its first ones."""
     *front, (name, last) = steps = steps_of(model)
     head, rest = _split(last, set())
-    needs_baseline = any(has_baseline(step) for _, step in head)
+    needs_baseline = any(baseline_scalers(step) for _, step in head)
     if not head or not (needs_baseline or all(learns_nothing(step) for _, step in front)):
         return steps
     return [*front, *((f"{name}-{own}", step) for own, step in head), (name, rest)]
@@ -104,7 +104,7 @@ def _to_hand_over(fixed: Steps) -> int:
     """Those up to a scaler that needs its baseline, or else those that make the features and learn nothing."""
     blind, _ = split_while(fixed, ignores_labels)
     for number, (_, step) in enumerate(blind):
-        if has_baseline(step):
+        if baseline_scalers(step):
             return number + 1
     head, _ = split_while(fixed, learns_nothing)
     return len(head) if gives_features(head) else 0

@@ -5,19 +5,15 @@ from typing import Any
 import numpy as np
 from sklearn import preprocessing
 from sklearn.feature_selection import VarianceThreshold
-from sklearn.pipeline import Pipeline
 
-from ..._runtime._sklearn import is_search, published_by
-from ...base._by_group import ScalesByGroup, has_baseline
+from ..._runtime._sklearn import published_by
+from ...base._baselines import baseline_scalers, can_be_given_baseline
+from ...base._by_group import ScalesByGroup
 from ...base._composition import (
     Steps,
     leaves,
-    members_of,
-    own_steps,
     paths,
-    predicts,
     split_while,
-    walk,
 )
 from ...base._step import BaseStep
 
@@ -37,27 +33,20 @@ _BLIND = (
 
 
 def baseline_scaler(steps: Steps) -> ScalesByGroup | None:
-    """A scaler with a baseline, where only steps that ignore labels come before it, on each way through the model."""
-    if scalers := _baseline_scalers(_first_blind(steps)):
-        return scalers[0]
-    wrappers = [part for part in walk(steps[-1][1]) if predicts(part) and any(map(has_baseline, own_steps(part)))]
-    if not wrappers or not all(type(part) is Pipeline or is_search(part) or members_of(part) for part in wrappers):
-        return None  # others may not pass on the rows' index
-    for path in paths(Pipeline(steps)):
-        found = _baseline_scalers(_first_blind(path))
-        if len(found) < len(_baseline_scalers(path)):
-            return None
-        scalers += found
-    are_alike = all((own.by, own.baseline) == (scalers[0].by, scalers[0].baseline) for own in scalers)
-    return scalers[0] if scalers and are_alike else None
+    """A scaler with a baseline, if the model has only one baseline and its rows can be brought there."""
+    scalers = [scaler for _, step in steps for scaler in baseline_scalers(step)]
+    if not scalers or any((own.by, own.baseline) != (scalers[0].by, scalers[0].baseline) for own in scalers):
+        return None
+    has_sampler = any(hasattr(step, "fit_resample") for _, step in steps)
+    if has_sampler and needs_baseline_in_each_fit(steps):
+        return None
+    return scalers[0] if all(can_be_given_baseline(step) for _, step in steps) else None
 
 
-def _first_blind(steps: Steps) -> Steps:
-    return split_while(steps[:-1], ignores_labels)[0]
-
-
-def _baseline_scalers(steps: Steps) -> list[ScalesByGroup]:
-    return [leaf for _, step in steps for leaf in leaves(step) if has_baseline(leaf)]
+def needs_baseline_in_each_fit(steps: Steps) -> bool:
+    """Whether such a scaler lies beyond the first steps, which ignore labels and are fitted once per fold."""
+    blind, _ = split_while(steps[:-1], ignores_labels)
+    return any(baseline_scalers(step) for _, step in steps[len(blind) :])
 
 
 def is_same_model(*models: Steps) -> bool:
