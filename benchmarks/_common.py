@@ -25,6 +25,12 @@ def seconds(function, repeats=1, clock=time.perf_counter):
     return min(times)
 
 
+def in_turns(functions, rounds, clock=time.perf_counter):
+    """The best time of each. They take turns, so that a machine's slow spell does not fall on one alone."""
+    times = [[seconds(function, clock=clock) for function in functions] for _ in range(rounds)]
+    return [min(own) for own in zip(*times, strict=True)]
+
+
 def python(*words):
     return subprocess.run([sys.executable, *map(str, words)], check=True, capture_output=True, text=True).stdout
 

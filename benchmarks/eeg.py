@@ -27,7 +27,7 @@ from skbrainheart.features import Aperiodic, BandPower, Catch22, Complexity, Sum
 from skbrainheart.pipelines import eeg_cleaning_pipeline
 from skbrainheart.preprocessing import BandPass, Resample
 
-from _common import figure, public_files, run, seconds, show
+from _common import figure, in_turns, public_files, run, seconds, show
 
 WEARABLE = {
     "perm_entropy": lambda x: antropy.perm_entropy(x, normalize=True),
@@ -62,7 +62,7 @@ def by_hand(X):
 def loop():
     """Eight complexity measures and band power of one channel of `eegmat` at 250 Hz, in 16 s windows, on one thread.
     Overlapping windows share our work and not the loop's, so windows that do not overlap are timed too. Both sides are
-    warmed up, and get the best CPU time of three runs.
+    warmed up, and take turns for the best CPU time of ten.
     """
     apart = np.concatenate([eeg[16] for eeg in EEG[:6]])
     cases = {
@@ -72,7 +72,8 @@ def loop():
     differences = []
     for name, (X, target) in cases.items():
         differences.append(np.abs(wearable(X)[:, :8] / by_hand(X) - 1).max())
-        theirs, ours = (1e3 * seconds(partial(side, X), 3, time.process_time) / len(X) for side in (by_hand, wearable))
+        times = in_turns([partial(by_hand, X), partial(wearable, X)], 10, time.process_time)
+        theirs, ours = 1e3 * np.array(times) / len(X)
         show(f"A loop over antropy and SciPy beside ours, per window, {name}", theirs, ours, "ms", target)
     figure("Largest relative difference", f"{max(differences):.0e}")
 

@@ -5,7 +5,7 @@ import json
 import os
 import tempfile
 import tracemalloc
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,7 @@ from skbrainheart.datasets import simulate_study
 from skbrainheart.model_selection import permutation_test
 from skbrainheart.pipelines import linear_pipeline
 
-from _common import figure, public_files, python, run, seconds, show
+from _common import figure, in_turns, public_files, python, run, seconds, show
 
 
 def allocated():
@@ -48,17 +48,14 @@ def eegmat():
     dimension. The script, `_peer_job.py`, uses MNE, NeuroKit, antropy and scikit-learn; ours also audits the design.
     NeuroKit's `hrv_time` cannot be asked for five features, so the script pays for all of them.
     The commands write their report, use no cache, and may use both cores, while the script uses one.
-    The papers' pipelines run once, and all other times are the best of three.
+    The papers' pipelines run once, and the others take turns for the best of three.
     The regularisation was chosen on these recordings.
     Python's bytecode must be compiled, as pip leaves it: without it, slower imports lower the ratio.
     """
-    for name in ("HRV and band power", "complexity"):
-        (ours, our_time), (theirs, their_time) = job("_our_job.py", name, 3), peer(name)
-        show(f"The script beside ours, with {name}", their_time, our_time, "s", "12")
-        figure("Its balanced accuracy and p", ours, f"the script: {theirs}")
-
-    spent = seconds(partial(command, "--window", "16", "--step", "4"), 3)
-    show("The script beside the README's command", peer_time(), spent, "s", "8")
+    readme = partial(command, "--window", "16", "--step", "4")
+    peer_time, spent = compared("HRV and band power", readme)
+    compared("complexity")
+    show("The script beside the README's command", peer_time, spent, "s", "8")
     papers = {
         "cognitive_load": (["--window", "16", "--scale-by", "subject"], "At most 3."),
         "wearable_state": (["--window", "45"], "At most 5."),
@@ -66,24 +63,22 @@ def eegmat():
     for name, (flags, target) in papers.items():
         results = []
         spent = seconds(lambda: results.append(command("--pipeline", name, *flags)))  # noqa: B023
-        show(f"`--pipeline {name} {' '.join(flags)}` beside the script", spent, peer_time(), "s", target)
+        show(f"`--pipeline {name} {' '.join(flags)}` beside the script", spent, peer_time, "s", target)
         figure("Its balanced accuracy and p", "{score:.2f}, {pvalue:.2g}".format(**results[0]), outcome(results[0]))
 
 
-def job(script, features, repeats):
-    """What it prints, and its best time. The first run of ours also compiles the kernels."""
-    printed, words = [], [Path(__file__).with_name(script), public_files("eegmat")[0], features]
-    spent = seconds(lambda: printed.append(python(*words)), repeats)
-    return ", ".join(printed[0].split()), spent
+def compared(features, *others):
+    """Show both jobs, and give the script's time and those of the others. Our first run also compiles the kernels."""
+    printed = {}
 
+    def job(script):
+        words = python(Path(__file__).with_name(script), public_files("eegmat")[0], features).split()
+        printed[script] = ", ".join(words)
 
-@cache
-def peer(features):
-    return job("_peer_job.py", features, 3)
-
-
-def peer_time():
-    return peer("HRV and band power")[1]
+    ours, theirs, *times = in_turns([partial(job, "_our_job.py"), partial(job, "_peer_job.py"), *others], 3)
+    show(f"The script beside ours, with {features}", theirs, ours, "s", "12")
+    figure("Its balanced accuracy and p", printed["_our_job.py"], f"the script: {printed['_peer_job.py']}")
+    return theirs, *times
 
 
 def command(*flags):

@@ -44,8 +44,9 @@ def written(*words, name=""):
 
 
 def default():
-    """Whole commands on `eegmat` without a cache, with `--jobs 1` and then with the default. The long job is
-    the complexity of 16 s windows every 2 s, and the short one is the README's `evaluate`."""
+    """Whole commands on `eegmat` without a cache, with `--jobs 1` and with the default, in turns, for the best of
+    three. The long job is the complexity of 16 s windows every 2 s, and the short one is the README's
+    `evaluate`."""
     public_files("eegmat/*.edf")
     windows = ["--window", "16", "--step", "4"]
     jobs = {
@@ -53,9 +54,9 @@ def default():
         "short": (["evaluate", *EEGMAT, *windows, "--target", "label"], "predictions.csv"),
     }
     for length, (words, name) in jobs.items():
-        alone, serial = written(*words, "--jobs", "1", name=name)
-        shared, automatic = written(*words, name=name)
-        assert shared == alone, "the results differ"
+        runs = [[written(*words, *flags, name=name) for flags in (["--jobs", "1"], [])] for _ in range(3)]
+        assert len({content for pair in runs for content, _ in pair}) == 1, "the results differ"
+        serial, automatic = np.min([[seconds for _, seconds in pair] for pair in runs], axis=0)
         show(
             f"A {length} command on {os.cpu_count()} cores, by default beside `--jobs 1`",
             serial,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from skbrainheart import read_recording
 
-from _common import public_files, python, run, seconds, show
+from _common import in_turns, public_files, python, run, seconds, show
 
 
 def inspect():
@@ -18,7 +18,7 @@ def inspect():
     """
     ours = partial(python, "-m", "skbrainheart", "inspect", public_files("eegmat/*_1.edf")[0])
     theirs = partial(python, "-c", "import pandas")
-    times = np.min([(seconds(ours), seconds(theirs)) for _ in range(10)], axis=0)
+    times = in_turns([ours, theirs], 10)
     show("`inspect` on an EDF file beside `import pandas`", *times, "s", "At most 3.")
 
 
