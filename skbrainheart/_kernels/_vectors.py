@@ -29,3 +29,8 @@ def address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, vect
     """Of the vector that starts at an element of a contiguous array."""
     data = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
+
+
+def row_address(context: Any, builder: Any, kind: Any, args: Any, vector: Any) -> Any:
+    """Of row ``args[1]`` in the array ``args[0]``, whose rows are one vector each."""
+    return address(context, builder, kind, args[0], builder.mul(args[1], WORD(vector.count)), vector)

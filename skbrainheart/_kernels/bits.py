@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ._vectors import WORD, address, emitting, register, repeated
+from ._vectors import WORD, address, emitting, register, repeated, row_address
 
 _VECTOR = ir.VectorType(WORD, 8)
 _DOUBLES = ir.VectorType(ir.DoubleType(), 8)
@@ -43,8 +43,7 @@ def load(typing: Any, table: Any, row: Any) -> Any:
     """A row of a contiguous array of uint64, eight to a row. The row number is not checked."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        offset = builder.mul(args[1], WORD(8))
-        return builder.load(address(context, builder, table, args[0], offset, _VECTOR), align=8)
+        return builder.load(row_address(context, builder, table, args, _VECTOR), align=8)
 
     return BITS(table, types.int64), emit
 
@@ -54,8 +53,7 @@ def store(typing: Any, table: Any, row: Any, bits: Any) -> Any:
     """The reverse of `load`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        offset = builder.mul(args[1], WORD(8))
-        builder.store(args[2], address(context, builder, table, args[0], offset, _VECTOR), align=8)
+        builder.store(args[2], row_address(context, builder, table, args, _VECTOR), align=8)
 
     return types.void(table, types.int64, BITS), emit
 

@@ -13,7 +13,7 @@ from numba import types
 from numba.extending import intrinsic, overload
 
 from ._compile import kernel
-from ._vectors import WORD, address, emitting, register, repeated
+from ._vectors import WORD, address, emitting, register, repeated, row_address
 
 LANES = 8
 ROW = 2 * LANES
@@ -43,8 +43,7 @@ def load(typing: Any, rows: Any, number: Any) -> Any:
     """One of `empty_rows`. Its number is not checked."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        offset = builder.mul(args[1], WORD(ROW))
-        return builder.load(address(context, builder, rows, args[0], offset, _VECTOR), align=8)
+        return builder.load(row_address(context, builder, rows, args, _VECTOR), align=8)
 
     return _TYPE(rows, types.int64), emit
 
@@ -54,8 +53,7 @@ def store(typing: Any, rows: Any, number: Any, lanes: Any) -> Any:
     """The reverse of `load`."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        offset = builder.mul(args[1], WORD(ROW))
-        builder.store(args[2], address(context, builder, rows, args[0], offset, _VECTOR), align=8)
+        builder.store(args[2], row_address(context, builder, rows, args, _VECTOR), align=8)
 
     return types.void(rows, types.int64, _TYPE), emit
 

@@ -8,7 +8,7 @@ from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion, Pipeline
 
 from .._runtime._sklearn import is_search
-from ._by_group import ScalesByGroup, indexed_for, transformed
+from ._by_group import ScalesByGroup, indexed_for, own_index, transformed
 from ._composition import Steps, members_of, own_steps, steps_of, walk
 
 
@@ -25,7 +25,7 @@ def can_be_given_baseline(step: Any) -> bool:
 
 def fitted_in_turn(steps: Steps, X: Any, index: pd.Index | None, baseline: Any, y: Any = None, then: Any = None) -> Any:
     """Fit the steps, and transform `X`. The baseline goes along as far as it is needed, also to the model `then`."""
-    baseline_index = getattr(baseline, "index", None)
+    baseline_index = own_index(baseline)
     models = [*(step for _, step in steps), then]
     is_needed = [baseline is not None and bool(baseline_scalers(model)) for model in models]
     for number, (name, step) in enumerate(steps):

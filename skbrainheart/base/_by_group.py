@@ -115,11 +115,11 @@ def indexed_for(step: Any, X: Any, index: pd.Index | None) -> Any:
 
 def transformed(steps: Steps, X: Any, index: pd.Index | None = None) -> Any:
     """Rows after fitted steps. A sampler acts only in training. The index is by default that of `X`."""
-    index = _own_index(X) if index is None else index
+    index = own_index(X) if index is None else index
     for _, step in steps:
         X = step.transform(indexed_for(step, X, index)) if hasattr(step, "transform") else X
     return X
 
 
-def _own_index(X: Any) -> pd.Index | None:
+def own_index(X: Any) -> pd.Index | None:
     return X.index if isinstance(X, pd.DataFrame) else None

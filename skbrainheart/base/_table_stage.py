@@ -69,7 +69,8 @@ class BaseTableStage(BaseStage, auto_wrap_output_keys=None):
             return result
         column, cells = stage._output_column(), cells_of(table, stage.on_, stage._kind)
         stage._fill_with_gaps(result, column, cells)
-        stage._warn_if_reordered(cells[0], result[column].iloc[0], following_step(self))
+        if stage._passes_on_another_order(cells[0], result[column].iloc[0]):
+            _warn_of_order(following_step(self))
         rates = (cell.sfreq for cell in (*cells[:1], *table.iloc[0]) if isinstance(cell, Signal))
         rate = next(rates, sfreq or 1.0)
         array = stacked(result, column, rate, flat=form == "2d", carry=form == "labelled")
@@ -174,16 +175,11 @@ class BaseTableStage(BaseStage, auto_wrap_output_keys=None):
             gap = Signal(np.full(like.data.shape, np.nan), like.sfreq, like.ch_names)
             result[column] = object_array([gap if cell is None else cell for cell in cells])
 
-    def _warn_if_reordered(self, cell: Any, new: Any, following: Any) -> None:
-        """Our stages match channels by name, but another library's step sees only their places in the array."""
+    def _passes_on_another_order(self, cell: Any, new: Any) -> bool:
+        """Of the channels that it was fitted on."""
         fitted = getattr(self, "channels_in_", [])
         given, passed_on = (getattr(own, "ch_names", []) for own in (cell, new))
-        is_foreign = following is not None and not isinstance(following, BaseStage)
-        if is_foreign and given == passed_on != fitted and sorted(given) == sorted(fitted):
-            warn(
-                f"The channels come in another order than in fit, and {type(following).__name__} cannot tell. "
-                "Put ToPanel() before it, which restores the order."
-            )
+        return given == passed_on != fitted and sorted(given) == sorted(fitted)
 
     def _without_rate(self, table: pd.DataFrame, form: str) -> np.ndarray:
         """NaN in the shape of the result, and the reason."""
@@ -193,3 +189,12 @@ class BaseTableStage(BaseStage, auto_wrap_output_keys=None):
             raise ValueError(f"{type(self).__name__}: {NO_SFREQ}.")
         loses_channels = self.writes == "beats" and given.ndim == 3
         return np.full(given.shape[::2] if loses_channels else given.shape, np.nan)
+
+
+def _warn_of_order(following: Any) -> None:
+    """Our stages match channels by name, but another library's step sees only their places in the array."""
+    if following is not None and not isinstance(following, BaseStage):
+        warn(
+            f"The channels come in another order than in fit, and {type(following).__name__} cannot tell. "
+            "Put ToPanel() before it, which restores the order."
+        )

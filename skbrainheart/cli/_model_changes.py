@@ -51,7 +51,7 @@ def baseline_of(flag: str, recordings: pd.DataFrame, extent: tuple[float, float]
         if extent is None or stop - start <= extent[1] - extent[0]:
             raise ValueError(f"--baseline has {stop - start:g} s. Give a --window that fits into them at least twice.")
         baseline["onset"] = (start - extent[0], stop - extent[1] + 1e-6)
-        if not in_baseline(GroupScaler(baseline=baseline), recordings).any() and "event" in recordings:
+        if "event" in recordings and not in_baseline(GroupScaler(baseline=baseline), recordings).any():
             raise ValueError(
                 f"No row lies wholly in the seconds of --baseline {flag!r}. Add an event of that time to --events: "
                 "its rows set the scale, and are not scored."

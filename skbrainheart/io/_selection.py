@@ -66,8 +66,9 @@ def select_rows(table: pd.DataFrame, where: str | Sequence[str]) -> pd.DataFrame
         else:
             wanted, unknown = _values_named(everywhere, condition.value, is_id=name == "subject")
             texts = values.map(as_text)
-            meets = texts.isin(wanted).to_numpy() != (condition.sign == "!=")
-            twins = other_spellings(wanted, texts[~texts.isin(wanted)])
+            is_named = texts.isin(wanted).to_numpy()
+            meets = is_named != (condition.sign == "!=")
+            twins = other_spellings(wanted, texts[~is_named])
         present = f"{name} is one of {listing(_distinct(values if meets.any() or not unknown else everywhere), 12)}"
         if not meets.any():
             raise ValueError(f"No row is left that meets {text!r}: {present}. Change that condition.")

@@ -86,12 +86,12 @@ def fit_model(
         study = without_gaps(study)
     X, last = study.features if head else study.X, rest
     if study.baseline is not None:
-        blind, others = split_while(rest.steps[:-1], ignores_labels)
         baseline = study.baseline.features if head else study.baseline.X
         if needs_baseline_in_each_fit(rest.steps):
             last = rest = Pipeline(rest.steps)
             give_baseline(rest, baseline)
         else:
+            blind, others = split_while(rest.steps[:-1], ignores_labels)
             X = fitted_in_turn(blind, X, study.row_index, baseline)
             last = type(rest)(others + rest.steps[-1:])
     fit_with_groups(last, X, study.y, study.given_groups, study.classes)

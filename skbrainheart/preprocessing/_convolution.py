@@ -21,8 +21,7 @@ def convolved(taps: np.ndarray, series: np.ndarray) -> np.ndarray:
     """Without delay, and with each end mirrored about its last sample. The taps are odd in number."""
     lead = len(taps) - 1
     fills_the_lanes = lead <= _MOST_TAPS and len(series) >= max(4 * lead, 2048)
-    at_once, longest_hop = (ROW, max(4 * lead, 1024)) if fills_the_lanes else (2, max(10 * lead, 4096))
-    count = at_once * ceil(len(series) / (at_once * longest_hop)) if fills_the_lanes or len(series) > longest_hop else 1
+    count = _block_count(len(series), lead, fills_the_lanes)
     size = next_fast_len(ceil(len(series) / count) + lead, real=True)
     hop, response = size - lead, _response(taps.astype(float).tobytes(), size)
 
@@ -34,6 +33,14 @@ def convolved(taps: np.ndarray, series: np.ndarray) -> np.ndarray:
     spectra = rfft(sliding_window_view(padded, size)[::hop])
     spectra *= response[: spectra.shape[1]]
     return irfft(spectra, size, norm="forward")[:, lead:].ravel()[: len(series)]
+
+
+def _block_count(n_times: int, lead: int, fills_the_lanes: bool) -> int:
+    """Our transform takes 16 blocks at once, and SciPy's two."""
+    if fills_the_lanes:
+        return ROW * ceil(n_times / (ROW * max(4 * lead, 1024)))
+    count = ceil(n_times / max(10 * lead, 4096))
+    return count + count % 2 if count > 1 else 1
 
 
 def _mirror(series: np.ndarray, reach: int, out: np.ndarray) -> None:

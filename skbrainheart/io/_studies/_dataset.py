@@ -131,9 +131,10 @@ def read_dataset(
         [recordings[number] for number in signals],
         **{kind: [cells.get(kind) for cells in signals.values()] for kind in kinds},
     )
+    people = participants or root / "participants.tsv"
     for name in fields:
-        where = f"Column {name!r} of {root if name in listed[0].cells else participants or root / 'participants.tsv'}"
-        table[name] = typed([entries[number].cells[name] for number in signals], where)
+        home = root if name in listed[0].cells else people
+        table[name] = typed([entries[number].cells[name] for number in signals], f"Column {name!r} of {home}")
     if left_out:
         table.attrs["left_out"] = left_out
         causes = " ".join(cause for _, _, cause in left_out[:10]) + (" And more." if len(left_out) > 10 else "")
